@@ -1,0 +1,34 @@
+"""The `synthdash` command. Exit status: 0 done, 2 bad input, 3 the hard constraints conflict."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+
+from synthdash.cli import pair, serve
+from synthdash.core.errors import InfeasibleError, SynthdashError
+from synthdash.core.version import __version__
+
+COMMANDS = {"serve": serve, "pair": pair}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and give its exit status. With no command, serve the pages."""
+    parser = argparse.ArgumentParser(
+        prog="synthdash", description="A workbench for synthetic populations."
+    )
+    parser.add_argument("--version", action="version", version=f"synthdash {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, module in COMMANDS.items():
+        module.configure(commands.add_parser(name, help=module.__doc__, description=module.__doc__))
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
+        words.insert(0, "serve")
+    arguments = parser.parse_args(words)
+    try:
+        COMMANDS[arguments.command].run(arguments)
+    except SynthdashError as error:
+        print(f"synthdash: {error}", file=sys.stderr)
+        return 3 if isinstance(error, InfeasibleError) else 2
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -1,0 +1,25 @@
+"""The errors that a user can meet. Their messages are written to be shown as they are."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class SynthdashError(Exception):
+    """Base of every error that synthdash raises on purpose."""
+
+
+class InputError(SynthdashError, ValueError):
+    """The input is unusable. The message names the place, the cause and the cure."""
+
+
+class InfeasibleError(SynthdashError):
+    """The input is well formed, but its hard constraints cannot all hold."""
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` in front of any `InputError` raised inside the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}, {error}") from None

@@ -1,0 +1,173 @@
+"""The files of a pairing: the problem, the samples, the solved tables and the population."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from synthdash.core.errors import InputError, located
+from synthdash.core.version import __version__
+from synthdash.core.wording import quoted
+from synthdash.io.output import Files
+from synthdash.io.source import Readable, decode, load
+from synthdash.io.tables import read_table
+from synthdash.pairing import Population, Problem, Result, Sample, Side, checks
+from synthdash.pairing.classes import find_column
+
+FORMAT_VERSION = 1
+
+_SIDE_KEYS = ("size", "classes", "degrees", "degree_probabilities")
+
+
+class ProblemFile(NamedTuple):
+    """A problem, and the sides whose frequencies a sample must give (equal shares stand in)."""
+
+    problem: Problem
+    sampled: tuple[str, ...]
+
+
+def read_problem(file: Readable) -> ProblemFile:
+    """Read a problem from JSON; docs/formats.md gives the layout."""
+    source, notes = load(file), list[str]()
+    text = decode(source, notes)
+    with located(source.name):
+        document = _parse(text)
+        version = document.get("format_version", 1) if isinstance(document, dict) else 1
+        if version != FORMAT_VERSION:
+            raise InputError(
+                f"format_version: this release reads {FORMAT_VERSION}, not {version!r}. "
+                "Upgrade synthdash."
+            )
+        optional = ("name", "format_version", "description", "relaxations")
+        _check_keys(document, ("a", "b", "pairing_probabilities"), optional, "top level", notes)
+        a, b = (_side(document[key], key, notes) for key in "ab")
+        problem = Problem(
+            a,
+            b,
+            document["pairing_probabilities"],
+            name=document.get("name") or "problem",
+            notes=tuple(notes),
+        )
+        if "relaxations" in document:
+            problem = replace(problem, relaxations=document["relaxations"])
+    return ProblemFile(problem, tuple(key for key in "ab" if _is_sampled(document[key])))
+
+
+def problem_document(problem: Problem) -> dict[str, Any]:
+    """Lay a problem out as `read_problem` reads it."""
+    sides = {
+        key: {
+            "entity": side.entity,
+            "size": side.size,
+            "classes": list(side.classes),
+            "frequencies": side.frequencies.tolist(),
+            "degrees": side.degrees.tolist(),
+            "degree_probabilities": side.degree_probabilities.tolist(),
+        }
+        for key, side in problem.sides.items()
+    }
+    return {
+        "format_version": FORMAT_VERSION,
+        "name": problem.name,
+        **sides,
+        "pairing_probabilities": problem.pairing_probabilities.tolist(),
+        "relaxations": problem.relaxations._asdict(),
+    }
+
+
+def read_sample(file: Readable, weight: str | None = None) -> Sample:
+    """Read a sample. Every column but the weights stays as it was written."""
+    name, cells, notes, decimal_comma = read_table(file)
+    column = find_column(cells, weight or "weight")
+    if column and pd.api.types.is_string_dtype(cells[column]):
+        cells[column] = _plain_numbers(cells[column], decimal_comma)
+    return Sample(cells, name, weight, notes=notes)
+
+
+def output_files(
+    result: Result,
+    population: Population | None,
+    settings: Mapping[str, Any],
+    warnings: tuple[str, ...],
+) -> Files:
+    """The solved tables in long form with their zeros, the population if any, and the report."""
+    wide = {"a": result.a_counts, "b": result.b_counts, "link": result.link_counts}
+    tables = {
+        f"{key}_counts.csv": table.stack().rename("count").reset_index()
+        for key, table in wide.items()
+    }
+    if result.hypotheses is not None:
+        tables["hypotheses.csv"] = result.hypotheses
+    if population is not None:
+        tables |= {"a.csv": population.a, "b.csv": population.b, "links.csv": population.links}
+        warnings += population.warnings
+    report = {
+        "format_version": FORMAT_VERSION,
+        "task": "pair",
+        "version": __version__,
+        "seed": settings["seed"],
+        "settings": dict(sorted(settings.items())),
+        "converged": result.converged,
+        "totals": {"a": result.size_a, "b": result.size_b, "links": result.links},
+        "E": result.total_error,
+        "errors": result.errors.to_dict("index"),
+        "warnings": list(dict.fromkeys(warnings)),
+        "files": list(tables),
+    }
+    return {**tables, "report.json": report}
+
+
+def _plain_numbers(column: pd.Series, decimal_comma: bool) -> pd.Series:
+    """Rewrite 1 234,5 as 1234.5. Outside a `;` file, 1,234 could be either, so it is left to fail."""
+    column = column.str.replace("[ \u00a0\u202f']", "", regex=True)
+    if decimal_comma or column.str.fullmatch(r"\d*,(\d{1,2}|\d{4,})|0,\d+").any():
+        has_comma = column.str.fullmatch(r"(\d+|\d{1,3}(\.\d{3})+)?,\d+([eE][-+]?\d+)?")
+        return column.mask(has_comma, column.str.replace(".", "").str.replace(",", "."))
+    return column.mask(column.str.fullmatch(r"\d{1,3}(,\d{3})+\.\d+"), column.str.replace(",", ""))
+
+
+def _parse(text: str) -> Any:
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if twice := [key for key, count in Counter(key for key, _ in pairs).items() if count > 1]:
+            raise InputError(f"key {quoted(twice)}: it is given twice. Keep one.")
+        return dict(pairs)
+
+    try:
+        return json.loads(text, object_pairs_hook=unique)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg}). "
+            "Look for a missing or extra comma, quote or bracket."
+        ) from None
+    except RecursionError:
+        raise InputError("top level: the brackets nest too deeply for a problem file.") from None
+
+
+def _check_keys(
+    found: Any, required: tuple[str, ...], optional: tuple[str, ...], place: str, notes: list[str]
+) -> None:
+    if not isinstance(found, dict):
+        raise InputError(f"{place}: expected {{braces}} holding {quoted(required)}.")
+    if missing := [key for key in required if key not in found]:
+        raise InputError(f"{place}: {quoted(missing)} is missing. Add it, spelled just so.")
+    if unknown := [key for key in found if key not in required + optional]:
+        notes.append(f"{place}: {quoted(unknown)} is not part of a problem and was ignored.")
+
+
+def _is_sampled(found: dict[str, Any]) -> bool:
+    return found.get("frequencies") in (None, "sample")
+
+
+def _side(found: Any, key: str, notes: list[str]) -> Side:
+    place = f'side "{key}"'
+    _check_keys(found, _SIDE_KEYS, ("entity", "frequencies"), place, notes)
+    with located(place):
+        count = len(checks.items(found["classes"], "classes"))
+        return Side(
+            entity=found.get("entity") or f"{key.upper()} entity",
+            frequencies=[1 / count] * count if _is_sampled(found) else found["frequencies"],
+            **{name: found[name] for name in _SIDE_KEYS},
+        )

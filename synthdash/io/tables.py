@@ -1,0 +1,130 @@
+"""Read a table from CSV, TSV, gzip, xlsx or Parquet. Cells stay text: 01001 stays 01001."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import pandas as pd
+
+from synthdash.core.errors import InputError
+from synthdash.core.wording import counted, quoted
+from synthdash.io.source import Readable, Source, decode, load
+
+_DELIMITERS = ",;\t|"
+
+
+class Table(NamedTuple):
+    """A file's name and cells, what the reader assumed, and whether a comma is its decimal mark."""
+
+    name: str
+    cells: pd.DataFrame
+    notes: tuple[str, ...]
+    decimal_comma: bool = False
+
+
+def read_table(file: Readable) -> Table:
+    """Read a table, telling its format from its content."""
+    source, notes, delimiter = load(file), list[str](), None
+    if source.content.startswith(b"PAR1"):
+        return Table(source.name, _parquet(source), ())
+    if source.content.startswith(b"PK\x03\x04"):
+        rows = _workbook_rows(source, notes)
+    else:
+        text = decode(source, notes)
+        if declared := re.match(r"sep=(.)\r?\n", text):
+            text = "\n" + text[declared.end() :]
+        delimiter = declared[1] if declared else _delimiter(text)
+        rows = _text_rows(source.name, text, delimiter)
+    cells = _frame(source.name, rows, notes, ragged=delimiter is None)
+    return Table(source.name, cells, tuple(notes), decimal_comma=delimiter == ";")
+
+
+def _reader(text: str, delimiter: str, strict: bool = False) -> Iterator[list[str]]:
+    lines = io.StringIO(text, newline="")
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _delimiter(text: str) -> str:
+    """The delimiter that splits the most of the first lines into equally many cells."""
+
+    def evenness(delimiter: str) -> tuple[int, int]:
+        widths = Counter(len(row) for row in islice(_reader(text[:100_000], delimiter), 50))
+        return max(((lines, width) for width, lines in widths.items() if width > 1), default=(0, 0))
+
+    best = max(_DELIMITERS, key=evenness)
+    return best if evenness(best)[0] else ","
+
+
+def _text_rows(name: str, text: str, delimiter: str) -> list[list[str]]:
+    rows: list[list[str]] = []
+    try:
+        rows.extend(_reader(text, delimiter, strict=True))
+    except csv.Error as error:
+        if "expected after" in str(error):  # only padding behind a closing quote
+            return list(_reader(text, delimiter))
+        raise InputError(
+            f"{name}, row {len(rows) + 1}: a quotation mark is never closed. Close or remove it."
+        ) from None
+    return rows
+
+
+def _workbook_rows(source: Source, notes: list[str]) -> list[list[str]]:
+    import openpyxl
+
+    try:
+        book = openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, data_only=True)
+        sheet = book.worksheets[0]
+        sheet.reset_dimensions()  # some writers state them wrongly
+        rows = [["" if cell is None else str(cell) for cell in row] for row in sheet.values]
+    except Exception as error:  # openpyxl has no error class of its own
+        raise InputError(
+            f"{source.name}: not a readable workbook ({error}). Save it as .xlsx or CSV."
+        ) from None
+    if len(book.worksheets) > 1:
+        notes.append(f'{source.name}: only the first sheet, "{sheet.title}", was read.')
+    return rows
+
+
+def _parquet(source: Source) -> pd.DataFrame:
+    try:
+        cells = pd.read_parquet(io.BytesIO(source.content), dtype_backend="numpy_nullable")
+    except ImportError:
+        raise InputError(
+            f"{source.name}: Parquet needs pyarrow. Run `pip install pyarrow`, or use CSV."
+        ) from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{source.name}: the Parquet file is damaged ({error}).") from None
+    return cells.reset_index(drop=not any(cells.index.names))
+
+
+def _frame(name: str, rows: list[list[str]], notes: list[str], ragged: bool) -> pd.DataFrame:
+    """Find the header below any titles, and check every row against it."""
+    numbered = [(at, row) for at, row in enumerate(rows, 1) if "".join(row).strip()]
+    if not numbered:
+        raise InputError(f"{name}: the table is empty. Give a header, then one row per record.")
+    filled = [sum(bool(cell.strip()) for cell in row) for _, row in numbered[:50]]
+    top = next((at for at, count in enumerate(filled) if count > 1), 0)
+    if top:
+        notes.append(f"{name}: skipped {counted(top, 'title row')} above the header.")
+    header = [cell.strip() for cell in numbered[top][1]]
+    width = len(header)
+    named = max(at for at, column in enumerate(header, 1) if column)
+    for at, row in numbered[top + 1 :]:
+        if len(row) != width:
+            if "".join(row[width:]).strip() or (len(row) < named and not ragged):
+                raise InputError(
+                    f"{name}, row {at}: {counted(len(row), 'cell')} where the header has {width}. "
+                    "Complete or remove the row, and put quotes around text with a delimiter in it."
+                )
+            row[:] = (row + [""] * width)[:width]
+    cells = pd.DataFrame([row for _, row in numbered[top + 1 :]], columns=range(width), dtype=str)
+    cells = cells.apply(lambda column: column.str.strip())
+    keep = [at for at in range(width) if header[at] or cells[at].ne("").any()]
+    columns = [header[at] or f"column_{at + 1}" for at in keep]
+    if twice := [column for column, count in Counter(columns).items() if count > 1]:
+        raise InputError(f"{name}, header: {quoted(twice)} is there twice. Rename one.")
+    return cells[keep].set_axis(columns, axis=1)

@@ -1,0 +1,1 @@
+"""Param objects: parameters in, `result` out."""

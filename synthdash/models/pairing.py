@@ -1,0 +1,288 @@
+"""The pairing model, shared by the page, the notebook and the command line."""
+
+import pkgutil
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+import param
+
+from synthdash.core.errors import InfeasibleError, InputError, located
+from synthdash.core.progress import Progress, part, silent
+from synthdash.core.wording import plural, quoted
+from synthdash.io import pairing as formats
+from synthdash.io.examples import pairing_example
+from synthdash.io.output import Files, write_folder
+from synthdash.io.source import Readable
+from synthdash.models.stages import Stages
+from synthdash.pairing import SOLVERS, Population, Problem, Relaxations, Result, Sample, generate
+from synthdash.pairing.free_variables import distribution, free_columns
+from synthdash.pairing.problem import CONSTRAINTS, MAX_SIZE
+from synthdash.pairing.sample import Pool
+
+PRESETS = {
+    "Everything may give way equally": Relaxations(1, 1, 1, 1, 1, 1, 1),
+    "Keep both sizes exact": Relaxations(0, 1, 1, 1, 1, 1, 0),
+    "Keep population A exact": Relaxations(0, 0, 0, 1, 1, 1, 1),
+    "Let A and the sizes give way first": Relaxations(100, 100, 100, 1, 1, 1, 100),
+    "Everything hard": Relaxations(0, 0, 0, 0, 0, 0, 0),
+}
+"""The settings of the paper's Table 10."""
+
+SWEEP = (0, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100)
+
+_OUTPUTS = ("a.csv", "b.csv", "links.csv", "hypotheses.csv")
+
+
+def _relaxation(label: str) -> Any:
+    doc = "How far this input may give way. 0 is hard; a larger value makes its error count less."
+    return param.Number(1.0, bounds=(0, None), softbounds=(0.01, 100), label=label, doc=doc)
+
+
+def _size(key: str) -> Any:
+    doc = "The wanted number of entities. A new problem resets it."
+    return param.Integer(1, bounds=(1, MAX_SIZE), label=f"Size of {key}", doc=doc)
+
+
+def _sample(key: str) -> Any:
+    doc = "Weighted records to copy entities from. Without them, entities carry only their class."
+    return param.ClassSelector(class_=Sample, label=f"Sample of {key}", doc=doc)
+
+
+def _from_sample(key: str) -> Any:
+    doc = "Use the sample's weighted class shares in place of the problem's frequencies."
+    return param.Boolean(False, label=f"Take the frequencies of {key} from its sample", doc=doc)
+
+
+class PairingModel(param.Parameterized):
+    """Pairs two populations. Set parameters, then read `result` or `population`.
+
+    >>> model = PairingModel.example("toy", relax_size_a=0, relax_size_b=0)
+    >>> model.result.size_a, model.result.size_b
+    (50000, 40000)
+    """
+
+    problem = param.ClassSelector(
+        class_=Problem, doc="The input tables. Setting it resets the sizes and the relaxations."
+    )
+    relax_size_a = _relaxation("Size of A")
+    relax_freq_a = _relaxation("Frequencies of A")
+    relax_degree_a = _relaxation("Degrees of A")
+    relax_pairing = _relaxation("Pairing")
+    relax_degree_b = _relaxation("Degrees of B")
+    relax_freq_b = _relaxation("Frequencies of B")
+    relax_size_b = _relaxation("Size of B")
+    size_a = _size("A")
+    size_b = _size("B")
+    sample_a = _sample("A")
+    sample_b = _sample("B")
+    frequencies_from_sample_a = _from_sample("A")
+    frequencies_from_sample_b = _from_sample("B")
+    sample_percent = param.Number(
+        100,
+        bounds=(1, 100),
+        step=1,
+        label="Part of the samples used (%)",
+        doc="A smaller sample is a subset of a larger one, and keeps a record of every class.",
+    )
+    solver = param.Selector(
+        objects=list(SOLVERS),
+        label="Solver",
+        doc="squares splits the error; min-error minimises E; hypotheses is the paper's algorithm.",
+    )
+    seed = param.Integer(0, bounds=(0, None), label="Seed", doc="Seeds the draws from the samples.")
+    pinned = param.ClassSelector(class_=Result, doc="A result to compare the next ones against.")
+
+    def __init__(self, problem: Problem, **params: Any) -> None:
+        super().__init__(problem=problem, **{**_settings_of(problem), **params})
+        self._stages = Stages()
+        self._inputs: list[str | PathLike[str]] = []
+
+    @classmethod
+    def example(cls, name: str = "toy", **params: Any) -> Self:
+        """Open "toy", "lille_shaped" or "workers_firms", with its generated samples."""
+        problem, sample_a, sample_b = pairing_example(name)
+        return cls(problem, **{"sample_a": sample_a, "sample_b": sample_b, **params})
+
+    @classmethod
+    def from_files(
+        cls,
+        problem: Readable,
+        sample_a: Readable | None = None,
+        sample_b: Readable | None = None,
+        *,
+        weight_a: str | None = None,
+        weight_b: str | None = None,
+        **params: Any,
+    ) -> Self:
+        """Read a problem and, optionally, samples with the names of their weight columns."""
+        read, sampled = formats.read_problem(problem)
+        given: dict[str, Any] = {f"frequencies_from_sample_{key}": True for key in sampled}
+        for key, file, weight in (("a", sample_a, weight_a), ("b", sample_b, weight_b)):
+            given[f"sample_{key}"] = None if file is None else formats.read_sample(file, weight)
+        model = cls(read, **{**given, **params})
+        paths = (problem, sample_a, sample_b)
+        model._inputs = [Path(path).resolve() for path in paths if isinstance(path, str | PathLike)]
+        return model
+
+    @param.depends("problem", watch=True)
+    def _adopt_problem(self) -> None:
+        self.param.update(_settings_of(self.problem))
+
+    @property
+    def relaxations(self) -> Relaxations:
+        """All seven relaxations, in the order of `synthdash pair --relax`. It can be set too."""
+        return Relaxations(*(getattr(self, f"relax_{name}") for name in CONSTRAINTS))
+
+    @relaxations.setter
+    def relaxations(self, values: Sequence[float]) -> None:
+        checked = replace(self.problem, relaxations=values).relaxations
+        self.param.update(_relax_parameters(checked))
+
+    @property
+    def posed(self) -> Problem:
+        """The problem as it is solved: with the current sizes, frequencies and relaxations."""
+        problem, relaxations = self.problem, self.relaxations
+        sizes = {"a": self.size_a, "b": self.size_b}
+        pools = {key: self._frequency_pool(problem, key) for key in "ab"}
+
+        def pose() -> Problem:
+            a, b = (replace(side, size=sizes[key]) for key, side in problem.sides.items())
+            sides = {"a": a, "b": b}
+            for key, pool in pools.items():
+                if pool is not None:
+                    with located(f"with the frequencies of {pool.sample.name}"):
+                        sides[key] = replace(sides[key], frequencies=pool.frequencies())
+            return replace(problem, a=sides["a"], b=sides["b"], relaxations=relaxations)
+
+        return self._stages.get("posed", (problem, relaxations, sizes, pools), pose)
+
+    @property
+    def result(self) -> Result:
+        """The solved tables. Raises `ConflictError` if the hard constraints cannot hold."""
+        return self.solve()
+
+    def solve(self, progress: Progress = silent) -> Result:
+        """Give `result`, telling `progress` the share done. Raising in it cancels the work."""
+        posed, solver = self.posed, self.solver
+        return self._stages.get("result", (posed, solver), lambda: SOLVERS[solver](posed, progress))
+
+    @property
+    def population(self) -> Population:
+        """Entities and links that reproduce `result` exactly."""
+        return self.generate()
+
+    def generate(self, progress: Progress = silent) -> Population:
+        """Give `population`, reporting progress as `solve` does."""
+        result, seed = self.solve(part(progress, 0, 0.5)), self.seed
+        a, b = (self._pool(self.problem, key) for key in "ab")
+
+        def draw() -> Population:
+            rng = np.random.default_rng(seed)
+            return generate(result, rng, sample_a=a, sample_b=b, progress=part(progress, 0.5, 1))
+
+        return self._stages.get("population", (result, seed, a, b), draw)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was normalised, left out or only nearly met, in the result and the samples."""
+        pools = (self._pool(self.problem, key) for key in "ab")
+        return self.result.warnings + tuple(note for pool in pools if pool for note in pool.notes)
+
+    def free_variables(self, side: str) -> dict[str, pd.DataFrame]:
+        """For each uncontrolled column of side "a" or "b": its shares, sampled and synthetic."""
+        result, pool = self.result, self._pool(self.problem, side)
+        if pool is None:
+            return {}
+        sizes = getattr(result.tables, side).sum(axis=1)
+        pool.require(result.problem.sides[side], sizes)
+        # The stream that generation gives this side, so these are the population's very copies.
+        copies = pool.copies(sizes, np.random.default_rng(self.seed).spawn(2)["ab".index(side)])
+        columns = free_columns(pool.sample, result.problem.sides[side])
+        return {column: distribution(pool.sample, copies, column) for column in columns}
+
+    def sweep(
+        self, constraint: str, values: Iterable[float] = SWEEP, progress: Progress = silent
+    ) -> pd.DataFrame:
+        """The seven NRMSE as one relaxation takes each of `values`; NaN where it is refused."""
+        if constraint not in CONSTRAINTS:
+            raise InputError(f'"{constraint}" is not a constraint. Use {quoted(CONSTRAINTS, 7)}.')
+        posed, solver, steps = self.posed, self.solver, tuple(values)
+        settings = [posed.relaxations._replace(**{constraint: value}) for value in steps]
+
+        def run() -> pd.DataFrame:
+            errors = np.full((len(steps), len(CONSTRAINTS)), np.nan)
+            for row, relaxations in enumerate(settings):
+                report = part(progress, row / len(steps), (row + 1) / len(steps))
+                try:
+                    result = SOLVERS[solver](replace(posed, relaxations=relaxations), report)
+                except InfeasibleError:
+                    continue
+                errors[row] = result.errors["nrmse"]
+            return pd.DataFrame(errors, pd.Index(steps, name="relaxation"), CONSTRAINTS)
+
+        pools = [self._frequency_pool(self.problem, key) for key in "ab"]
+        inputs = (self.problem, posed.a.size, posed.b.size, pools, solver, settings)
+        return self._stages.get("sweep", inputs, run).copy()
+
+    def files(self, *, population: bool = False) -> Files:
+        """What `save` writes, by file name."""
+        settings = {
+            name: getattr(value, "name", value)
+            for name, value in self.param.values().items()
+            if name not in ("name", "pinned")
+        }
+        made = self.population if population else None
+        return formats.output_files(self.result, made, settings, self.warnings)
+
+    def save(self, folder: str | PathLike[str], *, population: bool = False) -> list[str]:
+        """Write the solved tables, `report.json` and, if asked, the population. Gives warnings."""
+        written = self.files(population=population)
+        report: Any = written["report.json"]
+        if stale := [n for n in _OUTPUTS if n not in written and Path(folder, n).exists()]:
+            report["warnings"].append(f"{folder}: this run did not write {quoted(stale)}.")
+        write_folder(written, folder, self._inputs)
+        return report["warnings"]
+
+    def view(self) -> Any:
+        """The live dashboard, bound to this model."""
+        # Found by name, so that models load neither the views nor Panel until they are wanted.
+        return pkgutil.resolve_name("synthdash.views.pairing:PairingView")(self)
+
+    def _pool(self, problem: Problem, key: str) -> Pool | None:
+        sample, side = getattr(self, f"sample_{key}"), problem.sides[key]
+        if sample is None:
+            return None
+        share, seed = self.sample_percent / 100, self.seed
+        whole = self._stages.get(f"pool {key}", (sample, side), lambda: Pool.of(sample, side))
+        if share == 1:
+            return whole
+        rng = np.random.default_rng([seed, ord(key)])
+        return self._stages.get(
+            f"part {key}", (whole, share, seed), lambda: whole.shrunk(share, rng)
+        )
+
+    def _frequency_pool(self, problem: Problem, key: str) -> Pool | None:
+        if not getattr(self, f"frequencies_from_sample_{key}"):
+            return None
+        pool = self._pool(problem, key)
+        if pool is None:
+            raise InputError(
+                f'{problem.name}, side "{key}", frequencies: they are to come from a sample of '
+                f"{plural(problem.sides[key].entity)}, but there is none. "
+                f"Load one (--sample-{key}), or give the frequencies."
+            )
+        return pool
+
+
+def _relax_parameters(relaxations: Relaxations) -> dict[str, float]:
+    return {f"relax_{name}": value for name, value in relaxations._asdict().items()}
+
+
+def _settings_of(problem: Problem) -> dict[str, float]:
+    sizes = {"size_a": problem.a.size, "size_b": problem.b.size}
+    return {**sizes, **_relax_parameters(problem.relaxations)}

@@ -1,0 +1,31 @@
+"""Remember each stage of a model until its inputs change."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+class Stages:
+    """The last value of each stage, with the inputs that gave it.
+
+    A value is stored with its inputs in one assignment, so a worker thread and a notebook cell
+    can use the same model: neither can be handed a value for other inputs than its own.
+
+    >>> stages = Stages()
+    >>> stages.get("sum", (1, 2), lambda: print("adding") or 3)
+    adding
+    3
+    >>> stages.get("sum", (1, 2), lambda: print("adding") or 3)
+    3
+    """
+
+    def __init__(self) -> None:
+        self._last: dict[str, tuple[object, Any]] = {}
+
+    def get(self, stage: str, inputs: tuple[object, ...], compute: Callable[[], T]) -> T:
+        """Give the stage's value for `inputs`, computing it only if they changed."""
+        last = self._last.get(stage)
+        if last is None or last[0] != inputs:
+            last = self._last[stage] = (inputs, compute())
+        return last[1]

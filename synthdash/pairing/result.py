@@ -1,0 +1,156 @@
+"""What every pairing solver returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from synthdash.core.wording import counted, listing, plural, quoted
+from synthdash.pairing.problem import Problem
+from synthdash.pairing.program import usable_cells
+from synthdash.pairing.tables import Comparison, Tables, broken, compare, inexact, weighted_error
+from synthdash.pairing.wiring import obstacle
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Three consistent tables of whole numbers. Every figure here is computed from them.
+
+    `hypotheses` lists what the `hypotheses` solver tried; other solvers leave it None.
+    """
+
+    problem: Problem
+    tables: Tables
+    hypotheses: pd.DataFrame | None = None
+
+    def __post_init__(self) -> None:
+        for table in self.tables:
+            table.setflags(write=False)
+
+    @property
+    def a_counts(self) -> pd.DataFrame:
+        """Entities of A, by class (rows) and degree (columns)."""
+        return self._counts("a")
+
+    @property
+    def b_counts(self) -> pd.DataFrame:
+        """Entities of B, by class (rows) and degree (columns)."""
+        return self._counts("b")
+
+    @property
+    def link_counts(self) -> pd.DataFrame:
+        """Links, by class of A (rows) and class of B (columns)."""
+        rows = pd.Index(self.problem.a.classes, name="class_a")
+        columns = pd.Index(self.problem.b.classes, name="class_b")
+        return pd.DataFrame(self.tables.links, rows, columns, copy=True)
+
+    @property
+    def size_a(self) -> int:
+        """The number of entities in A."""
+        return int(self.tables.a.sum())
+
+    @property
+    def size_b(self) -> int:
+        """The number of entities in B."""
+        return int(self.tables.b.sum())
+
+    @property
+    def links(self) -> int:
+        """The number of links."""
+        return int(self.tables.links.sum())
+
+    @cached_property
+    def comparisons(self) -> dict[str, Comparison]:
+        """Wanted and obtained shares, for each constraint."""
+        return compare(self.problem, self.tables)
+
+    @property
+    def errors(self) -> pd.DataFrame:
+        """Per constraint: its relaxation, its NRMSE, and how many entities or links it moved."""
+        found = self.comparisons
+        return pd.DataFrame(
+            {
+                "relaxation": list(self.problem.relaxations),
+                "nrmse": [comparison.nrmse for comparison in found.values()],
+                "moved": [comparison.moved for comparison in found.values()],
+            },
+            index=pd.Index(found, name="constraint"),
+        )
+
+    @property
+    def total_error(self) -> float:
+        """The paper's E (equation 29)."""
+        return weighted_error(self.problem, self.comparisons)
+
+    @property
+    def converged(self) -> bool:
+        """Whether the tables agree, use no forbidden cell, and keep the hard constraints."""
+        problem, tables = self.problem, self.tables
+        pairs = zip(tables, usable_cells(problem), strict=True)
+        return (
+            all((table >= 0).all() and not table[~usable].any() for table, usable in pairs)
+            and np.array_equal(tables.a @ problem.a.degrees, tables.links.sum(axis=1))
+            and np.array_equal(tables.b @ problem.b.degrees, tables.links.sum(axis=0))
+            and not broken(problem, tables)
+        )
+
+    @property
+    def summary(self) -> str:
+        """One sentence on what was made and what gave way."""
+        problem = self.problem
+        made = (
+            f"{counted(self.links, 'link')} between {counted(self.size_a, problem.a.entity)} "
+            f"and {counted(self.size_b, problem.b.entity)}"
+        )
+        missed = {
+            name: found.nrmse
+            for name, found in self.comparisons.items()
+            if name not in problem.hard and np.abs(found.excess).max() >= 1
+        }
+        if not missed:
+            return f"{made}: every input holds, up to rounding."
+        worst = sorted(missed, key=missed.__getitem__, reverse=True)[:2]
+        named = listing(f"{problem.labels[name]} ({self.describe_moved(name)})" for name in worst)
+        return f"{made}; what gave way most: {named}."
+
+    def describe_moved(self, constraint: str) -> str:
+        """Put one constraint's error as a count, such as "2,310 links moved"."""
+        found = self.comparisons[constraint]
+        noun = "link" if constraint == "pairing" else self.problem.sides[constraint[-1]].entity
+        if constraint.startswith("size") and found.moved:
+            return f"{counted(found.moved, noun)} {'more' if found.excess[0] > 0 else 'fewer'}"
+        return f"{counted(found.moved, noun)} moved"
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What the user should know about the inputs and this solution."""
+        problem = self.problem
+        notes = [*problem.a.notes, *problem.b.notes, *problem.notes]
+        usable = usable_cells(problem)
+        for key, side in problem.sides.items():
+            classes, wanted = np.array(side.classes), side.frequencies > 0
+            possible = getattr(usable, key).any(axis=1)
+            if (barred := wanted & ~possible).any():
+                notes.append(
+                    f"No {plural(side.entity)} of class {quoted(classes[barred])}: they must have "
+                    "a link, and the zeros leave them no partner."
+                )
+            if (rare := possible & ~getattr(self.tables, key).any(axis=1)).any():
+                notes.append(
+                    f"No {plural(side.entity)} of class {quoted(classes[rare])}: "
+                    "too rare for a population of this size."
+                )
+        notes += [
+            f'"{problem.labels[name]}" is hard, and holds only as closely as whole numbers allow '
+            f"at this size (NRMSE {found.nrmse:.2g})."
+            for name, found in inexact(problem, self.tables).items()
+        ]
+        if reason := obstacle(problem, self.tables):
+            notes.append(reason)
+        return tuple(notes)
+
+    def _counts(self, key: str) -> pd.DataFrame:
+        side = self.problem.sides[key]
+        rows, columns = pd.Index(side.classes, name="class"), pd.Index(side.degrees, name="degree")
+        return pd.DataFrame(getattr(self.tables, key), rows, columns, copy=True)

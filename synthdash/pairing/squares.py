@@ -1,0 +1,40 @@
+"""The default solver: least squares over all seven constraints at once."""
+
+import numpy as np
+from scipy import sparse
+
+from synthdash.core.progress import Progress, part, silent
+from synthdash.pairing.conflict import require_region
+from synthdash.pairing.descent import Convex, Descent, Objective, Tangent
+from synthdash.pairing.problem import Problem
+from synthdash.pairing.program import Program
+from synthdash.pairing.result import Result
+from synthdash.pairing.rounding import make_whole
+
+
+def _quadratic_programme(tangent: Tangent) -> Convex:
+    residuals, jacobian, _ = tangent
+    no_rows = sparse.csr_array((0, jacobian.shape[1]))
+    return Convex(2 * (jacobian.T @ jacobian), 2 * (residuals @ jacobian), no_rows, np.zeros(0), [])
+
+
+SQUARES = Objective(2, _quadratic_programme)
+
+
+def squares(problem: Problem, progress: Progress = silent) -> Result:
+    """Minimise the sum of (NRMSE / relaxation)² over the constraints that are not hard.
+
+    Squaring splits the error among the constraints, which Thiriot and Sevenet (2020, section 5.3)
+    leave open, and makes the solution move smoothly with the relaxations. Here 100 cars want a
+    driver each, and there are 200 drivers: both numbers give way.
+
+    >>> from synthdash.pairing.problem import Side
+    >>> cars = Side("car", 100, ["any"], [1], [1], [[1]])
+    >>> drivers = Side("driver", 200, ["any"], [1], [1], [[1]])
+    >>> squares(Problem(cars, drivers, [[1]])).links
+    120
+    """
+    program = Program(problem)
+    descent = Descent(program, require_region(program, progress))
+    x = descent.minimise(descent.first_guess(SQUARES), SQUARES, part(progress, 0, 0.8))
+    return Result(problem, make_whole(program, x))

@@ -1,0 +1,91 @@
+"""The three tables that make a solution, and their distance from the inputs (equations 25-29)."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from synthdash.core.arrays import FloatArray
+from synthdash.pairing.problem import CONSTRAINTS, Problem
+
+HARD_TOLERANCE = 1e-4
+"""The NRMSE up to which a constraint counts as met."""
+
+
+class Tables(NamedTuple):
+    """Entities of A by class and degree, the same for B, and links by pair of classes."""
+
+    a: NDArray[Any]
+    b: NDArray[Any]
+    links: NDArray[Any]
+
+
+class Comparison(NamedTuple):
+    """One constraint's counts, beside the shares wanted of the totals that they belong to."""
+
+    counts: NDArray[Any]
+    totals: NDArray[Any]
+    wanted: FloatArray
+
+    @property
+    def obtained(self) -> FloatArray:
+        """The counts as shares. An empty class has the wanted shares, so it adds no error."""
+        return np.divide(self.counts, self.totals, out=self.wanted.copy(), where=self.totals > 0)
+
+    @property
+    def nrmse(self) -> float:
+        """Root mean square difference of the shares, over every cell of the input."""
+        return float(np.sqrt(np.mean((self.obtained - self.wanted) ** 2)))
+
+    @property
+    def excess(self) -> FloatArray:
+        """How many entities or links each cell has above its wanted share."""
+        return self.counts - self.wanted * self.totals
+
+    @property
+    def moved(self) -> int:
+        """How many entities or links sit in another cell than wanted, or are missing or extra."""
+        return round(max(self.excess.clip(min=0).sum(), -self.excess.clip(max=0).sum()))
+
+
+def compare(problem: Problem, tables: Tables) -> dict[str, Comparison]:
+    """Set the tables against each of the seven constraints."""
+    found = {"pairing": Comparison(tables.links, tables.links.sum(), problem.pairing_probabilities)}
+    for key, side in problem.sides.items():
+        counts = getattr(tables, key)
+        size = counts.sum().reshape(1)
+        found[f"size_{key}"] = Comparison(size, np.array([side.size]), np.ones(1))
+        found[f"freq_{key}"] = Comparison(counts.sum(axis=1), size, side.frequencies)
+        found[f"degree_{key}"] = Comparison(
+            counts, counts.sum(axis=1, keepdims=True), side.degree_probabilities
+        )
+    return {name: found[name] for name in CONSTRAINTS}
+
+
+def weighted_error(problem: Problem, comparisons: Mapping[str, Comparison]) -> float:
+    """The paper's E: NRMSE / relaxation, summed over the constraints that are not hard."""
+    pairs = zip(comparisons.values(), problem.relaxations, strict=True)
+    return sum((found.nrmse / relaxation for found, relaxation in pairs if relaxation > 0), 0.0)
+
+
+def inexact(problem: Problem, tables: Tables) -> dict[str, Comparison]:
+    """The hard constraints whose error is above the tolerance."""
+    return {
+        name: found
+        for name, found in compare(problem, tables).items()
+        if name in problem.hard and found.nrmse > HARD_TOLERANCE
+    }
+
+
+def broken(problem: Problem, tables: Tables) -> list[str]:
+    """The hard constraints that are missed by more than whole numbers can excuse.
+
+    Rounding moves a cell by less than 1 and its total by less than 1, so by less than 2 in all.
+    """
+    return [
+        name
+        for name, found in inexact(problem, tables).items()
+        if name.startswith("size")
+        or (np.abs(found.excess) >= 2 + HARD_TOLERANCE * found.totals).any()
+    ]
