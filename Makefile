@@ -1,0 +1,34 @@
+# Each target builds the environment it needs, from nothing but Python 3.11+ and make.
+# Flags go in ARGS: make serve ARGS="--port 5007", make test ARGS="-k reader".
+
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: serve test bench
+
+serve: $(VENV)/.installed
+	$(BIN)/python -m synthdash serve $(ARGS)
+
+test: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/python -m pytest $(ARGS)
+
+bench: $(VENV)/.installed-dev
+	$(BIN)/python benchmarks/pairing.py
+	$(BIN)/python benchmarks/repaint.py
+
+# pip is the last thing that venv adds, so a half-made environment is made again.
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("synthdash needs Python 3.11 or later. Name one: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --editable .
+	touch $@
+
+$(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --editable ".[dev]"
+	touch $(VENV)/.installed $@
