@@ -1,0 +1,1 @@
+"""Panel viewers: layout, widgets, uploads and downloads."""

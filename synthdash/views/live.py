@@ -1,0 +1,111 @@
+"""Keep a view current: solve off the event loop, skip stale requests, repaint in place."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from functools import partial
+
+import holoviews as hv
+import panel as pn
+from bokeh.plotting import figure
+
+from synthdash.core.progress import Progress
+from synthdash.plots.chart import Chart
+from synthdash.views.text import how_to_read
+
+Paint = Callable[[], None]
+
+PATIENCE = 0.4
+"""Seconds after which work shows its progress, and is abandoned if a newer request waits."""
+
+
+class _Abandoned(Exception):
+    """Raised through the progress callback to stop the work."""
+
+
+class Worker:
+    """Runs `work` on a thread, one run at a time, then calls the paint function that it returns.
+
+    Requests made during a run collapse into one. A quick run is still painted, so that charts
+    follow a slider as it is dragged. `indicator` holds a progress bar and a cancel button.
+    """
+
+    def __init__(self, work: Callable[[Progress], Paint], on_cancel: Paint) -> None:
+        self._work, self._on_cancel = work, on_cancel
+        self._running = self._pending = self._cancelled = False
+        self._done = 0.0
+        self._bar = pn.indicators.Progress(max=100, width=120, align="center")
+        cancel = pn.widgets.Button(label="Cancel", on_click=lambda _: self.cancel())
+        self.indicator = pn.Row(self._bar, cancel, visible=False)
+
+    def request(self, *_events: object) -> None:
+        """Ask for a run on the state as it will be when the run starts."""
+        self._pending, self._cancelled = True, False
+        if not self._running:
+            self._running = True
+            pn.state.execute(self._run)
+
+    def cancel(self) -> None:
+        """Stop the current run, and forget any that waits."""
+        self._pending, self._cancelled = False, True
+
+    async def _run(self) -> None:
+        try:
+            while self._pending:
+                self._pending = False
+                report = partial(self._report, time.monotonic())
+                run = asyncio.ensure_future(asyncio.to_thread(self._work, report))
+                while not (await asyncio.wait([run], timeout=PATIENCE))[0]:
+                    self._paint(partial(self._show_progress, self._done))
+                try:
+                    self._paint(run.result())
+                except _Abandoned:
+                    if self._cancelled:
+                        self._paint(self._on_cancel)
+        finally:
+            self._running = False
+            self._paint(partial(self._show_progress, None))
+
+    def _report(self, started: float, done: float) -> None:
+        self._done = done
+        if self._cancelled or (self._pending and time.monotonic() - started > PATIENCE):
+            raise _Abandoned
+
+    def _show_progress(self, done: float | None) -> None:
+        self.indicator.visible = done is not None
+        self._bar.value = round(100 * (done or 0))
+
+    @staticmethod
+    def _paint(paint: Paint) -> None:
+        def held() -> None:
+            with pn.io.hold():
+                paint()
+
+        pn.state.execute(held, schedule=True)  # a server lets only locked callbacks touch charts
+
+
+class LiveChart(pn.viewable.Viewer):
+    """A chart with its note. It is drawn once per set of axes; new data is pushed into it."""
+
+    def __init__(self, note: str) -> None:
+        super().__init__()
+        self._axes: object = None
+        self._layers: list = []
+        self._pane = pn.pane.Bokeh(sizing_mode="stretch_width", margin=(0, 5))
+        self._layout = pn.Column(self._pane, how_to_read(note), sizing_mode="stretch_width")
+
+    def show(self, chart: Chart) -> None:
+        """Bring the chart up to date."""
+        if chart.axes != self._axes:
+            self._pane.object = hv.render(chart.draw(), backend="bokeh")
+        else:
+            drawn: figure = self._pane.object
+            for renderer, old, new in zip(drawn.renderers, self._layers, chart.layers, strict=True):
+                if not new.equals(old):
+                    source = renderer.data_source
+                    source.data = {name: new[name].to_numpy() for name in source.data}
+            pn.io.push_notebook(self._pane)
+        self._axes, self._layers = chart.axes, chart.layers
+
+    def __panel__(self) -> pn.Column:
+        return self._layout

@@ -1,0 +1,72 @@
+"""The pages. Each call builds one visitor's own copy."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import panel as pn
+
+from synthdash.models.pairing import PairingModel
+from synthdash.plots.chart import OBTAINED
+from synthdash.views.pairing import PairingView
+
+_STYLE = """
+#header { padding: 2px 10px; } #header .title { font-size: 1.2em; }
+#sidebar { padding: 4px 0; } #main { padding: 6px 10px; }
+"""
+
+
+def _frame(title: str, **areas: object) -> pn.template.BootstrapTemplate:
+    """Bootstrap is the one template of Panel's that asks no outside host for fonts."""
+    pn.extension("tabulator")
+    routes = {"home": "Home", **{route: page.title for route, page in PAGES.items()}}
+    links = "".join(
+        f'<a href="{route}" style="color: white; font-size: 15px; margin-right: 20px">{name}</a>'
+        for route, name in routes.items()
+    )
+    return pn.template.BootstrapTemplate(
+        title=title,
+        header=[pn.pane.HTML(f"<nav>{links}</nav>")],
+        header_background=OBTAINED,
+        sidebar_width=330,
+        busy_indicator=None,
+        raw_css=[_STYLE],
+        **areas,
+    )
+
+
+def pairing() -> pn.template.BootstrapTemplate:
+    """The page /pairing, opened on the paper's toy."""
+    view = PairingView(PairingModel.example("toy"))
+    return _frame("synthdash: pairing", sidebar=[view.controls], main=[view.main])
+
+
+def home() -> pn.template.BootstrapTemplate:
+    """The page that links to the others."""
+    cards = [f"### [{page.title}]({route})\n{page.about}" for route, page in PAGES.items()]
+    introduction = (
+        "# Synthetic populations, solved as you watch\n"
+        "Published statistics rarely agree with each other. Choose which of them may give way, "
+        "see what that costs, and download a population that fits."
+    )
+    body = pn.pane.Markdown(
+        "\n\n".join([introduction, *cards]), max_width=720, styles={"font-size": "16px"}, margin=30
+    )
+    return _frame("synthdash", main=[body])
+
+
+class Page(NamedTuple):
+    """A task's page, as the home page and the header present it."""
+
+    title: str
+    about: str
+    build: Callable[[], pn.template.BootstrapTemplate]
+
+
+PAGES = {
+    "pairing": Page(
+        "Pair two populations",
+        "You have two populations, such as dwellings and households or workers and firms, and "
+        "tables on how they link. You get both sets of entities and the links between them.",
+        pairing,
+    ),
+}

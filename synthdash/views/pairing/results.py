@@ -1,0 +1,181 @@
+"""The tabs that show a result. Each prepares its content on the worker's thread."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Protocol
+
+import pandas as pd
+import panel as pn
+
+from synthdash.core.progress import Progress
+from synthdash.core.wording import plural, sentence
+from synthdash.models.pairing import PairingModel
+from synthdash.pairing import Result
+from synthdash.plots import pairing as plots
+from synthdash.plots.chart import Chart
+from synthdash.views import text
+from synthdash.views.live import LiveChart, Paint
+
+
+class Tab(Protocol):
+    """A tab's layout, and how to bring it up to date."""
+
+    layout: pn.Column
+
+    def prepare(self, result: Result, progress: Progress) -> Paint:
+        """Do the slow part, and give the function that paints it."""
+
+
+def _row(*items: object) -> pn.Row:
+    return pn.Row(*items, sizing_mode="stretch_width")
+
+
+def _column(*items: object) -> pn.Column:
+    return pn.Column(*items, sizing_mode="stretch_width", margin=(5, 0))
+
+
+def _show(views: Sequence[LiveChart], charts: Sequence[Chart]) -> None:
+    for view, chart in zip(views, charts, strict=True):
+        view.show(chart)
+
+
+class Overview:
+    """The seven errors, and the pairing table."""
+
+    def __init__(self, model: PairingModel) -> None:
+        self._model = model
+        self._charts = [
+            LiveChart(
+                "NRMSE is the root mean square gap between the shares wanted and obtained; for a "
+                "size it is the relative gap. It shrinks as a table grows, so the count beside it "
+                "says how many entities or links are affected. Below 0.0001 there is no bar."
+            ),
+            LiveChart("Your pairing table: the share of all links that joins each two classes."),
+            LiveChart("The same shares in the solution, on the same colour scale."),
+            LiveChart("Obtained minus wanted. Blue cells gained links, and red cells lost some."),
+        ]
+        self.layout = _column(self._charts[0], _row(*self._charts[1:]))
+
+    def prepare(self, result: Result, progress: Progress) -> Paint:
+        charts = [plots.error_bars(result, self._model.pinned), *plots.pairing_maps(result)]
+        return partial(_show, self._charts, charts)
+
+
+class Populations:
+    """Frequencies and degrees on each side."""
+
+    def __init__(self, model: PairingModel) -> None:
+        self._model = model
+        notes = (
+            "Each class's share of the population. A blue bar that ends with its grey bar is exact.",
+            "Links per entity, averaged within each class. Grey is wanted and blue is obtained.",
+            "All classes together. It can differ even where the means agree.",
+        )
+        self._charts = [LiveChart(note) for note in notes * 2]
+        self.layout = _column(_row(*self._charts[:3]), _row(*self._charts[3:]))
+
+    def prepare(self, result: Result, progress: Progress) -> Paint:
+        charts = [c for key in "ab" for c in plots.side_charts(result, key, self._model.pinned)]
+        return partial(_show, self._charts, charts)
+
+
+class FreeVariables:
+    """Columns that no constraint controls, in the samples and in the population."""
+
+    def __init__(self, model: PairingModel, refresh: Callable[..., None]) -> None:
+        self._model = model
+        note = (
+            "No constraint controls this column. It drifts from the weighted sample (grey) when "
+            "the mix of classes gives way, or when only a part of the sample is used."
+        )
+        self._columns = {key: pn.widgets.Select(label="Column") for key in "ab"}
+        self._charts = {key: LiveChart(note) for key in "ab"}
+        self._hints = {key: text.pane() for key in "ab"}
+        self._bodies = {key: _column(self._columns[key], self._charts[key]) for key in "ab"}
+        self.layout = _column(_row(*(_column(self._hints[k], self._bodies[k]) for k in "ab")))
+        for select in self._columns.values():
+            select.param.watch(refresh, "value")
+
+    def prepare(self, result: Result, progress: Progress) -> Paint:
+        found = {key: self._model.free_variables(key) for key in "ab"}
+
+        def paint() -> None:
+            for key, side in result.problem.sides.items():
+                hint = f'Load a sample of {plural(side.entity)} with further columns under "Files".'
+                self._hints[key].object = "" if found[key] else text.paragraph(hint)
+                self._bodies[key].visible = bool(found[key])
+                if found[key]:
+                    select = self._columns[key]
+                    column = select.value if select.value in found[key] else next(iter(found[key]))
+                    select.param.update(options=list(found[key]), value=column)
+                    chart = plots.free_variable(found[key][column], column, side.entity)
+                    self._charts[key].show(chart)
+
+        return paint
+
+
+class TradeOff:
+    """One relaxation swept from hard to loose."""
+
+    def __init__(self, model: PairingModel, refresh: Callable[..., None]) -> None:
+        self._model = model
+        self._swept = pn.widgets.Select(label="Relaxation to sweep", options=self._options())
+        self._swept.value = "pairing"
+        self._chart = LiveChart(
+            "The problem is solved at each step, with the other six sliders where they are. The "
+            "thick line is the swept input: as its error rises, the others can fall. A line stops "
+            "where the hard constraints conflict, and lies on the floor where its input is met."
+        )
+        self.layout = _column(self._swept, self._chart)
+        self._swept.param.watch(refresh, "value")
+
+    def _options(self) -> dict[str, str]:
+        return {sentence(label): name for name, label in self._model.problem.labels.items()}
+
+    def prepare(self, result: Result, progress: Progress) -> Paint:
+        swept = self._swept.value
+        chart = plots.trade_off(self._model.sweep(swept, progress=progress), result.problem, swept)
+
+        def paint() -> None:
+            self._swept.options = self._options()
+            self._chart.show(chart)
+
+        return paint
+
+
+class SolvedTables:
+    """The solution as numbers, its errors beside a pinned result's, and the hypotheses tried."""
+
+    def __init__(self, model: PairingModel, refresh: Callable[..., None]) -> None:
+        self._model = model
+        self._unit = pn.widgets.RadioButtonGroup(options=["Counts", "Probabilities"])
+        self._tables = text.pane()
+        self.layout = _column(self._unit, self._tables)
+        self._unit.param.watch(refresh, "value")
+
+    def prepare(self, result: Result, progress: Progress) -> Paint:
+        problem, as_counts = result.problem, self._unit.value == "Counts"
+        blocks = {}
+        for key, side in problem.sides.items():
+            counts = getattr(result, f"{key}_counts").rename_axis(index=None, columns="links")
+            sizes = counts.sum(axis=1)
+            shares = counts.div(sizes, axis=0).assign(frequency=sizes / sizes.sum())
+            title = f"{sentence(plural(side.entity))} by class and number of links ({key.upper()})"
+            blocks[title] = counts.assign(total=sizes) if as_counts else shares
+        links = result.link_counts.rename_axis(index=None, columns=None)
+        blocks["Links by pair of classes"] = links if as_counts else links / result.links
+        errors = result.errors
+        if (pinned := self._model.pinned) is not None:
+            errors = errors.join(pinned.errors.add_prefix("pinned "))
+        blocks["Errors"] = errors.set_axis(pd.Index(map(sentence, problem.labels.values())))
+        markup = "".join(text.heading(title) + text.table(frame) for title, frame in blocks.items())
+        if result.hypotheses is not None:
+            markup = hypotheses_table(result.hypotheses) + markup
+        return partial(setattr, self._tables, "object", markup)
+
+
+def hypotheses_table(tried: pd.DataFrame) -> str:
+    """What the paper's algorithm tried, the winner first."""
+    ranked = tried.sort_values(["E", "outcome"], ascending=[True, False], kind="stable")
+    ranked = ranked.sort_values("outcome", key=lambda outcomes: outcomes != "won", kind="stable")
+    return text.heading(f"Hypotheses tried ({len(tried)})") + text.table(ranked, index=False)
