@@ -61,7 +61,7 @@ def paired_bars(
         return overlay(
             parts,
             title,
-            height=int(np.clip(110 + 16 * len(labels), 215, 720)),
+            height=int(np.clip(110 + 16 * len(labels), 265, 720)),
             xlabel=measure,
             ylabel=category,
             xlim=(0, limit),

@@ -42,13 +42,18 @@ def error_bars(result: Result, pinned: Result | None = None) -> Chart:
         boxes = hv.Rectangles(bars, BOX, ["label", "nrmse", "moved"])
         parts = [
             layer(boxes, color=OBTAINED, line_alpha=0, hover_tooltips=tooltips),
-            layer(hv.Labels(text, ["x", "y"], "text"), text_align="left", text_font_size="9pt"),
+            layer(
+                hv.Labels(text, ["x", "y"], "text"),
+                text_align="left",
+                text_color="#333",
+                text_font_size="9pt",
+            ),
             *map(marker_layer, marks),
         ]
         return overlay(
             parts,
             "How far each input gave way",
-            height=225,
+            height=250,
             xlabel=_NRMSE_AXIS,
             ylabel="input",
             xlim=(-4, limit),
@@ -89,6 +94,7 @@ def _heat_map(problem: Problem, values: FloatArray, title: str, span: tuple[floa
             cmap="RdBu" if span[0] else "Blues",
             clim=span,
             colorbar=True,
+            clabel="",
             colorbar_opts={"width": 8, "padding": 4},
             line_color="white",
             line_width=1 if values.size < 200 else 0,
@@ -97,7 +103,7 @@ def _heat_map(problem: Problem, values: FloatArray, title: str, span: tuple[floa
         return overlay(
             [boxes],
             title,
-            height=int(np.clip(190 + 12 * len(a.classes), 250, 620)),
+            height=int(np.clip(190 + 12 * len(a.classes), 290, 620)),
             xlabel=f"{b.entity} class",
             ylabel=f"{a.entity} class",
             xlim=(-0.5, len(b.classes) - 0.5),

@@ -1,6 +1,7 @@
 """Keep a view current: solve off the event loop, skip stale requests, repaint in place."""
 
 import asyncio
+import logging
 import time
 from collections.abc import Callable
 from functools import partial
@@ -28,10 +29,11 @@ class Worker:
 
     Requests made during a run collapse into one. A quick run is still painted, so that charts
     follow a slider as it is dragged. `indicator` holds a progress bar and a cancel button.
+    `on_stop` is told why when a run ends with nothing to paint.
     """
 
-    def __init__(self, work: Callable[[Progress], Paint], on_cancel: Paint) -> None:
-        self._work, self._on_cancel = work, on_cancel
+    def __init__(self, work: Callable[[Progress], Paint], on_stop: Callable[[str], None]) -> None:
+        self._work, self._on_stop = work, on_stop
         self._running = self._pending = self._cancelled = False
         self._done = 0.0
         self._bar = pn.indicators.Progress(max=100, width=120, align="center")
@@ -61,7 +63,11 @@ class Worker:
                     self._paint(run.result())
                 except _Abandoned:
                     if self._cancelled:
-                        self._paint(self._on_cancel)
+                        self._paint(partial(self._on_stop, "Cancelled."))
+                except Exception:
+                    logging.getLogger(__name__).exception("A solve failed")
+                    cause = "synthdash hit a fault of its own; the server's log has the details."
+                    self._paint(partial(self._on_stop, cause))
         finally:
             self._running = False
             self._paint(partial(self._show_progress, None))

@@ -7,8 +7,8 @@ import panel as pn
 from synthdash.core.errors import InputError
 from synthdash.views.pages import PAGES, home
 
-MAX_UPLOAD = 200 * 1024**2
-"""Bytes in one message from a browser. An upload grows by a third on its way."""
+MAX_UPLOAD = 150 * 1024**2
+"""Bytes in one message from a browser. It fits a 100 MB upload, which grows by a third on its way."""
 
 
 def serve(address: str, port: int, *, show: bool) -> None:

@@ -9,13 +9,15 @@ from bokeh.models import CustomJSTickFormatter
 STEP = 0.1
 """In powers of ten."""
 
-_FORMAT = 'return tick < hard + 0.05 ? "hard" : String(Number((10 ** tick).toPrecision(2)))'
+_FORMAT = 'return tick < hard + 0.05 ? "hard" : "relax " + Number((10 ** tick).toPrecision(2))'
 
 
 def relaxation_slider(model: param.Parameterized, name: str) -> pn.widgets.FloatSlider:
     """Bind a slider to a parameter, both ways. Its range grows to fit a value set from code."""
     low, high = (math.log10(bound) for bound in model.param[name].softbounds)
-    slider = pn.widgets.FloatSlider(step=STEP, sizing_mode="stretch_width", margin=(1, 10))
+    slider = pn.widgets.FloatSlider(
+        step=STEP, tooltips=False, sizing_mode="stretch_width", margin=(1, 10)
+    )
     following = False
 
     def follow(*_events: object) -> None:

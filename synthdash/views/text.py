@@ -11,8 +11,8 @@ _STYLE = """
 details { color: #555; font-size: 12px; }
 summary { cursor: pointer; }
 p, ul { margin: 2px 0; }
-h3 { font-size: 14px; margin: 6px 0 2px; }
-.lead { font-size: 15px; }
+h3 { font-size: 14px; font-weight: bold; margin: 6px 0 2px; }
+.headline { font-size: 15px; }
 .problem { background: #FDF1E7; border-left: 4px solid #D55E00; padding: 6px 12px; font-size: 14px; }
 .scroll { max-height: 440px; overflow: auto; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
@@ -32,7 +32,7 @@ def heading(text: str) -> str:
 
 
 def paragraph(text: str, kind: str = "") -> str:
-    """A paragraph; `kind` may be "lead"."""
+    """A paragraph; `kind` may be "headline"."""
     return f'<p class="{kind}">{escape(text)}</p>'
 
 

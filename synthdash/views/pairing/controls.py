@@ -1,5 +1,7 @@
 """The column of settings."""
 
+from html import escape
+
 import panel as pn
 
 from synthdash.core.wording import plural, sentence
@@ -54,7 +56,7 @@ class Controls(pn.viewable.Viewer):
             self._sliders[name].label = sentence(label)
         for key, side in problem.sides.items():
             step = 10 ** max(len(str(side.size)) - 3, 0)
-            label = f"{sentence(plural(side.entity))} wanted"
+            label = escape(f"{sentence(plural(side.entity))} wanted")  # this widget takes HTML
             self._sizes[key].param.update(label=label, start=step, end=3 * side.size, step=step)
         name = problem.name
         is_example = name in PAIRING_EXAMPLES and pairing_example(name)[0] is problem

@@ -17,8 +17,10 @@ from synthdash.views.pairing import results
 from synthdash.views.pairing.controls import Controls
 from synthdash.views.pairing.editor import Editor
 from synthdash.views.pairing.files import FileTab
+from synthdash.views.tabs import lazy_tabs
 
 _GREYED = {"opacity": "0.4", "filter": "grayscale(1)"}
+_FRESH = {"opacity": "1", "filter": "none"}
 
 
 class PairingView(pn.viewable.Viewer):
@@ -29,7 +31,7 @@ class PairingView(pn.viewable.Viewer):
         load_extension()
         self._model = model
         self._shown: Result | None = None
-        self._worker = Worker(self._work, self._show_cancelled)
+        self._worker = Worker(self._work, self._show_stopped)
         refresh = self._worker.request
         self._tabs: dict[str, results.Tab] = {
             "Errors and pairing": results.Overview(model),
@@ -38,13 +40,9 @@ class PairingView(pn.viewable.Viewer):
             "Trade-off": results.TradeOff(model, refresh),
             "Solved tables": results.SolvedTables(model, refresh),
         }
-        self._switch = pn.Tabs(
-            *((title, tab.layout) for title, tab in self._tabs.items()),
-            ("Edit inputs", Editor(model).layout),
-            ("Files", FileTab(model).layout),
-            dynamic=True,
-            sizing_mode="stretch_width",
-        )
+        layouts = {title: tab.layout for title, tab in self._tabs.items()}
+        inputs = {"Edit inputs": Editor(model).layout, "Files": FileTab(model).layout}
+        self._switch = lazy_tabs(layouts | inputs)
         self._status = text.pane(min_height=46, css_classes=["status"])
         self._cures = pn.FlexBox(sizing_mode="stretch_width", visible=False)
         self._pin = pn.widgets.Button(on_click=self._toggle_pin, width=120)
@@ -90,7 +88,7 @@ class PairingView(pn.viewable.Viewer):
         pinned = self._model.pinned
         against = "" if pinned is None else f" (pinned: {pinned.total_error:.4f})"
         line = f"{result.summary} Total error E = {result.total_error:.4f}{against}."
-        return text.paragraph(line, "lead")
+        return text.paragraph(line, "headline")
 
     def _show_failure(self, failure: SynthdashError) -> None:
         kept = (
@@ -116,9 +114,9 @@ class PairingView(pn.viewable.Viewer):
         ]
         self._show_status(markup, stale=True, cures=cures)
 
-    def _show_cancelled(self) -> None:
-        message = "Cancelled. The charts show the last result; change a setting to solve again."
-        self._show_status(text.problem(message), stale=True)
+    def _show_stopped(self, cause: str) -> None:
+        kept = "The charts show the last result. Change a setting to solve again."
+        self._show_status(text.problem(cause, kept), stale=True)
 
     def _show_status(
         self, markup: str, stale: bool, cures: Sequence[pn.widgets.Button] = ()
@@ -127,7 +125,7 @@ class PairingView(pn.viewable.Viewer):
         if [button.label for button in cures] != [button.label for button in self._cures]:
             self._cures.param.update(objects=list(cures), visible=bool(cures))
         for tab in self._tabs.values():
-            tab.layout.styles = _GREYED if stale else {}
+            tab.layout.styles = _GREYED if stale else _FRESH
         self._pin.label = "Pin this result" if self._model.pinned is None else "Unpin"
 
     def _relax(self, names: Sequence[str], _event: object) -> None:

@@ -15,6 +15,11 @@ from synthdash.pairing import Problem, Side, checks
 from synthdash.pairing.problem import MAX_DEGREE
 from synthdash.views import text
 
+_HELP = (
+    "Click a cell to edit it. A zero forbids its cell, so a new class needs a frequency and some "
+    'links. Frequencies that are taken from a sample, under "Files", replace the ones here.'
+)
+
 
 class Editor:
     """Holds a draft of the tables, and hands it to the model whenever it is valid.
@@ -37,7 +42,7 @@ class Editor:
         self._repairs = pn.Row(self._rescale, undo, visible=False)
         sides = [(self._titles[key], self._tables[key], self._tools(key)) for key in "ab"]
         self.layout = pn.Column(
-            text.pane(text.paragraph("Click a cell to edit it. A zero forbids its cell.")),
+            text.pane(text.paragraph(_HELP)),
             self._message,
             self._repairs,
             *sides[0],

@@ -28,16 +28,20 @@ class FileTab:
         self._message = text.pane()
         self._states = {key: text.pane() for key in "ab"}
         self._weights = {
-            key: pn.widgets.TextInput(placeholder="weight column, if not “weight”", width=220)
+            key: pn.widgets.TextInput(placeholder="weight column, if not “weight”", width=250)
             for key in "ab"
         }
         downloads = [
             self._download(
-                "Problem", "problem.json", lambda: as_file(problem_document(model.posed))
+                "Download the problem",
+                "problem.json",
+                lambda: as_file(problem_document(model.posed)),
             ),
-            self._download("Solved tables", "tables.zip", lambda: as_zip(model.files())),
+            self._download("Download the tables", "tables.zip", lambda: as_zip(model.files())),
             self._download(
-                "Population", "population.zip", lambda: as_zip(model.files(population=True))
+                "Download the population",
+                "population.zip",
+                lambda: as_zip(model.files(population=True)),
             ),
         ]
         self.layout = pn.Column(
@@ -49,7 +53,10 @@ class FileTab:
             pn.Row(*downloads),
             text.pane(
                 text.heading("Upload a problem")
-                + text.paragraph("A JSON file. Download the current problem to see the layout.")
+                + text.paragraph(
+                    "A JSON file. Download the current problem to see the layout. Samples can be "
+                    "CSV, gzip, xlsx or Parquet, up to 100 MB each (14 MB under panel serve)."
+                )
             ),
             self._upload(".json", self._load_problem),
             *(part for key in "ab" for part in self._sample_section(key)),
@@ -84,7 +91,7 @@ class FileTab:
             self._states[key].object = markup
 
     def _upload(self, accept: str, load: Callable[[Source], None]) -> pn.widgets.FileInput:
-        widget = pn.widgets.FileInput(accept=accept, align="center")
+        widget = pn.widgets.FileInput(accept=accept)
 
         def receive(_event: object) -> None:
             if widget.value is None:
@@ -94,7 +101,7 @@ class FileTab:
             except SynthdashError as error:
                 self._message.object = text.problem(str(error), "Nothing was changed.")
             else:
-                self._message.object = text.paragraph(f"Loaded {widget.filename}.", "lead")
+                self._message.object = text.paragraph(f"Loaded {widget.filename}.", "headline")
             widget.clear()  # so that the same file, once mended, can be chosen again
 
         widget.param.watch(receive, "value")
@@ -117,14 +124,14 @@ class FileTab:
     def _download(
         self, label: str, name: str, make: Callable[[], BytesIO]
     ) -> pn.widgets.FileDownload:
-        async def fetch() -> BytesIO | None:
-            self._message.object = text.paragraph(f"Preparing {name}…", "lead")
+        async def fetch() -> BytesIO:
+            self._message.object = text.paragraph(f"Preparing {name}…", "headline")
             try:
                 content = await asyncio.to_thread(make)
             except SynthdashError as error:
                 self._message.object = text.problem(f"No {name} was made.", *str(error).split("\n"))
-                return None
+                raise asyncio.CancelledError from None  # the widget has no other way to decline
             self._message.object = ""
             return content
 
-        return pn.widgets.FileDownload(label=label, filename=name, callback=fetch, color="primary")
+        return pn.widgets.FileDownload(label=label, filename=name, callback=fetch)

@@ -1,0 +1,51 @@
+"""Every browser test also checks for outside requests, script errors and server tracebacks."""
+
+import os
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks import driver
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="package")
+def browser():
+    if driver.find_chromium() is None:
+        message = "Chromium is missing: install it, or set CHROMIUM to a Chrome-like browser"
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
+    with driver.chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="package")
+def server(tmp_path_factory):
+    log = tmp_path_factory.mktemp("server") / "log"
+    with driver.serving(log) as address:
+        yield address
+    assert "Traceback" not in log.read_text(), log.read_text()
+
+
+@pytest.fixture
+def page(browser):
+    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    page, faults = context.new_page(), []
+
+    def refuse(route):
+        faults.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    context.route(lambda url: urlsplit(url).hostname != "localhost", refuse)
+    page.on("pageerror", lambda error: faults.append(f"script error: {error}"))
+    yield page
+    context.close()
+    assert faults == []
+
+
+@pytest.fixture
+def pairing(page, server):
+    page.goto(f"{server}/pairing")
+    expect(page.get_by_text("links between")).to_be_visible()
+    return page

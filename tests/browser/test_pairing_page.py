@@ -1,0 +1,246 @@
+import json
+import zipfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import synthdash as sd
+from benchmarks import driver
+
+HOSTILE = "<img src=x onerror=window.hacked=1>"
+
+
+def open_tab(page, title):
+    page.locator(".bk-tab", has_text=title).click()
+
+
+def expect_summary(page, example="toy", **settings):
+    expect(
+        page.get_by_text(sd.PairingModel.example(example, **settings).result.summary)
+    ).to_be_visible()
+
+
+def expect_plotted_errors(page, **settings):
+    wanted = sd.PairingModel.example("toy", **settings).result.errors["nrmse"].tolist()
+    page.wait_for_function(
+        """wanted => [...Bokeh.documents[0].all_models].some(m => m.data?.moved
+            && wanted.every((value, at) => Math.abs(value - m.data.nrmse[at]) < 1e-9))""",
+        arg=wanted,
+    )
+
+
+def expect_chart(page, title):
+    page.wait_for_function(
+        "title => [...Bokeh.documents[0].all_models].some(m => m.text === title)", arg=title
+    )
+
+
+def expect_opacity(page, opacity):
+    page.wait_for_function(
+        """wanted => [...Bokeh.index.all_views()].some(
+            view => view.model.styles?.filter && getComputedStyle(view.el).opacity === wanted)""",
+        arg=opacity,
+    )
+
+
+def upload(page, position, name, text):
+    file = {"name": name, "mimeType": "text/plain", "buffer": text.encode()}
+    page.locator("input[type=file]").nth(position).set_input_files(file)
+
+
+def download(page, label):
+    with page.expect_download() as started:
+        page.get_by_text(label).click()
+    return started.value.path()
+
+
+def edit(page, table, row, field, value):
+    cells = (
+        page.locator(".tabulator").nth(table).locator(f'.tabulator-cell[tabulator-field="{field}"]')
+    )
+    cells.nth(row).click()
+    cells.nth(row).locator("input").fill(value)
+    page.keyboard.press("Enter")
+
+
+def own_problem(entity="car", label="fuel=petrol"):
+    side = {"size": 300, "degrees": [1], "degree_probabilities": [[1], [1]]}
+    return json.dumps(
+        {
+            "a": {
+                **side,
+                "entity": entity,
+                "classes": [label, "fuel=none"],
+                "frequencies": [0.7, 0.3],
+            },
+            "b": {
+                **side,
+                "entity": "driver",
+                "classes": ["zone=01001", label],
+                "frequencies": [0.5, 0.5],
+            },
+            "pairing_probabilities": [[0.2, 0.5], [0.3, 0]],
+        }
+    )
+
+
+def test_home_leads_to_a_solved_page_that_fits_a_laptop(page, server):
+    page.goto(server)
+    page.get_by_role("link", name="Pair two populations").last.click()
+    expect_summary(page)
+    expect(page.get_by_role("slider")).to_have_count(10)
+    expect(page.get_by_role("slider").last).to_be_in_viewport()
+    expect(page.get_by_text("How to read this").last).to_be_in_viewport()
+
+
+def test_panel_serve_gives_the_same_pages(page, tmp_path):
+    apps = sorted(map(str, (Path(__file__).parents[2] / "apps").glob("*.py")))
+    with driver.serving(
+        tmp_path / "log", ["panel", "serve", *apps, "--address", "localhost"]
+    ) as at:
+        page.goto(f"{at}/home")
+        page.get_by_role("link", name="Pair two populations").last.click()
+        expect_summary(page)
+
+
+def test_dragging_solves_before_the_release_and_ends_on_the_last_setting(pairing):
+    box = pairing.get_by_role("slider").nth(3).bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    pairing.mouse.move(x, y)
+    pairing.mouse.down()
+    pairing.mouse.move(1, y, steps=25)
+    expect_plotted_errors(pairing, relax_pairing=0)
+    pairing.mouse.move(x + 300, y, steps=25)
+    pairing.mouse.up()
+    expect_plotted_errors(pairing, relax_pairing=100)
+    expect_summary(pairing, relax_pairing=100)
+
+
+def test_a_conflict_greys_the_last_charts_until_a_cure_is_pressed(pairing):
+    pairing.get_by_label("Preset").select_option("Everything hard")
+    expect(pairing.get_by_role("alert")).to_contain_text("mix of household classes")
+    expect_opacity(pairing, "0.4")
+    expect_plotted_errors(pairing)
+
+    pairing.get_by_role("button", name="“links per dwelling” and “who pairs with whom”").click()
+    expect(pairing.get_by_text("between 50,000 dwellings and 40,000 households")).to_be_visible()
+    expect(pairing.get_by_role("alert")).to_have_count(0)
+    expect_opacity(pairing, "1")
+
+    pairing.get_by_label("Solver").select_option("hypotheses")
+    open_tab(pairing, "Solved tables")
+    expect(pairing.get_by_text("Hypotheses tried (4)")).to_be_visible()
+    expect(pairing.get_by_role("cell", name="6,770")).to_be_visible()  # the paper's Table 12
+
+
+def test_pinning_sets_the_next_result_against_this_one(pairing):
+    pairing.get_by_role("button", name="Pin this result").click()
+    expect(pairing.get_by_role("button", name="Unpin")).to_be_visible()
+    pairing.get_by_label("Solver").select_option("min-error")
+    expect(pairing.get_by_text("E = 0.0584 (pinned: 0.080")).to_be_visible()
+
+
+@pytest.mark.parametrize(
+    ("position", "name", "entity"),
+    [(1, "lille_shaped", "Dwellings"), (2, "workers_firms", "Workers")],
+)
+def test_every_tab_follows_another_example(pairing, position, name, entity):
+    pairing.get_by_label("Example").select_option(index=position)
+    expect_summary(pairing, name)
+    first_column = next(iter(sd.PairingModel.example(name).free_variables("a")))
+    for tab, title in [
+        ("Populations", f"{entity} by class"),
+        ("Free variables", f"{entity} by {first_column}"),
+        ("Trade-off", "What one relaxation costs the other inputs"),
+    ]:
+        open_tab(pairing, tab)
+        expect_chart(pairing, title)
+
+
+def test_own_files_go_in_and_the_linked_population_comes_out(pairing):
+    open_tab(pairing, "Files")
+    upload(pairing, 0, "broken.json", '{"a": }')
+    expect(pairing.get_by_role("alert")).to_contain_text("broken.json, line 1")
+    expect_summary(pairing)
+
+    upload(pairing, 0, "cars.json", own_problem())
+    expect(pairing.get_by_text("300 links between 300 cars and 300 drivers")).to_be_visible()
+    upload(pairing, 1, "few.csv", "fuel,plate,weight\npetrol,007,1\n")
+    expect(pairing.get_by_role("alert")).to_contain_text('"fuel=none" is wanted')
+    pairing.get_by_text("Download the population").click()
+    expect(pairing.get_by_text("No population.zip was made")).to_be_visible()
+
+    upload(
+        pairing, 1, "cars.csv", "fuel;plate;weight\npetrol;007;1,5\npetrol;NA;0,5\nnone;1.10;1\n"
+    )
+    expect(pairing.get_by_text("In use: cars.csv")).to_be_visible()
+    with zipfile.ZipFile(download(pairing, "Download the population")) as archive:
+        a, b, links = (
+            pd.read_csv(archive.open(f"{name}.csv"), dtype=str, keep_default_na=False)
+            for name in ("a", "b", "links")
+        )
+    assert set(a["plate"]) == {"007", "NA", "1.10"}
+    pairs = links.merge(a, left_on="id_a", right_on="id").merge(b, left_on="id_b", right_on="id")
+    assert pairs.groupby(["class_x", "class_y"]).size().tolist() == [90, 150, 60]
+    assert json.loads(download(pairing, "Download the problem").read_text())["a"]["entity"] == "car"
+
+
+def test_tables_are_edited_in_place_and_take_a_new_class(pairing):
+    open_tab(pairing, "Edit inputs")
+    edit(pairing, 0, 0, "frequency", "-1")
+    expect(pairing.get_by_role("alert")).to_contain_text('class "surface=1": -1 is negative')
+    pairing.get_by_role("button", name="Back to the last valid tables").click()
+    expect(pairing.get_by_role("alert")).to_have_count(0)
+
+    pairing.get_by_placeholder("class label").nth(1).fill("size=5")
+    pairing.get_by_role("button", name="Add class").nth(1).click()
+    expect(pairing.locator(".tabulator-col-title", has_text="size=5")).to_be_attached()
+    edit(pairing, 2, 2, "b4", "0.25")
+    expect(pairing.get_by_role("alert")).to_contain_text("sum to 1.25")
+    edit(pairing, 1, 4, "frequency", "0.25")
+    expect(pairing.get_by_role("alert")).to_contain_text("frequencies")
+    pairing.get_by_role("button", name="Rescale").click()
+    expect(pairing.get_by_role("alert")).to_have_count(0)
+
+    open_tab(pairing, "Files")
+    saved = json.loads(download(pairing, "Download the problem").read_text())
+    assert saved["b"]["classes"][-1] == "size=5"
+    assert saved["b"]["frequencies"][-1] == pytest.approx(0.2)
+    assert [row[-1] for row in saved["pairing_probabilities"]] == pytest.approx([0, 0, 0.2])
+
+
+def test_markup_in_labels_stays_text(pairing):
+    open_tab(pairing, "Files")
+    upload(pairing, 0, f"{HOSTILE}.json", own_problem(HOSTILE, HOSTILE))
+    expect(pairing.get_by_text(f"300 links between 300 {HOSTILE}")).to_be_visible()
+    for tab, cell in [("Solved tables", "th"), ("Edit inputs", ".tabulator-col-title")]:
+        open_tab(pairing, tab)
+        expect(pairing.locator(cell, has_text=HOSTILE).first).to_be_attached()
+        assert pairing.locator('img[src="x"]').count() == 0
+    assert pairing.evaluate("window.hacked") is None
+
+
+def test_tabs_that_were_closed_come_back_up_to_date(pairing):
+    for tab, sign in [("Files", "In use: toy_sample_a"), ("Solved tables", "Links by pair")]:
+        open_tab(pairing, tab)
+        expect(pairing.get_by_text(sign)).to_be_visible()
+    pairing.get_by_label("Solver").select_option("min-error")
+    open_tab(pairing, "Errors and pairing")
+    expect_plotted_errors(pairing, solver="min-error")
+    pairing.get_by_label("Example").select_option(index=1)
+    open_tab(pairing, "Files")
+    expect(pairing.get_by_text("In use: lille_shaped_sample_a")).to_be_visible()
+
+
+def test_charts_give_values_on_hover(pairing):
+    chart = pairing.locator(".bk-Figure").first
+    expect(chart).to_be_visible()
+    box = chart.bounding_box()
+    for height in range(30, 110, 4):  # down the first bars, until one is under the pointer
+        pairing.mouse.move(box["x"] + 220, box["y"] + height)
+        pairing.wait_for_timeout(150)
+        if pairing.locator(".bk-tooltip-row-label").count():
+            break
+    expect(pairing.locator(".bk-tooltip-row-label", has_text="NRMSE")).to_be_visible()
