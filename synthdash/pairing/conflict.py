@@ -56,17 +56,6 @@ def require_region(program: Program, progress: Progress) -> Region:
     return region
 
 
-def whole_number_conflict(problem: Problem, missed: Sequence[str]) -> ConflictError:
-    """The error for hard constraints that fractions of entities would meet, and whole ones don't."""
-    sizes = [name for name in ("size_a", "size_b") if name in problem.hard]
-    return ConflictError(
-        problem,
-        "The hard constraints hold for fractions of entities, but no whole numbers were found "
-        "that keep them. Change a size by one or two, or relax a size.",
-        [name for name in CONSTRAINTS if name in (*sizes, *missed)],
-    )
-
-
 def _diagnose(program: Program, progress: Progress) -> ConflictError:
     problem = program.problem
     hard = problem.hard

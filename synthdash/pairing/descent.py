@@ -19,8 +19,12 @@ from synthdash.pairing.program import Program
 from synthdash.pairing.tables import Tables
 
 MAX_STEPS = 60
-STALL = 1e-7
-"""The descent stops when a step gains less than this part of the objective."""
+STALL, LARGE_STALL, LARGE = 1e-7, 2e-4, 2_000
+"""The descent stops when a step gains less than this part of the objective. With more than `LARGE`
+variables steps are dear, and it stops sooner."""
+
+RETRIES = 4
+"""How many failed steps are tried again, each with more damping."""
 
 
 class Tangent(NamedTuple):
@@ -81,12 +85,15 @@ class Descent:
     def first_guess(self, objective: Objective) -> FloatArray:
         """A feasible point near the inputs: one step from where every input would hold."""
         wanted = self._wanted_point()
-        step = self._step(wanted, objective, damping=0, unit=0.01) if self.weights else None
-        return self.region.point if step is None else wanted + step
+        for unit in (0.01, 100.0) if self.weights else ():  # errors are small, or else huge
+            if (step := self._step(wanted, objective, 0, unit)) is not None:
+                return wanted + step
+        return self.region.point
 
     def minimise(self, x: FloatArray, objective: Objective, progress: Progress) -> FloatArray:
         """Descend from the feasible point `x` to a local minimum."""
         value, damping = self.value(x, objective), 1e-3
+        stall, failures = LARGE_STALL if self.program.n > LARGE else STALL, 0
         for count in range(MAX_STEPS):
             progress(1 - 0.8**count)
             unit = value ** (1 / objective.power)
@@ -94,10 +101,13 @@ class Descent:
                 break
             step = self._step(x, objective, damping, unit)
             if step is None:
-                break
+                failures, damping = failures + 1, max(damping * 100, 1e-1)
+                if failures > RETRIES:
+                    break
+                continue
             length, reached = self._search(x, step, value, objective)
             x, gain, value = x + length * step, 1 - reached / value, reached
-            if gain < STALL:
+            if gain < stall:
                 break
             damping = damping / 4 if length >= 1 else max(damping * 8, 1e-2)
         return x

@@ -11,7 +11,7 @@ from synthdash.pairing.inference import ContradictionError, Inference
 from synthdash.pairing.problem import CONSTRAINTS, Problem
 from synthdash.pairing.program import Program
 from synthdash.pairing.result import Result
-from synthdash.pairing.rounding import make_whole
+from synthdash.pairing.rounding import RoundingError, make_whole
 from synthdash.pairing.tables import Tables, compare, weighted_error
 
 
@@ -53,7 +53,7 @@ def hypotheses(problem: Problem, progress: Progress = silent) -> Result:
             progress(0.8)
             try:
                 tables = make_whole(program, program.from_tables(solutions[row]))
-            except ConflictError:
+            except RoundingError:
                 outcomes[row], reasons[row] = "failed", "rounding it breaks a hard constraint"
             else:
                 outcomes[row] = "won"
@@ -61,7 +61,7 @@ def hypotheses(problem: Problem, progress: Progress = silent) -> Result:
         raise ConflictError(
             problem,
             "The hard constraints can hold, but none of the paper's hypotheses leads to a "
-            'solution. The solver "squares" also searches between them: use it here.',
+            'solution. The solver "squares" also searches between them: try it here.',
         )
     except ConflictError as error:
         error.hypotheses = report()

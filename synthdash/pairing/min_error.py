@@ -4,13 +4,11 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from synthdash.core.progress import Progress, part, silent
-from synthdash.pairing.conflict import require_region
-from synthdash.pairing.descent import Convex, Descent, Objective, Tangent
+from synthdash.core.progress import Progress, silent
+from synthdash.pairing.descent import Convex, Objective, Tangent
+from synthdash.pairing.joint import solve_jointly
 from synthdash.pairing.problem import Problem
-from synthdash.pairing.program import Program
 from synthdash.pairing.result import Result
-from synthdash.pairing.rounding import make_whole
 from synthdash.pairing.squares import SQUARES
 
 
@@ -45,7 +43,4 @@ def min_error(problem: Problem, progress: Progress = silent) -> Result:
     >>> min_error(Problem(cars, drivers, [[1]])).links
     100
     """
-    program = Program(problem)
-    descent = Descent(program, require_region(program, progress))
-    x = descent.minimise(descent.first_guess(SQUARES), ERROR, part(progress, 0, 0.8))
-    return Result(problem, make_whole(program, x))
+    return solve_jointly(problem, SQUARES, ERROR, progress)

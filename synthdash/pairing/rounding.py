@@ -7,45 +7,67 @@ Entities are rounded first, with the links left real. Rounding the links is then
 problem, whose corners are whole, so the many link cells stay out of the branching.
 """
 
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from synthdash.core.arrays import BoolArray, FloatArray
-from synthdash.pairing.conflict import whole_number_conflict
+from synthdash.pairing.diffusion import settle_small_classes
 from synthdash.pairing.program import Program
 from synthdash.pairing.tables import Tables, broken, inexact
 
 HARD_PRICE = 100.0
-"""How much more it costs to move a count of a hard constraint than one of a soft constraint."""
+"""How much more it costs to move a count of a hard constraint than one of the loosest."""
 
-NODE_LIMIT = 300
-"""Bounds the search. A time limit would make the result depend on the machine."""
+NODE_LIMIT, GAP = 300, 0.02
+"""These bound the search. A time limit would make the result depend on the machine."""
+
+FEW_LINK_CELLS = 30
+"""Up to so many link cells all give way while the entities are rounded."""
 
 POLISH_CLASSES, POLISH_REACH = 12, 20
 """Up to so many classes move by up to so many entities to meet hard degrees more closely."""
 
 
+class RoundingError(Exception):
+    """No whole numbers were found. `missed` names the hard constraints that the last try broke."""
+
+    def __init__(self, missed: list[str]) -> None:
+        super().__init__(missed)
+        self.missed = missed
+
+
+class _Attempt(NamedTuple):
+    """How to round the entities of `x`: only the `free` variables give way.
+
+    Entities go at most `reach` past their floor or ceiling, as wide ranges slow the search. The
+    cells of `tracked` tables aim at their share of their class, whatever size it gets.
+    """
+
+    x: FloatArray
+    free: BoolArray
+    reach: float
+    tracked: tuple[str, ...] = ()
+
+
 def make_whole(program: Program, x: FloatArray) -> Tables:
-    """Round `x`, or raise `ConflictError` if whole numbers cannot keep the hard constraints."""
-    problem, rounder = program.problem, _Rounder(program, x)
-    backbone = rounder.backbone()
-    for links, reach in (
-        (backbone, 0),
-        (backbone, 3),
-        (rounder.is_link, 3),
-        (rounder.is_link, 1e4),
-    ):
-        tables = rounder.round(links, reach)
-        if tables is not None and not broken(problem, tables):
+    """Round `x`, or raise `RoundingError` if no whole numbers keep the hard constraints."""
+    rounder, missed = _Rounder(program, x), list[str]()
+    for attempt in rounder.attempts():
+        tables = rounder.round(attempt)
+        if tables is not None and not (missed := broken(program.problem, tables)):
             break
-    if tables is not None and (resizable := _resizable(program, tables)):
-        other = rounder.round(backbone, POLISH_REACH, tracked=resizable)
+    else:
+        raise RoundingError(missed)
+    if resizable := _resizable(program, tables):
+        other = rounder.round(_Attempt(rounder.x, rounder.backbone, POLISH_REACH, resizable))
         if other is not None and _miss(program, other) < _miss(program, tables):
-            tables = other
-    if tables is None or broken(problem, tables):
-        raise whole_number_conflict(problem, [] if tables is None else broken(problem, tables))
+            return other
     return tables
 
 
@@ -85,16 +107,32 @@ class _Rounder:
                 self.low[variable] = self.high[variable] = program.wanted_size(name)
 
         self.prices = np.ones(program.n)
+        relaxations = program.problem.relaxations._asdict()
+        loosest = max(relaxations.values())
         for name, shares in program.shares.items():  # a move shows more in a small class
             totals = x[shares.totals].clip(min=1)
-            price = HARD_PRICE if name in program.problem.hard else 1
+            price = HARD_PRICE
+            if relaxations[name] > 0:
+                price = min((loosest / relaxations[name]) ** 0.5, HARD_PRICE / 3)
             self.prices[shares.cells] = price * (totals.max() / totals).clip(max=30)
 
+    def attempts(self) -> Iterator[_Attempt]:
+        """Ways to round, from the quickest to the most thorough."""
+        start, settled = settle_small_classes(self.program, self.x)
+        if settled.any():
+            yield from (_Attempt(start, self.backbone & ~settled, reach) for reach in (0, 3))
+        yield from (_Attempt(self.x, self.backbone, reach) for reach in (0, 3))
+        everything = np.ones_like(self.backbone)
+        if not self.backbone.all():
+            yield _Attempt(self.x, everything, 3)
+        yield _Attempt(self.x, everything, 1e4)
+
+    @cached_property
     def backbone(self) -> BoolArray:
-        """The largest link cells that still connect the classes: enough to absorb the rounding."""
+        """The entities and totals, and the largest link cells that still connect the classes."""
         cells = self.program.shares["pairing"].cells
-        if len(cells) <= 30:
-            return self.is_link
+        if len(cells) <= FEW_LINK_CELLS:
+            return np.ones_like(self.is_link)
         rows, columns = self.program.usable.links.nonzero()
         columns = columns + len(self.program.problem.a.classes)
         shape = (self.program.slots.shape[0],) * 2
@@ -102,45 +140,33 @@ class _Rounder:
         ranks = sparse.csr_array(
             (np.arange(1.0, len(cells) + 1), (rows[order], columns[order])), shape
         )
-        chosen = np.zeros(self.program.n, dtype=bool)
+        chosen = ~self.is_link
         chosen[cells[order[minimum_spanning_tree(ranks).data.astype(int) - 1]]] = True
         return chosen
 
-    def round(
-        self, free_links: BoolArray, reach: float, tracked: tuple[str, ...] = ()
-    ) -> Tables | None:
-        """Round the entities while only `free_links` give way, then round all the links.
-
-        Entities go at most `reach` past their floor or ceiling: wide ranges slow the search. The
-        cells of `tracked` tables aim at their share of their class, whatever size it gets.
-        """
-        x = self.x
+    def round(self, attempt: _Attempt) -> Tables | None:
+        """Round the entities as `attempt` says, then all the links; None if that fails."""
+        x = attempt.x
         if (x != np.rint(x)).any() or (self.equations @ x).any():
-            entities = self._nearest(x, ~self.is_link | free_links, ~self.is_link, reach, tracked)
+            entities = self._nearest(attempt, whole=~self.is_link)
             if entities is None:
                 return None
             x = np.where(self.is_link, x, np.rint(entities))
             if "pairing" in self.program.problem.hard:
                 total = x[self.program.link_total]
                 x[self.is_link] *= total / self.x[self.program.link_total]
-            links = self._nearest(x, self.is_link, np.zeros_like(self.is_link), 0, ())
+            links = self._nearest(_Attempt(x, self.is_link, 0), whole=np.zeros_like(self.is_link))
             if links is None or (self.equations @ np.rint(links)).any():
                 return None
             x = np.rint(links)
         return self.program.to_tables(x.astype(np.int64))
 
-    def _nearest(
-        self,
-        x: FloatArray,
-        free: BoolArray,
-        whole: BoolArray,
-        reach: float,
-        tracked: tuple[str, ...],
-    ) -> FloatArray | None:
+    def _nearest(self, attempt: _Attempt, whole: BoolArray) -> FloatArray | None:
         """The cheapest values of the `free` counts that satisfy the equations.
 
         A count is its floor, plus one step to its ceiling, plus further steps up, less steps down.
         """
+        x, free, reach, tracked = attempt
         tables = [self.program.shares[name] for name in tracked]
         prices = self.prices.copy()
         for shares in tables:
@@ -159,14 +185,14 @@ class _Rounder:
         count = rows.shape[0] - self.equations.shape[0]
         excess = sparse.eye_array(rows.shape[0], count, k=-self.equations.shape[0])
         target, rows = -(rows @ base), rows[:, free]
-        target[np.diff(rows.tocsr().indptr) == 0] = 0
+        target[np.diff(rows.tocsr().indptr) == 0] = 0  # nothing free: only float noise is left
         matrix = sparse.hstack([rows, rows, -rows, excess, -excess], format="csc")
         found = milp(
             np.r_[cost, np.full(2 * count, 10 * HARD_PRICE)],
             constraints=LinearConstraint(matrix, target, target),
             bounds=Bounds(0, np.r_[upper, np.full(2 * count, np.inf)]),
             integrality=np.r_[np.tile(whole[free], 3), np.zeros(2 * count)],
-            options={"node_limit": NODE_LIMIT, "mip_rel_gap": 0.02},
+            options={"node_limit": NODE_LIMIT, "mip_rel_gap": GAP},
         )
         if found.x is None:
             return None

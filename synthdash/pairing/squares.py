@@ -3,13 +3,11 @@
 import numpy as np
 from scipy import sparse
 
-from synthdash.core.progress import Progress, part, silent
-from synthdash.pairing.conflict import require_region
-from synthdash.pairing.descent import Convex, Descent, Objective, Tangent
+from synthdash.core.progress import Progress, silent
+from synthdash.pairing.descent import Convex, Objective, Tangent
+from synthdash.pairing.joint import solve_jointly
 from synthdash.pairing.problem import Problem
-from synthdash.pairing.program import Program
 from synthdash.pairing.result import Result
-from synthdash.pairing.rounding import make_whole
 
 
 def _quadratic_programme(tangent: Tangent) -> Convex:
@@ -34,7 +32,4 @@ def squares(problem: Problem, progress: Progress = silent) -> Result:
     >>> squares(Problem(cars, drivers, [[1]])).links
     120
     """
-    program = Program(problem)
-    descent = Descent(program, require_region(program, progress))
-    x = descent.minimise(descent.first_guess(SQUARES), SQUARES, part(progress, 0, 0.8))
-    return Result(problem, make_whole(program, x))
+    return solve_jointly(problem, SQUARES, SQUARES, progress)

@@ -18,6 +18,9 @@ from synthdash.pairing.tables import Tables
 EXACT_PAIRS = 40_000
 """Up to this many possible pairs, an integer programme settles what swapping could not."""
 
+CHECKED_PAIRS = 900
+"""Up to this many, the same programme checks a solution before anything is generated."""
+
 _CURE = "Raise the sizes, lower the highest degrees, or merge small classes."
 
 
@@ -29,7 +32,11 @@ class Entities(NamedTuple):
 
 
 def obstacle(problem: Problem, tables: Tables) -> str:
-    """Say why the tables force a pair to be linked twice, if counting partners shows it."""
+    """Say why the tables force a pair to be linked twice, or give "".
+
+    Counting partners finds most obstacles. Small tables are decided exactly.
+    """
+    start = "These tables cannot be generated without linking a pair twice:"
     views = (
         (problem.a, tables.a, problem.b, tables.b, tables.links),
         (problem.b, tables.b, problem.a, tables.a, tables.links.T),
@@ -39,7 +46,6 @@ def obstacle(problem: Problem, tables: Tables) -> str:
         highest = np.where(counts > 0, side.degrees, 0).max(axis=1)
         reach = (links > 0) @ partners
         room = counts @ np.minimum.outer(side.degrees, partners)
-        start = "These tables cannot be generated without linking a pair twice:"
         for i in np.flatnonzero(highest > reach):
             return (
                 f'{start} a {side.entity} of class "{side.classes[i]}" has {highest[i]:,} links, '
@@ -51,7 +57,31 @@ def obstacle(problem: Problem, tables: Tables) -> str:
                 f"{counted(links[i, j], 'link')} to {plural(other.entity)} of class "
                 f'"{other.classes[j]}", who can take {room[i, j]:,} from them. {_CURE}'
             )
+        # Gale and Ryser: a partner takes at most one link from each of the k busiest entities.
+        order = np.argsort(-side.degrees)
+        by_degree = counts.sum(axis=0)[order]
+        busiest, needed = by_degree.cumsum(), (by_degree * side.degrees[order]).cumsum()
+        offered = np.minimum.outer(busiest, other.degrees) @ other_counts.sum(axis=0)
+        for k in np.flatnonzero(needed > offered):
+            return (
+                f"{start} the {counted(busiest[k], side.entity)} with the most links need "
+                f"{needed[k]:,}, and the {plural(other.entity)} can take {offered[k]:,} from "
+                f"them. {_CURE}"
+            )
+    both = ((problem.a, tables.a), (problem.b, tables.b))
+    many_to_many = all(counts[:, side.degrees > 1].any() for side, counts in both)
+    active_a, active_b = (int(counts[:, side.degrees > 0].sum()) for side, counts in both)
+    if many_to_many and active_a * active_b <= CHECKED_PAIRS:
+        a, b = (_linked_entities(side.degrees, counts) for side, counts in both)
+        if _wire_exactly(a, b, tables.links, np.random.default_rng(0)) is None:
+            return f"{start} the classes are too small for these degrees. {_CURE}"
     return ""
+
+
+def _linked_entities(degrees: IntArray, counts: IntArray) -> Entities:
+    classes, columns = (counts * degrees).nonzero()
+    repeats = counts[classes, columns]
+    return Entities(np.repeat(classes, repeats), np.repeat(degrees[columns], repeats))
 
 
 def wire(
@@ -72,7 +102,11 @@ def wire(
         return ends
     if _Untangler(a, b, ends, links, by_b, rng).run(progress):
         return ends
-    return _wire_exactly(a, b, links, rng)
+    if exact := _wire_exactly(a, b, links, rng):
+        return exact
+    raise InfeasibleError(
+        f"No way was found to make these links without linking a pair twice. {_CURE}"
+    )
 
 
 def _deal(entities: Entities, links: IntArray, rng: Generator) -> IntArray:
@@ -171,8 +205,8 @@ class _Untangler:
 
 def _wire_exactly(
     a: Entities, b: Entities, links: IntArray, rng: Generator
-) -> tuple[IntArray, IntArray]:
-    """Decide for each possible pair whether it is linked."""
+) -> tuple[IntArray, IntArray] | None:
+    """Decide for each possible pair whether it is linked; None if no way is found."""
     active = np.flatnonzero(a.degrees), np.flatnonzero(b.degrees)
     if len(active[0]) * len(active[1]) <= EXACT_PAIRS:
         i, j = (rng.permutation(ends) for ends in active)
@@ -191,6 +225,4 @@ def _wire_exactly(
         )
         if found.x is not None:
             return i[found.x > 0.5], j[found.x > 0.5]
-    raise InfeasibleError(
-        f"No way was found to make these links without linking a pair twice. {_CURE}"
-    )
+    return None
