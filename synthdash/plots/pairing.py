@@ -33,9 +33,9 @@ def error_bars(result: Result, pinned: Result | None = None) -> Chart:
     bars = bars.assign(label=labels, nrmse=errors["nrmse"].to_numpy(), moved=moved)
     marks = [] if pinned is None else [markers(_decades(pinned.errors["nrmse"].to_numpy()))]
     words = [f"{nrmse:.4f} · {count}" for nrmse, count in zip(bars["nrmse"], moved, strict=True)]
-    clear = np.max([ends, *(frame["x0"] for frame in marks)], axis=0)
-    text = pd.DataFrame({"x": clear + 0.04, "y": rows, "text": words})
-    limit = float(np.ceil(max(clear.max(), 0))) + 1.3
+    edge = float(np.ceil(max(0, ends.max(), *(frame["x0"].max() for frame in marks))))
+    text = pd.DataFrame({"x": edge + 0.05, "y": rows, "text": words})
+    limit = edge + 2
 
     def draw() -> hv.Overlay:
         tooltips = [("input", "@label"), ("NRMSE", "@nrmse{0.00000}"), ("count", "@moved")]
@@ -52,7 +52,7 @@ def error_bars(result: Result, pinned: Result | None = None) -> Chart:
         ]
         return overlay(
             parts,
-            "How far each input gave way",
+            "How far each input gave way" + (" (orange: the pinned result)" if marks else ""),
             height=250,
             xlabel=_NRMSE_AXIS,
             ylabel="input",
@@ -61,7 +61,7 @@ def error_bars(result: Result, pinned: Result | None = None) -> Chart:
             xticks=_DECADES,
             yticks=ticks(labels),
             invert_yaxis=True,
-            legend_position="bottom_right",
+            show_legend=False,
         )
 
     return Chart((labels, limit, len(marks)), [bars, text, *marks], draw)

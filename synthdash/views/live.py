@@ -7,8 +7,8 @@ from collections.abc import Callable
 from functools import partial
 
 import holoviews as hv
+import pandas as pd
 import panel as pn
-from bokeh.plotting import figure
 
 from synthdash.core.progress import Progress
 from synthdash.plots.chart import Chart
@@ -96,16 +96,16 @@ class LiveChart(pn.viewable.Viewer):
     def __init__(self, note: str) -> None:
         super().__init__()
         self._axes: object = None
-        self._layers: list = []
+        self._layers: list[pd.DataFrame] = []
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_width", margin=(0, 5))
         self._layout = pn.Column(self._pane, how_to_read(note), sizing_mode="stretch_width")
 
-    def show(self, chart: Chart) -> None:
+    def update(self, chart: Chart) -> None:
         """Bring the chart up to date."""
         if chart.axes != self._axes:
             self._pane.object = hv.render(chart.draw(), backend="bokeh")
         else:
-            drawn: figure = self._pane.object
+            drawn = self._pane.object
             for renderer, old, new in zip(drawn.renderers, self._layers, chart.layers, strict=True):
                 if not new.equals(old):
                     source = renderer.data_source

@@ -49,7 +49,7 @@ def home() -> pn.template.BootstrapTemplate:
         "see what that costs, and download a population that fits."
     )
     body = pn.pane.Markdown(
-        "\n\n".join([introduction, *cards]), max_width=720, styles={"font-size": "16px"}, margin=30
+        "\n\n".join([introduction, *cards]), max_width=860, styles={"font-size": "16px"}, margin=30
     )
     return _frame("synthdash", main=[body])
 

@@ -8,7 +8,7 @@ from synthdash.core.errors import InputError
 from synthdash.views.pages import PAGES, home
 
 MAX_UPLOAD = 150 * 1024**2
-"""Bytes in one message from a browser. It fits a 100 MB upload, which grows by a third on its way."""
+"""Bytes in one message from a browser: enough for a 100 MB upload, once it is encoded."""
 
 
 def serve(address: str, port: int, *, show: bool) -> None:

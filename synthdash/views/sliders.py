@@ -37,8 +37,8 @@ def relaxation_slider(model: param.Parameterized, name: str) -> pn.widgets.Float
             following = False
 
     def chosen() -> float:
-        is_hard = slider.value < slider.start + 1.5 * STEP
-        return 0.0 if is_hard else float(f"{10**slider.value:.2g}")
+        position = slider.value or 0.0
+        return 0.0 if position < slider.start + 1.5 * STEP else float(f"{10**position:.2g}")
 
     def lead(_event: object) -> None:
         if not following:

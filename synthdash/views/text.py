@@ -13,7 +13,8 @@ summary { cursor: pointer; }
 p, ul { margin: 2px 0; }
 h3 { font-size: 14px; font-weight: bold; margin: 6px 0 2px; }
 .headline { font-size: 15px; }
-.problem { background: #FDF1E7; border-left: 4px solid #D55E00; padding: 6px 12px; font-size: 14px; }
+.problem { background: #FDF1E7; border-left: 4px solid #D55E00; padding: 6px 12px; }
+.problem p { font-size: 14px; }
 .scroll { max-height: 440px; overflow: auto; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { border: 0; border-bottom: 1px solid #ddd; padding: 2px 10px; text-align: left; }
@@ -52,7 +53,7 @@ def notes(lines: Sequence[str]) -> str:
 
 def table(frame: pd.DataFrame, *, index: bool = True) -> str:
     """A table that scrolls when it is large."""
-    formats = {name: "{:,}".format for name in frame.select_dtypes("integer")}
+    formats = dict.fromkeys(frame.select_dtypes("integer"), "{:,}".format)
     markup = frame.to_html(
         index=index, border=0, na_rep="", formatters=formats, float_format="{:.4f}".format
     )

@@ -244,3 +244,9 @@ def test_charts_give_values_on_hover(pairing):
         if pairing.locator(".bk-tooltip-row-label").count():
             break
     expect(pairing.locator(".bk-tooltip-row-label", has_text="NRMSE")).to_be_visible()
+
+
+def test_a_typed_size_beyond_the_slider_is_taken_as_it_is(pairing):
+    pairing.locator(".slider-edit input").first.fill("1234567")
+    pairing.keyboard.press("Enter")
+    expect_summary(pairing, size_a=1_234_567)

@@ -55,10 +55,10 @@ def test_pushed_data_equals_a_fresh_drawing_and_the_axes_hold_still(model):
     model.relax_degree_a = 0.3
     for old, new in zip(before, all_charts(model), strict=True):
         live, fresh = LiveChart(""), LiveChart("")
-        live.show(old)
+        live.update(old)
         figure = live.__panel__()[0].object
-        live.show(new)
-        fresh.show(new)
+        live.update(new)
+        fresh.update(new)
         assert live.__panel__()[0].object is figure
         for pushed, drawn in zip(
             figure.renderers, fresh.__panel__()[0].object.renderers, strict=True

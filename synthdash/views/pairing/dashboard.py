@@ -122,8 +122,7 @@ class PairingView(pn.viewable.Viewer):
         self, markup: str, stale: bool, cures: Sequence[pn.widgets.Button] = ()
     ) -> None:
         self._status.object = markup
-        if [button.label for button in cures] != [button.label for button in self._cures]:
-            self._cures.param.update(objects=list(cures), visible=bool(cures))
+        self._cures.param.update(objects=list(cures), visible=bool(cures))
         for tab in self._tabs.values():
             tab.layout.styles = _GREYED if stale else _FRESH
         self._pin.label = "Pin this result" if self._model.pinned is None else "Unpin"

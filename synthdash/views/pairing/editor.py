@@ -6,7 +6,7 @@ from html import escape
 import numpy as np
 import pandas as pd
 import panel as pn
-from bokeh.models import NumberFormatter
+from bokeh.models.widgets.tables import NumberFormatter
 
 from synthdash.core.errors import InputError, located
 from synthdash.core.wording import plural, sentence
@@ -66,7 +66,7 @@ class Editor:
 
         def button(title: str, action: Callable[[str, str], None]) -> pn.widgets.Button:
             def act(_event: object) -> None:
-                self._change(lambda: action(key, (label.value_input or label.value).strip()))
+                self._change(lambda: action(key, (label.value_input or label.value or "").strip()))
 
             return pn.widgets.Button(label=title, on_click=act)
 

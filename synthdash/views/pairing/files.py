@@ -67,8 +67,11 @@ class FileTab:
 
     def _sample_section(self, key: str) -> list[pn.viewable.Viewable]:
         flag = f"frequencies_from_sample_{key}"
-        remove = pn.widgets.Button(label="Use no sample")
-        remove.on_click(lambda _: self._model.param.update({f"sample_{key}": None, flag: False}))
+
+        def forget(_event: object) -> None:
+            self._model.param.update({f"sample_{key}": None, flag: False})
+
+        remove = pn.widgets.Button(label="Use no sample", on_click=forget)
         upload = self._upload(_TABLES, partial(self._load_sample, key))
         return [
             self._states[key],
@@ -118,7 +121,7 @@ class FileTab:
         self._model.param.update(changes)
 
     def _load_sample(self, key: str, source: Source) -> None:
-        sample = read_sample(source, self._weights[key].value.strip() or None)
+        sample = read_sample(source, (self._weights[key].value or "").strip() or None)
         setattr(self._model, f"sample_{key}", sample)
 
     def _download(

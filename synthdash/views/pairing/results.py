@@ -36,7 +36,7 @@ def _column(*items: object) -> pn.Column:
 
 def _show(views: Sequence[LiveChart], charts: Sequence[Chart]) -> None:
     for view, chart in zip(views, charts, strict=True):
-        view.show(chart)
+        view.update(chart)
 
 
 class Overview:
@@ -67,7 +67,7 @@ class Populations:
     def __init__(self, model: PairingModel) -> None:
         self._model = model
         notes = (
-            "Each class's share of the population. A blue bar that ends with its grey bar is exact.",
+            "Each class's share of the population. Where blue ends with grey, it is exact.",
             "Links per entity, averaged within each class. Grey is wanted and blue is obtained.",
             "All classes together. It can differ even where the means agree.",
         )
@@ -109,7 +109,7 @@ class FreeVariables:
                     column = select.value if select.value in found[key] else next(iter(found[key]))
                     select.param.update(options=list(found[key]), value=column)
                     chart = plots.free_variable(found[key][column], column, side.entity)
-                    self._charts[key].show(chart)
+                    self._charts[key].update(chart)
 
         return paint
 
@@ -138,7 +138,7 @@ class TradeOff:
 
         def paint() -> None:
             self._swept.options = self._options()
-            self._chart.show(chart)
+            self._chart.update(chart)
 
         return paint
 
