@@ -36,7 +36,7 @@ class Worker:
         self._work, self._on_stop = work, on_stop
         self._running = self._pending = self._cancelled = False
         self._done = 0.0
-        self._bar = pn.indicators.Progress(max=100, width=120, align="center")
+        self._bar = pn.indicators.Progress(max=100, width=120, margin=(14, 5))
         cancel = pn.widgets.Button(label="Cancel", on_click=lambda _: self.cancel())
         self.indicator = pn.Row(self._bar, cancel, visible=False)
 
@@ -60,7 +60,10 @@ class Worker:
                 while not (await asyncio.wait([run], timeout=PATIENCE))[0]:
                     self._paint(partial(self._show_progress, self._done))
                 try:
-                    self._paint(run.result())
+                    paint = run.result()
+                    if self._cancelled:  # too late to stop it, yet it may be for older settings
+                        raise _Abandoned
+                    self._paint(paint)
                 except _Abandoned:
                     if self._cancelled:
                         self._paint(partial(self._on_stop, "Cancelled."))
