@@ -11,14 +11,14 @@ from synthdash.core.arrays import FloatArray
 from synthdash.pairing.program import Program, Shares
 
 GUARD = 0.1
-"""The part of its wanted share that a class keeps. Else it could vanish to hide its degree error."""
+"""The part of its wanted share that a class keeps, lest it vanish to hide its degree error."""
 
 SLACK = 5e-5
 """How far a hard share may move when the inputs agree only as closely as they were typed."""
 
 
 class Region(NamedTuple):
-    """Where solutions may lie: one feasible point, the hard shares, and each class's least share."""
+    """Where solutions may lie: a feasible point, the hard shares, and each class's least share."""
 
     point: FloatArray
     hard: list[Shares]

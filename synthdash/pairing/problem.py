@@ -16,7 +16,7 @@ MAX_DEGREE = 1_000_000
 
 
 class Relaxations(NamedTuple):
-    """How far each constraint may give way. 0 is hard; at 2 an error counts half as much as at 1."""
+    """How far each constraint may give way. 0 is hard; doubling one halves its error's weight."""
 
     size_a: float = 1.0
     freq_a: float = 1.0

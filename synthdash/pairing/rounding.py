@@ -27,6 +27,9 @@ HARD_PRICE = 100.0
 NODE_LIMIT, GAP = 300, 0.02
 """These bound the search. A time limit would make the result depend on the machine."""
 
+FAR = 1e7
+"""The furthest that a real variable moves. Without a bound, HiGHS can crash in its presolve."""
+
 FEW_LINK_CELLS = 30
 """Up to so many link cells all give way while the entities are rounded."""
 
@@ -174,7 +177,7 @@ class _Rounder:
         base = np.where(free, np.floor(x).clip(self.low, self.high), x)
         prices, room = prices[free], (self.high - base)[free]
         first = np.minimum(room, 1)
-        further = np.where(whole, reach, np.inf)[free]
+        further = np.where(whole, reach, FAR)[free]
         upper = np.concatenate(
             [first, np.minimum(room - first, further), np.minimum((base - self.low)[free], further)]
         )
@@ -190,7 +193,7 @@ class _Rounder:
         found = milp(
             np.r_[cost, np.full(2 * count, 10 * HARD_PRICE)],
             constraints=LinearConstraint(matrix, target, target),
-            bounds=Bounds(0, np.r_[upper, np.full(2 * count, np.inf)]),
+            bounds=Bounds(0, np.r_[upper, np.full(2 * count, FAR)]),
             integrality=np.r_[np.tile(whole[free], 3), np.zeros(2 * count)],
             options={"node_limit": NODE_LIMIT, "mip_rel_gap": GAP},
         )

@@ -19,7 +19,8 @@ def test_a_counted_graph_is_recovered_with_everything_hard(kind, solver):
         cases.assert_reproduces(generate(result, np.random.default_rng(seed)), result)
 
 
-@pytest.mark.parametrize("seed", range(30))
+# Seed 73 gives a rounding problem that crashes HiGHS if any variable is left unbounded.
+@pytest.mark.parametrize("seed", [*range(30), 73])
 def test_a_random_problem_is_solved_or_refused(seed, solver):
     problem = cases.random_problem(seed)
     try:
