@@ -85,9 +85,15 @@ class Descent:
     def first_guess(self, objective: Objective) -> FloatArray:
         """A feasible point near the inputs: one step from where every input would hold."""
         wanted = self._wanted_point()
-        for unit in (0.01, 100.0) if self.weights else ():  # errors are small, or else huge
-            if (step := self._step(wanted, objective, 0, unit)) is not None:
-                return wanted + step
+        for unit in (0.3, 100.0) if self.weights else ():  # errors are moderate, or else huge
+            if (step := self._step(wanted, objective, 0, unit)) is None:
+                continue
+            x = wanted + step
+            if (x >= wanted / 10)[self.is_total > 0].all():
+                return x
+            # A step is precise in parts of where it starts: too coarse if a total shrank a lot.
+            if (step := self._step(x, objective, 1, unit)) is not None:
+                return x + step
         return self.region.point
 
     def minimise(self, x: FloatArray, objective: Objective, progress: Progress) -> FloatArray:

@@ -49,7 +49,7 @@ def hypotheses(problem: Problem, progress: Progress = silent) -> Result:
     program = Program(problem)
     try:
         require_region(program, progress)
-        for row in sorted(solutions, key=lambda row: round(errors[row], 10)):
+        for row in sorted(solutions, key=lambda row: errors[row].round(10)):
             progress(0.8)
             try:
                 tables = make_whole(program, program.from_tables(solutions[row]))

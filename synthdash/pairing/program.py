@@ -37,7 +37,7 @@ def usable_cells(problem: Problem) -> Tables:
     a, b = (
         (side.degree_probabilities > 0)
         & (side.frequencies > 0)[:, None]
-        & ((side.degrees == 0) | links.any(axis=axis)[:, None])
+        & ((side.degrees == 0) | links.any(axis=axis).reshape(-1, 1))
         for side, axis in ((problem.a, 1), (problem.b, 0))
     )
     return Tables(a, b, links)

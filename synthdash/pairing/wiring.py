@@ -96,7 +96,7 @@ def wire(
     # B deals column by column; the links are listed row by row.
     starts = (links.cumsum() - links.ravel()).reshape(links.shape).T.ravel()
     sizes = links.T.ravel()
-    by_b = np.repeat(starts - (sizes.cumsum() - sizes), sizes) + np.arange(links.sum())
+    by_b = np.repeat(starts - (sizes.cumsum() - sizes), sizes) + np.arange(int(links.sum()))
     ends[1][by_b] = _deal(b, links.T, rng)
     if min(a.degrees.max(), b.degrees.max()) <= 1:
         return ends

@@ -7,7 +7,7 @@ import pytest
 
 from synthdash.pairing import SOLVERS, Problem, Relaxations
 from synthdash.pairing.descent import Descent
-from tests.pairing.cases import assert_consistent, nrmse, side, with_hard
+from tests.pairing.cases import assert_consistent, nrmse, random_problem, side, with_hard
 
 
 @pytest.mark.parametrize("relaxation", [0.01, 0.5, 1, 3, 100])
@@ -47,6 +47,13 @@ def test_a_failed_step_is_tried_again(toy, monkeypatch):
     step, failures = Descent._step, iter([True] * 4)
     monkeypatch.setattr(Descent, "_step", lambda *a: None if next(failures, False) else step(*a))
     assert SOLVERS["squares"](toy).total_error == pytest.approx(expected, abs=1e-4)
+
+
+def test_a_size_may_shrink_by_a_factor_of_thousands(solver):
+    problem = random_problem(1223)  # 169 million firms are wanted, for 10,376 workers
+    result = SOLVERS[solver](problem)
+    assert result.converged
+    assert result.size_a < problem.a.size / 10_000
 
 
 def test_hard_degrees_hold_in_a_small_class_whose_size_may_move(solver):
