@@ -68,6 +68,7 @@ def _write(content: pd.DataFrame | Mapping[str, Any], stream: IO[bytes]) -> None
         content.to_csv(stream, index=False, lineterminator="\n", mode="wb", encoding="utf-8")
     else:
         text = json.dumps(content, indent=2, ensure_ascii=False, default=lambda n: n.item())
-        # A row of numbers goes on one line, so that a table reads like one.
+        # A row of numbers goes on one line, so that a table reads like one. The pattern needs a
+        # real line break, which a JSON string cannot hold, so text is never touched.
         text = re.sub(r"\[\n[-+\deE.,\s]+\]", lambda row: json.dumps(json.loads(row[0])), text)
-        stream.write(text.encode() + b"\n")
+        stream.write(text.encode(errors="backslashreplace") + b"\n")

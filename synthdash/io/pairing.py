@@ -6,13 +6,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from synthdash.core.errors import InputError, located
 from synthdash.core.version import __version__
 from synthdash.core.wording import quoted
 from synthdash.io.output import Files
-from synthdash.io.source import Readable, decode, load
+from synthdash.io.source import Readable, compose, decode, load
 from synthdash.io.tables import read_table
 from synthdash.pairing import Population, Problem, Result, Sample, Side, checks
 from synthdash.pairing.classes import find_column
@@ -36,7 +37,7 @@ def read_problem(file: Readable) -> ProblemFile:
     with located(source.name):
         document = _parse(text)
         version = document.get("format_version", 1) if isinstance(document, dict) else 1
-        if version != FORMAT_VERSION:
+        if version not in (FORMAT_VERSION, str(FORMAT_VERSION)):
             raise InputError(
                 f"format_version: this release reads {FORMAT_VERSION}, not {version!r}. "
                 "Upgrade synthdash."
@@ -79,11 +80,12 @@ def problem_document(problem: Problem) -> dict[str, Any]:
 
 
 def read_sample(file: Readable, weight: str | None = None) -> Sample:
-    """Read a sample. Every column but the weights stays as it was written."""
+    """Read a sample. Every column but the weights stays text."""
     name, cells, notes, decimal_comma = read_table(file)
     column = find_column(cells, weight or "weight")
     if column and pd.api.types.is_string_dtype(cells[column]):
-        cells[column] = _plain_numbers(cells[column], decimal_comma)
+        with located(name):
+            cells[column] = _plain_numbers(cells[column], decimal_comma)
     return Sample(cells, name, weight, notes=notes)
 
 
@@ -121,12 +123,19 @@ def output_files(
 
 
 def _plain_numbers(column: pd.Series, decimal_comma: bool) -> pd.Series:
-    """Rewrite 1 234,5 as 1234.5. Outside a `;` file, 1,234 could be either, so it is left to fail."""
-    column = column.str.replace("[ \u00a0\u202f']", "", regex=True)
-    if decimal_comma or column.str.fullmatch(r"\d*,(\d{1,2}|\d{4,})|0,\d+").any():
-        has_comma = column.str.fullmatch(r"(\d+|\d{1,3}(\.\d{3})+)?,\d+([eE][-+]?\d+)?")
-        return column.mask(has_comma, column.str.replace(".", "").str.replace(",", "."))
-    return column.mask(column.str.fullmatch(r"\d{1,3}(,\d{3})+\.\d+"), column.str.replace(",", ""))
+    """Rewrite 1 234,5 as 1234.5. Outside a `;` file, 1,234 is ambiguous and is left to fail."""
+    column = column.str.replace("(?<=\\d)[ \u00a0\u202f'](?=\\d{3})", "", regex=True)
+    if not (decimal_comma or column.str.fullmatch(r"\d*,(\d{1,2}|\d{4,})|0,\d+").any()):
+        grouped = column.str.fullmatch(r"\d{1,3}(,\d{3})+\.\d+")
+        return column.mask(grouped, column.str.replace(",", ""))
+    has_comma = column.str.fullmatch(r"(\d+|\d{1,3}(\.\d{3})+)?,\d+([eE][-+]?\d+)?")
+    if has_comma.any() and (unclear := column.str.fullmatch(r"[1-9]\d{0,2}\.\d{3}")).any():
+        row = int(unclear.argmax())
+        raise InputError(
+            f'record {row + 1}, column "{column.name}": among decimal commas, {column.iloc[row]!r} '
+            "could be thousands or a fraction. Write it without the point."
+        )
+    return column.mask(has_comma, column.str.replace(".", "").str.replace(",", "."))
 
 
 def _parse(text: str) -> Any:
@@ -136,14 +145,25 @@ def _parse(text: str) -> Any:
         return dict(pairs)
 
     try:
-        return json.loads(text, object_pairs_hook=unique)
+        document = json.loads(text, object_pairs_hook=unique, parse_int=_integer)
+        # Text written as \u escapes must come out as the same text written plainly would.
+        return json.loads(compose(json.dumps(document, ensure_ascii=False)).encode())
     except json.JSONDecodeError as error:
         raise InputError(
             f"line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg}). "
             "Look for a missing or extra comma, quote or bracket."
         ) from None
+    except UnicodeEncodeError as error:
+        raise InputError(
+            f"text {error.object[error.start]!a}: this is half of a character. Remove it."
+        ) from None
     except RecursionError:
         raise InputError("top level: the brackets nest too deeply for a problem file.") from None
+
+
+def _integer(digits: str) -> float:
+    """Python refuses thousands of digits; as a float they reach the check that names the cell."""
+    return int(digits) if len(digits) < 100 else float(digits)
 
 
 def _check_keys(
@@ -168,6 +188,6 @@ def _side(found: Any, key: str, notes: list[str]) -> Side:
         count = len(checks.items(found["classes"], "classes"))
         return Side(
             entity=found.get("entity") or f"{key.upper()} entity",
-            frequencies=[1 / count] * count if _is_sampled(found) else found["frequencies"],
+            frequencies=np.full(count, 1 / count) if _is_sampled(found) else found["frequencies"],
             **{name: found[name] for name in _SIDE_KEYS},
         )

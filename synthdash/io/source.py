@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import unicodedata
 import zlib
 from os import PathLike
 from pathlib import Path
@@ -61,7 +62,15 @@ def decode(source: Source, notes: list[str]) -> str:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
     try:
         text = content.decode(encoding)
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8":
+            raise InputError(f"{name}: its {encoding} is damaged. Save it as UTF-8.") from None
+        if b"\0" not in content and not content.decode(errors="ignore").isascii():
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{name}, line {line}: a character is not UTF-8, though others in the file are. "
+                "Retype it, or save the file as UTF-8."
+            ) from None
         try:
             text = content.decode("cp1252")
         except UnicodeDecodeError:
@@ -72,4 +81,9 @@ def decode(source: Source, notes: list[str]) -> str:
         )
     if "\0" in text:
         raise InputError(f"{name}: this is not text in a known encoding. Save it as UTF-8.")
-    return text.lstrip("\ufeff").rstrip("\x1a")
+    return compose(text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def compose(text: str) -> str:
+    """Join accents to their letters (NFC), so that labels which look the same are equal."""
+    return unicodedata.normalize("NFC", text)

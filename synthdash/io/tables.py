@@ -12,7 +12,7 @@ import pandas as pd
 
 from synthdash.core.errors import InputError
 from synthdash.core.wording import counted, quoted
-from synthdash.io.source import Readable, Source, decode, load
+from synthdash.io.source import Readable, Source, compose, decode, load
 
 _DELIMITERS = ",;\t|"
 
@@ -59,13 +59,18 @@ def _delimiter(text: str) -> str:
     return best if evenness(best)[0] else ","
 
 
-def _text_rows(name: str, text: str, delimiter: str) -> list[list[str]]:
+def _text_rows(name: str, text: str, delimiter: str, strict: bool = True) -> list[list[str]]:
     rows: list[list[str]] = []
     try:
-        rows.extend(_reader(text, delimiter, strict=True))
+        rows.extend(_reader(text, delimiter, strict))
     except csv.Error as error:
-        if "expected after" in str(error):  # only padding behind a closing quote
-            return list(_reader(text, delimiter))
+        if "expected after" in str(error) and strict:  # only padding behind a closing quote
+            return _text_rows(name, text, delimiter, strict=False)
+        if "field limit" in str(error):
+            raise InputError(
+                f"{name}, row {len(rows) + 1}: a cell is over {csv.field_size_limit():,} "
+                "characters long. Shorten it, or close its quotation mark."
+            ) from None
         raise InputError(
             f"{name}, row {len(rows) + 1}: a quotation mark is never closed. Close or remove it."
         ) from None
@@ -79,7 +84,9 @@ def _workbook_rows(source: Source, notes: list[str]) -> list[list[str]]:
         book = openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, data_only=True)
         sheet = book.worksheets[0]
         sheet.reset_dimensions()  # some writers state them wrongly
-        rows = [["" if cell is None else str(cell) for cell in row] for row in sheet.values]
+        rows = [
+            ["" if cell is None else compose(str(cell)) for cell in row] for row in sheet.values
+        ]
     except Exception as error:  # openpyxl has no error class of its own
         raise InputError(
             f"{source.name}: not a readable workbook ({error}). Save it as .xlsx or CSV."
@@ -92,13 +99,18 @@ def _workbook_rows(source: Source, notes: list[str]) -> list[list[str]]:
 def _parquet(source: Source) -> pd.DataFrame:
     try:
         cells = pd.read_parquet(io.BytesIO(source.content), dtype_backend="numpy_nullable")
+        cells = cells.reset_index(drop=not any(cells.index.names))
+        for column in cells.select_dtypes("string"):
+            cells[column] = cells[column].str.normalize("NFC")
     except ImportError:
         raise InputError(
             f"{source.name}: Parquet needs pyarrow. Run `pip install pyarrow`, or use CSV."
         ) from None
-    except (OSError, ValueError) as error:
-        raise InputError(f"{source.name}: the Parquet file is damaged ({error}).") from None
-    return cells.reset_index(drop=not any(cells.index.names))
+    except Exception as error:  # damaged metadata fails in pandas, with any error class
+        raise InputError(
+            f"{source.name}: the Parquet file is damaged ({error}). Save it again."
+        ) from None
+    return cells
 
 
 def _frame(name: str, rows: list[list[str]], notes: list[str], ragged: bool) -> pd.DataFrame:
@@ -108,6 +120,8 @@ def _frame(name: str, rows: list[list[str]], notes: list[str], ragged: bool) -> 
         raise InputError(f"{name}: the table is empty. Give a header, then one row per record.")
     filled = [sum(bool(cell.strip()) for cell in row) for _, row in numbered[:50]]
     top = next((at for at, count in enumerate(filled) if count > 1), 0)
+    if top == 1 and not numbered[0][1][0].strip() and len(numbered[0][1]) == 2:
+        top = 0  # one named column, behind a column of row numbers
     if top:
         notes.append(f"{name}: skipped {counted(top, 'title row')} above the header.")
     header = [cell.strip() for cell in numbered[top][1]]
