@@ -1,6 +1,8 @@
 """The `synthdash` command. Exit status: 0 done, 2 bad input, 3 the hard constraints conflict."""
 
 import argparse
+import io
+import re
 import sys
 from collections.abc import Sequence
 
@@ -23,7 +25,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "serve")
-    arguments = parser.parse_args(words)
+    arguments = parser.parse_args(_attach_negative_lists(words))
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe on Windows cannot carry every label
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         COMMANDS[arguments.command].run(arguments)
     except SynthdashError as error:
@@ -32,3 +36,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     return 0
+
+
+def _attach_negative_lists(words: list[str]) -> list[str]:
+    """Keep argparse from taking -1,2 for a flag, so that the command can say what is wrong."""
+    joined = words[:1]
+    for word in words[1:]:
+        if joined[-1].startswith("--") and re.match(r"-[\d.]+,", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined

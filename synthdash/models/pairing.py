@@ -10,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 import param
+from param.parameters import NoNone
 
 from synthdash.core.errors import InfeasibleError, InputError, located
 from synthdash.core.progress import Progress, part, silent
@@ -67,8 +68,11 @@ class PairingModel(param.Parameterized):
     """
 
     problem = param.ClassSelector(
-        class_=Problem, doc="The input tables. Setting it resets the sizes and the relaxations."
+        class_=Problem,
+        allow_None=NoNone,
+        doc="The input tables. Setting it resets the sizes and the relaxations.",
     )
+    problem.allow_None = False  # Param allows None wherever there is no default
     relax_size_a = _relaxation("Size of A")
     relax_freq_a = _relaxation("Frequencies of A")
     relax_degree_a = _relaxation("Degrees of A")
@@ -89,7 +93,7 @@ class PairingModel(param.Parameterized):
         label="Part of the samples used (%)",
         doc="A smaller sample is a subset of a larger one, and keeps a record of every class.",
     )
-    solver = param.Selector(
+    solver: param.Selector[str] = param.Selector(
         objects=list(SOLVERS),
         label="Solver",
         doc="squares splits the error; min-error minimises E; hypotheses is the paper's algorithm.",
@@ -123,6 +127,11 @@ class PairingModel(param.Parameterized):
         read, sampled = formats.read_problem(problem)
         given: dict[str, Any] = {f"frequencies_from_sample_{key}": True for key in sampled}
         for key, file, weight in (("a", sample_a, weight_a), ("b", sample_b, weight_b)):
+            if file is None and weight is not None:
+                raise InputError(
+                    f'side "{key}": there is no sample to take the weights "{weight}" from. '
+                    f"Load one (--sample-{key})."
+                )
             given[f"sample_{key}"] = None if file is None else formats.read_sample(file, weight)
         model = cls(read, **{**given, **params})
         paths = (problem, sample_a, sample_b)
@@ -195,6 +204,8 @@ class PairingModel(param.Parameterized):
 
     def free_variables(self, side: str) -> dict[str, pd.DataFrame]:
         """For each uncontrolled column of side "a" or "b": its shares, sampled and synthetic."""
+        if side not in self.problem.sides:
+            raise InputError(f'"{side}" is not a side. Use "a" or "b".')
         result, pool = self.result, self._pool(self.problem, side)
         if pool is None:
             return {}
