@@ -1,0 +1,89 @@
+"""Imports point down only, and the numeric packages stay free of files and interfaces."""
+
+import ast
+import subprocess
+import sys
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+LAYERS = [{"core"}, {"pairing"}, {"io"}, {"models"}, {"plots"}, {"views"}, {"cli", "apps"}]
+HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}
+# The package's own two files stand as high as what they may import.
+ENTRY_POINTS = {"__init__.py": "models", "__main__.py": "cli"}
+NUMERIC = {"core", "pairing"}
+NUMERIC_LIBRARIES = {"numpy", "scipy", "pandas", "clarabel", "synthdash"}
+INTERFACE_LIBRARIES = {"panel", "holoviews", "bokeh"}
+FILE_MODULES = {"csv", "glob", "gzip", "io", "pathlib", "pickle", "shutil", "tempfile", "zipfile"}
+FILE_CALLS = {"open", "load", "loadtxt", "save", "savetxt", "to_csv", "to_excel", "to_parquet"}
+FILES = sorted(
+    path.relative_to(ROOT) for top in ("synthdash", "apps") for path in (ROOT / top).rglob("*.py")
+)
+
+
+def faults(path, code):
+    """Every rule that `code` would break if it lived at `path`."""
+    layer = "apps" if path.parts[0] == "apps" else ENTRY_POINTS.get(path.parts[1], path.parts[1])
+    for node in ast.walk(ast.parse(code)):
+        if isinstance(node, ast.Call) and layer in NUMERIC:
+            called = getattr(node.func, "attr", getattr(node.func, "id", ""))
+            if called in FILE_CALLS or called.startswith(("read_", "write_")):
+                yield f"calls {called}"
+        for module in imported(node, ".".join(path.parent.parts)):
+            top, below, *_ = [*module.split("."), ""]
+            if top in ("synthdash", "apps"):
+                target = "apps" if top == "apps" else below if below in HEIGHT else "models"
+                if target != layer and HEIGHT[target] >= HEIGHT[layer]:
+                    yield f"imports {target} from above"
+            elif layer in NUMERIC:
+                if top not in (sys.stdlib_module_names - FILE_MODULES) | NUMERIC_LIBRARIES:
+                    yield f"imports {top}"
+            elif top in INTERFACE_LIBRARIES and layer not in ("plots", "views", "apps"):
+                yield f"imports {top}"
+
+
+def imported(node, package):
+    if isinstance(node, ast.Import):
+        return [alias.name for alias in node.names]
+    if isinstance(node, ast.ImportFrom):
+        base = resolve_name("." * node.level + (node.module or ""), package)
+        return [f"{base}.{alias.name}" for alias in node.names]
+    return []
+
+
+def test_every_package_has_a_layer():
+    assert {path.parts[1] for path in FILES if len(path.parts) > 2} <= set(HEIGHT)
+
+
+@pytest.mark.parametrize("path", FILES, ids=str)
+def test_file_keeps_to_its_layer(path):
+    assert list(faults(path, (ROOT / path).read_text(encoding="utf-8"))) == []
+
+
+@pytest.mark.parametrize(
+    ("layer", "code"),
+    [
+        ("models", "def view():\n    from synthdash.views import pairing"),
+        ("io", "from ..models import pairing"),
+        ("io", "from synthdash import PairingModel"),
+        ("cli", "import panel"),
+        ("pairing", "import param"),
+        ("pairing", "from pathlib import Path"),
+        ("pairing", "pd.read_csv(name)"),
+    ],
+)
+def test_a_breach_is_caught(layer, code):
+    assert len(list(faults(Path("synthdash", layer, "new.py"), code))) == 1
+
+
+def test_importing_and_pairing_load_no_interface_library(tmp_path):
+    words = ["pair", str(ROOT / "data/pairing/toy.json"), "--generate", "--out", str(tmp_path)]
+    code = (
+        "import sys, synthdash, synthdash.cli\n"
+        f"assert synthdash.cli.main({words!r}) == 0\n"
+        f"print(sorted({INTERFACE_LIBRARIES!r} & set(sys.modules)))"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stdout.splitlines()[-1] == "[]"

@@ -1,0 +1,81 @@
+"""A built wheel works away from the checkout, examples and pages included."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+import zipfile
+from importlib.metadata import distributions
+from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
+
+import pytest
+
+from synthdash.cli import main
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """The folder that holds the unpacked wheel."""
+    folder = tmp_path_factory.mktemp("wheel")
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", folder, ROOT]
+    subprocess.run(build, check=True, cwd=folder)
+    (wheel,) = folder.glob("*.whl")
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(folder / "site")
+    return folder / "site"
+
+
+def outside(site):
+    return {"cwd": site.parent, "env": {**os.environ, "PYTHONPATH": str(site)}}
+
+
+def test_the_wheel_declares_the_command(site):
+    (installed,) = distributions(path=[str(site)])
+    assert installed.entry_points["synthdash"].load() is main
+
+
+def test_the_examples_ship_and_solve(site):
+    code = (
+        "import synthdash\n"
+        "from synthdash.io.examples import PAIRING_EXAMPLES, data_folder\n"
+        "print(synthdash.__file__, data_folder(), sep='\\n')\n"
+        "print([synthdash.PairingModel.example(n).result.converged for n in PAIRING_EXAMPLES])"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", code], text=True, **outside(site))
+    package, data, converged = printed.splitlines()
+    assert Path(package).is_relative_to(site)
+    assert Path(data).is_relative_to(site)
+    assert converged == "[True, True, True]"
+
+
+def test_the_pages_are_served(site):
+    with socket.socket() as probe:
+        probe.bind(("localhost", 0))
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "synthdash", "serve", "--no-browser", "--port", str(port)]
+    with subprocess.Popen(command, **outside(site)) as server:
+        try:
+            # The rest of a page comes over a websocket. Its title shows that it was built.
+            assert "<title>synthdash</title>" in fetch(server, f"http://localhost:{port}/")
+            page = fetch(server, f"http://localhost:{port}/pairing")
+            assert "<title>synthdash: pairing</title>" in page
+        finally:
+            server.kill()
+
+
+def fetch(server, url):
+    deadline = time.monotonic() + 90
+    while True:
+        assert server.poll() is None, "the server stopped"
+        try:
+            with build_opener(ProxyHandler({})).open(url, timeout=90) as response:
+                return response.read().decode()
+        except OSError as error:
+            starting = isinstance(getattr(error, "reason", None), ConnectionRefusedError)
+            if not starting or time.monotonic() > deadline:
+                raise
+            time.sleep(0.2)
