@@ -99,6 +99,11 @@ def many_classes() -> None:
     for (label, setting), name in product(LARGE_SETTINGS.items(), SOLVERS):
         work = partial(SOLVERS[name], replace(problem, relaxations=setting), silent)
         report(f"100 x 100 classes, {label}, {name}", seconds(work, 1), 10, "s")
+    result = SOLVERS["squares"](
+        replace(problem, relaxations=LARGE_SETTINGS["degrees hard"]), silent
+    )
+    worst = result.errors.nrmse[["degree_a", "degree_b"]].max()
+    report("100 x 100 classes, degrees hard, squares: worst hard NRMSE", worst, 1e-4)
 
 
 if __name__ == "__main__":

@@ -96,7 +96,8 @@ def wire(
     # B deals column by column; the links are listed row by row.
     starts = (links.cumsum() - links.ravel()).reshape(links.shape).T.ravel()
     sizes = links.T.ravel()
-    by_b = np.repeat(starts - (sizes.cumsum() - sizes), sizes) + np.arange(int(links.sum()))
+    by_b = np.repeat(starts - (sizes.cumsum() - sizes), sizes).astype(np.int64, copy=False)
+    by_b += np.arange(len(by_b))
     ends[1][by_b] = _deal(b, links.T, rng)
     if min(a.degrees.max(), b.degrees.max()) <= 1:
         return ends
