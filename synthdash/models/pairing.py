@@ -20,7 +20,16 @@ from synthdash.io.examples import pairing_example
 from synthdash.io.output import Files, write_folder
 from synthdash.io.source import Readable
 from synthdash.models.stages import Stages
-from synthdash.pairing import SOLVERS, Population, Problem, Relaxations, Result, Sample, generate
+from synthdash.pairing import (
+    SOLVERS,
+    Population,
+    Problem,
+    Relaxations,
+    Result,
+    Sample,
+    checks,
+    generate,
+)
 from synthdash.pairing.free_variables import distribution, free_columns
 from synthdash.pairing.problem import CONSTRAINTS, MAX_SIZE
 from synthdash.pairing.sample import Pool
@@ -149,8 +158,8 @@ class PairingModel(param.Parameterized):
 
     @relaxations.setter
     def relaxations(self, values: Sequence[float]) -> None:
-        checked = replace(self.problem, relaxations=values).relaxations
-        self.param.update(_relax_parameters(checked))
+        checked = checks.vector(values, CONSTRAINTS, "relaxations", "constraint")
+        self.param.update(_relax_parameters(Relaxations(*checked.tolist())))
 
     @property
     def posed(self) -> Problem:
