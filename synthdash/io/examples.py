@@ -10,9 +10,9 @@ from synthdash.io.source import Source
 from synthdash.pairing import Problem, Sample
 
 PAIRING_EXAMPLES = {
-    "toy": "Dwellings and households (the paper's toy)",
+    "toy": "The paper's toy (3 × 4 classes)",
     "lille_shaped": "Lille-shaped (35 × 13 classes)",
-    "workers_firms": "Workers and firms (many to many)",
+    "workers_firms": "Workers and firms (n:n)",
 }
 
 
