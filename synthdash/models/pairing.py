@@ -211,8 +211,8 @@ class PairingModel(param.Parameterized):
         pools = (self._pool(self.problem, key) for key in "ab")
         return self.result.warnings + tuple(note for pool in pools if pool for note in pool.notes)
 
-    def free_variables(self, side: str) -> dict[str, pd.DataFrame]:
-        """For each uncontrolled column of side "a" or "b": its shares, sampled and synthetic."""
+    def free_variables(self, side: str, only: str | None = None) -> dict[str, pd.DataFrame]:
+        """Shares, sampled and synthetic, of each free column of side "a" or "b", or `only` one."""
         if side not in self.problem.sides:
             raise InputError(f'"{side}" is not a side. Use "a" or "b".')
         result, pool = self.result, self._pool(self.problem, side)
@@ -223,7 +223,7 @@ class PairingModel(param.Parameterized):
         # The stream that generation gives this side, so these are the population's very copies.
         copies = pool.copies(sizes, np.random.default_rng(self.seed).spawn(2)["ab".index(side)])
         columns = free_columns(pool.sample, result.problem.sides[side])
-        return {column: distribution(pool.sample, copies, column) for column in columns}
+        return {c: distribution(pool.sample, copies, c) for c in columns if only in (None, c)}
 
     def sweep(
         self, constraint: str, values: Iterable[float] = SWEEP, progress: Progress = silent

@@ -103,8 +103,8 @@ class Result:
             f"{counted(self.links, 'link')} between {counted(self.size_a, problem.a.entity)} "
             f"and {counted(self.size_b, problem.b.entity)}"
         )
-        missed = {
-            name: found.nrmse
+        missed = {  # as a part of the whole: NRMSE would hide the misfit of a large table
+            name: found.moved / found.totals.sum()
             for name, found in self.comparisons.items()
             if name not in problem.hard and np.abs(found.excess).max() >= 1
         }

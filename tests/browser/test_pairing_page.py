@@ -250,3 +250,10 @@ def test_a_typed_size_beyond_the_slider_is_taken_as_it_is(pairing):
     pairing.locator(".slider-edit input").first.fill("1234567")
     pairing.keyboard.press("Enter")
     expect_summary(pairing, size_a=1_234_567)
+
+
+def test_another_free_variable_can_be_chosen(pairing):
+    open_tab(pairing, "Free variables")
+    expect_chart(pairing, "Dwellings by built")
+    pairing.get_by_label("Column").first.select_option("heating")
+    expect_chart(pairing, "Dwellings by heating")

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from synthdash.pairing import SOLVERS, Problem, Relaxations
+from synthdash.pairing import SOLVERS, Problem, Relaxations, Side
 from synthdash.pairing.descent import Descent
 from tests.pairing.cases import assert_consistent, nrmse, random_problem, side, with_hard
 
@@ -74,3 +74,14 @@ def test_many_classes_are_rounded_consistently(hard, solver):
     tables = SOLVERS[solver](problem).tables
     assert_consistent(problem, tables)
     assert all(nrmse(problem, tables)[name] <= 1e-4 for name in hard)
+
+
+def test_the_summary_names_what_moved_most_even_in_a_large_table():
+    # Classes 30 by 30 keep the pairing's NRMSE small, though half of the links must move.
+    classes, even = [str(at) for at in range(30)], np.full(30, 1 / 30)
+    a = Side("cat", 9000, classes, even, [1], np.ones((30, 1)))
+    b = Side("dog", 9450, classes, even, [1], np.ones((30, 1)))
+    wanted = np.outer(np.r_[np.full(15, 0.999), np.full(15, 0.001)] / 15, even)
+    result = SOLVERS["squares"](Problem(a, b, wanted, [0, 0, 0, 1, 0, 0, 1]))
+    assert result.errors.nrmse["pairing"] < result.errors.nrmse["size_b"]
+    assert "what gave way most: who pairs with whom" in result.summary

@@ -10,7 +10,8 @@ import panel as pn
 from synthdash.core.progress import Progress
 from synthdash.core.wording import plural, sentence
 from synthdash.models.pairing import PairingModel
-from synthdash.pairing import Result
+from synthdash.pairing import Result, Side
+from synthdash.pairing.free_variables import free_columns
 from synthdash.plots import pairing as plots
 from synthdash.plots.chart import Chart
 from synthdash.views import text
@@ -97,19 +98,28 @@ class FreeVariables:
             select.param.watch(refresh, "value")
 
     def prepare(self, result: Result, progress: Progress) -> Paint:
-        found = {key: self._model.free_variables(key) for key in "ab"}
+        paints = [self._prepare_side(key, side) for key, side in result.problem.sides.items()]
 
         def paint() -> None:
-            for key, side in result.problem.sides.items():
-                hint = f'Load a sample of {plural(side.entity)} with further columns under "Files".'
-                self._hints[key].object = "" if found[key] else text.paragraph(hint)
-                self._bodies[key].visible = bool(found[key])
-                if found[key]:
-                    select = self._columns[key]
-                    column = select.value if select.value in found[key] else next(iter(found[key]))
-                    select.param.update(options=list(found[key]), value=column)
-                    chart = plots.free_variable(found[key][column], column, side.entity)
-                    self._charts[key].update(chart)
+            for paint_side in paints:
+                paint_side()
+
+        return paint
+
+    def _prepare_side(self, key: str, side: Side) -> Paint:
+        """Tabulate the chosen column alone: a large sample can have hundreds."""
+        sample, select = getattr(self._model, f"sample_{key}"), self._columns[key]
+        names = [] if sample is None else free_columns(sample, side)
+        chosen = select.value if select.value in names else next(iter(names), "")
+        shares = self._model.free_variables(key, only=chosen).get(chosen)
+        hint = f'Load a sample of {plural(side.entity)} with further columns under "Files".'
+
+        def paint() -> None:
+            self._hints[key].object = text.paragraph(hint) if shares is None else ""
+            self._bodies[key].visible = shares is not None
+            if shares is not None:
+                select.options = names  # a choice that is still on offer stays
+                self._charts[key].update(plots.free_variable(shares, chosen, side.entity))
 
         return paint
 
