@@ -11,8 +11,9 @@ from benchmarks import driver
 expect.set_options(timeout=30_000)
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def browser():
+    """Per module, as Playwright keeps an event loop running that other tests must not inherit."""
     if driver.find_chromium() is None:
         message = "Chromium is missing: install it, or set CHROMIUM to a Chrome-like browser"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
@@ -20,7 +21,7 @@ def browser():
         yield browser
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def server(tmp_path_factory):
     log = tmp_path_factory.mktemp("server") / "log"
     with driver.serving(log) as address:
