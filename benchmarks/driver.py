@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from playwright.sync_api import Browser, sync_playwright
 
@@ -29,14 +30,17 @@ def chromium() -> Iterator[Browser]:
 
 
 @contextmanager
-def serving(log: Path, command: Sequence[str] = SERVE) -> Iterator[str]:
-    """Run `python -m COMMAND --port N` on a free port, and give its address once it listens."""
+def serving(log: Path, command: Sequence[str] = SERVE, **options: Any) -> Iterator[str]:
+    """Run `python -m COMMAND --port N` on a free port, and give its address once it listens.
+
+    `options`, such as `cwd` and `env`, go to `subprocess.Popen`.
+    """
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     with log.open("w") as output:
         words = [sys.executable, "-m", *command, "--port", str(port)]
-        server = subprocess.Popen(words, stdout=output, stderr=output)
+        server = subprocess.Popen(words, stdout=output, stderr=output, **options)
     try:
         deadline = time.monotonic() + 90
         while not _listens(port):

@@ -1,10 +1,8 @@
 """A built wheel works away from the checkout, examples and pages included."""
 
 import os
-import socket
 import subprocess
 import sys
-import time
 import zipfile
 from importlib.metadata import distributions
 from pathlib import Path
@@ -12,6 +10,7 @@ from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
+from benchmarks import driver
 from synthdash.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -52,30 +51,13 @@ def test_the_examples_ship_and_solve(site):
     assert converged == "[True, True, True]"
 
 
-def test_the_pages_are_served(site):
-    with socket.socket() as probe:
-        probe.bind(("localhost", 0))
-        port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "synthdash", "serve", "--no-browser", "--port", str(port)]
-    with subprocess.Popen(command, **outside(site)) as server:
-        try:
-            # The rest of a page comes over a websocket. Its title shows that it was built.
-            assert "<title>synthdash</title>" in fetch(server, f"http://localhost:{port}/")
-            page = fetch(server, f"http://localhost:{port}/pairing")
-            assert "<title>synthdash: pairing</title>" in page
-        finally:
-            server.kill()
+def test_the_pages_are_served(site, tmp_path):
+    with driver.serving(tmp_path / "log", **outside(site)) as address:
+        # The rest of a page comes over a websocket. Its title shows that it was built.
+        assert "<title>synthdash</title>" in fetch(f"{address}/")
+        assert "<title>synthdash: pairing</title>" in fetch(f"{address}/pairing")
 
 
-def fetch(server, url):
-    deadline = time.monotonic() + 90
-    while True:
-        assert server.poll() is None, "the server stopped"
-        try:
-            with build_opener(ProxyHandler({})).open(url, timeout=90) as response:
-                return response.read().decode()
-        except OSError as error:
-            starting = isinstance(getattr(error, "reason", None), ConnectionRefusedError)
-            if not starting or time.monotonic() > deadline:
-                raise
-            time.sleep(0.2)
+def fetch(url):
+    with build_opener(ProxyHandler({})).open(url, timeout=90) as response:
+        return response.read().decode()

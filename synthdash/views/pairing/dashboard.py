@@ -43,7 +43,7 @@ class PairingView(pn.viewable.Viewer):
         layouts = {title: tab.layout for title, tab in self._tabs.items()}
         inputs = {"Edit inputs": Editor(model).layout, "Files": FileTab(model).layout}
         self._switch = lazy_tabs(layouts | inputs)
-        self._status = text.pane(min_height=46, css_classes=["status"])
+        self._status = text.pane(min_height=46)
         self._cures = pn.FlexBox(sizing_mode="stretch_width", visible=False)
         self._pin = pn.widgets.Button(on_click=self._toggle_pin, width=120)
         self.controls = Controls(model)

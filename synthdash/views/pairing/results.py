@@ -186,6 +186,6 @@ class SolvedTables:
 
 def hypotheses_table(tried: pd.DataFrame) -> str:
     """What the paper's algorithm tried, the winner first."""
-    ranked = tried.sort_values(["E", "outcome"], ascending=[True, False], kind="stable")
+    ranked = tried.sort_values("E", kind="stable")
     ranked = ranked.sort_values("outcome", key=lambda outcomes: outcomes != "won", kind="stable")
     return text.heading(f"Hypotheses tried ({len(tried)})") + text.table(ranked, index=False)
