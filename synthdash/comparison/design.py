@@ -1,6 +1,6 @@
 """Which runs an experiment takes."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from synthdash.comparison.rivals import Run
 from synthdash.core.checks import choice
@@ -26,7 +26,7 @@ class Design(NamedTuple):
 
     def runs(self, **changes: float) -> list[Run]:
         """Every rival with every seed, at these settings or with some changed."""
-        settings = self._asdict() | changes
+        settings: dict[str, Any] = self._asdict() | changes
         rivals, seeds = settings.pop("rivals"), settings.pop("seeds")
         return [Run.of(rival, seed, **settings) for seed in seeds for rival in rivals]
 

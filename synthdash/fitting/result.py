@@ -124,7 +124,7 @@ class Result:
             for _, cells, fitted in self._weighting.zones():
                 weights[cells] += fitted
             units = weights.sum()
-            members = weights.repeat(pool.sizes) * pool.shares @ sizes[pool.records]
+            members = float(weights.repeat(pool.sizes) * pool.shares @ sizes[pool.records])
         else:
             units = self._copies.sizes.sum()
             members = sum(sizes[records].sum() for records in self._copies.records)

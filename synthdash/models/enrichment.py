@@ -238,7 +238,7 @@ class EnrichmentModel(Model):
         return Layout(tuple(self.problem.zones), records=tuple(files)[:1], labels=labels)
 
     def _files(self, progress: Progress, stem: str | None = None) -> Files:
-        settings = self._settings() | {"sample_size": None}
+        settings: dict[str, Any] = self._settings() | {"sample_size": None}
         result, problem = self._run(settings, progress), settings.pop("problem")
         settings |= {"zones": problem.zones, "area": problem.area}
         return formats.output_files(result, settings, stem)

@@ -52,8 +52,8 @@ class _Private(Exception):
 
 def solve(model: Any, progress: Progress) -> Any:
     """As `model.solve`, with what was found for anyone who had the same example and settings."""
-    kind, settings = type(model), _settings(model)
-    key = None
+    kind: type = type(model)
+    settings, key = _settings(model), None
     with suppress(_Private):
         key = _frozen(settings)
     if key is None:
