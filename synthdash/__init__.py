@@ -7,7 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from synthdash.core.errors import InfeasibleError, InputError, SynthdashError
+from synthdash.core.memory import set_probe as _set_memory_probe
 from synthdash.core.version import __version__
+from synthdash.io.free_memory import free_bytes as _free_bytes
 
 if TYPE_CHECKING:
     from synthdash.fitting import ipf
@@ -48,6 +50,8 @@ _HOMES = {
     "read_filosofi": "io.enrichment",
 }
 _PACKAGES = ("assembly", "enrichment", "fitting", "pairing")
+
+_set_memory_probe(_free_bytes)
 
 
 def __getattr__(name: str) -> Any:
