@@ -35,7 +35,8 @@ def pieces(coded: Coded, copies: Copies) -> Iterator[Piece]:
     sizes, ends, layout = household_sizes(coded), np.cumsum(copies.sizes), coded.layout
     width = 2 + len(coded.geography.names) + layout.units.shape[1]
     if layout.members is not None:
-        width += sizes.mean() * (2 + layout.members.shape[1])
+        zone_columns = len(coded.geography.names) * coded.members_carry_zones
+        width += sizes.mean() * (2 + zone_columns + layout.members.shape[1])
     length, units, members = max(int(_CELLS / width), 1), 0, 0
 
     def piece(records: np.ndarray) -> Piece:
@@ -75,7 +76,8 @@ def members(coded: Coded, piece: Piece) -> pd.DataFrame:
     offsets = (np.cumsum(sizes) - sizes)[piece.records] - (np.cumsum(copied) - copied)
     order, homes = np.arange(copied.sum()), piece.units_before + np.arange(1, len(copied) + 1)
     ids = {"person_id": piece.members_before + order + 1, "household_id": homes.repeat(copied)}
-    new = _joined(ids, coded.layout.members, order + offsets.repeat(copied))
+    zones = coded.geography.columns(piece.zones.repeat(copied)) if coded.members_carry_zones else {}
+    new = _joined(ids | zones, coded.layout.members, order + offsets.repeat(copied))
     return coded.kept.before(coded.kept.members, new) if coded.kept else new
 
 

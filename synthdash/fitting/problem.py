@@ -46,6 +46,7 @@ class Coded(NamedTuple):
     slots: IntArray
     warnings: tuple[str, ...]
     kept: Kept | None = None
+    members_carry_zones: bool = False
 
     def numbers(self) -> Self:
         """All that decides the weights and the copies, without the tables of records."""
@@ -115,6 +116,7 @@ class Problem:
             merge(incidence[np.unique(read.category[importance > 0])]),
             _slots(read, geography),
             tuple(dict.fromkeys(notes)),
+            members_carry_zones=self._recipe.members_carry_zones,
         )
         object.__setattr__(self, "_coded", coded)
 
