@@ -4,8 +4,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --constraint constraints.txt
 
-.PHONY: serve lab test bench
+.PHONY: serve lab test bench constraints
 
 serve: $(VENV)/.installed
 	$(BIN)/python -m synthdash serve $(ARGS)
@@ -29,19 +30,33 @@ bench: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/workshop.py
 
+# Pins the newest releases, for every system and Python. uv has an environment of its own.
+UPGRADE ?= --upgrade
+constraints:
+	$(PYTHON) -m venv $(VENV)-uv
+	$(VENV)-uv/bin/python -m pip install --quiet --upgrade uv
+	$(VENV)-uv/bin/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
+		--no-annotate --custom-compile-command "make constraints" --quiet \
+		--output-file constraints.txt $(UPGRADE)
+
 # pip is the last thing that venv adds, so a half-made environment is made again.
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("synthdash needs Python 3.11 or later. Name one: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install --editable .
+# An isolated build would fetch the newest backend, whatever the constraints say.
+$(VENV)/.backend: constraints.txt | $(BIN)/pip
+	$(INSTALL) hatchling editables
 	touch $@
 
-$(VENV)/.installed-lab: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install --editable ".[lab]"
+$(VENV)/.installed: pyproject.toml $(VENV)/.backend
+	$(INSTALL) --no-build-isolation --editable .
+	touch $@
+
+$(VENV)/.installed-lab: pyproject.toml $(VENV)/.backend
+	$(INSTALL) --no-build-isolation --editable ".[lab]"
 	touch $(VENV)/.installed $@
 
-$(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install --editable ".[dev]"
+$(VENV)/.installed-dev: pyproject.toml $(VENV)/.backend
+	$(INSTALL) --no-build-isolation --editable ".[dev]"
 	touch $(VENV)/.installed $(VENV)/.installed-lab $@
