@@ -3,12 +3,13 @@
 import errno
 import os
 import shutil
-import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 from typing import IO
+
+from filelock import lock_descriptor, unlock_descriptor
 
 from synthdash.core.errors import InputError
 from synthdash.io.output import unwritable
@@ -55,26 +56,31 @@ def _acquire(path: Path, folder: str | PathLike[str]) -> IO[bytes]:
 
 
 def _lock(file: IO[bytes]) -> bool:
-    """False if another holds the lock. A file system that has no locks lets everyone through."""
+    """False if another holds the lock. A file system that has no locks lets everyone through.
+
+    `FileLock` would fall back on a marker file there, which a killed run leaves behind. It also
+    keeps its file after release, and we remove ours.
+    """
     try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:
-        return error.errno not in (errno.EACCES, errno.EAGAIN)
-    return True
+        return lock_descriptor(file.fileno(), blocking=False)
+    except OSError:
+        return True
 
 
 def _release(file: IO[bytes], path: Path) -> None:
-    if sys.platform == "win32":  # which removes no file that anyone has open
-        file.close()
-    with file, suppress(OSError):
-        path.unlink()
+    """Remove the file while it is locked, or another run could lock it and then lose it.
+
+    Windows refuses that, as it removes no file that anyone has open. For the same reason it is
+    safe there to remove the file afterwards.
+    """
+    with suppress(OSError), file:
+        try:
+            path.unlink()
+        except PermissionError:
+            with suppress(OSError):  # a file system that has no locks
+                unlock_descriptor(file.fileno())
+            file.close()
+            path.unlink()
 
 
 def _remove(folder: Path) -> None:
