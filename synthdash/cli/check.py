@@ -3,10 +3,12 @@
 from argparse import ArgumentParser, Namespace
 from functools import partial
 
+from synthdash.cli.project_flags import add_project_flags, project_folders
 from synthdash.core.errors import InputError
 from synthdash.core.wording import counted
 from synthdash.io.intake.checkup import check_up
-from synthdash.io.intake.paths import check_paths, check_project
+from synthdash.io.intake.paths import check_paths, check_project, check_selected
+from synthdash.io.populationsim.discovery import Selection
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -18,7 +20,7 @@ def configure(parser: ArgumentParser) -> None:
         nargs="*",
         help="a folder, a zip or the files of any task; which task is told from them",
     )
-    add("--populationsim", nargs=2, metavar=("CONFIGS", "DATA"), help="a project's two folders")
+    add_project_flags(parser, add)
     for key in "ab":
         add(f"--sample-{key}", metavar="FILE", help="as for pair")
         add(f"--weight-{key}", metavar="COLUMN", help="as for pair")
@@ -31,7 +33,10 @@ def run(arguments: Namespace) -> None:
     if bool(arguments.paths) == bool(arguments.populationsim):
         raise InputError("check: give a folder or files, or else --populationsim CONFIGS DATA.")
     if arguments.populationsim:
-        check = partial(check_project, *arguments.populationsim)
+        check = partial(check_project, *project_folders(arguments), arguments.settings_file)
+    elif arguments.configs or arguments.settings_file:
+        selection = Selection(arguments.configs, arguments.settings_file)
+        check = partial(check_selected, arguments.paths, selection)
     else:
         samples, weights = (
             {key: value for key in "ab" if (value := getattr(arguments, f"{flag}_{key}"))}

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from synthdash.cli.outputs import add_output_flags, add_running_flags, save
+from synthdash.cli.project_flags import add_project_flags, project_folders
 from synthdash.cli.terminal import progress_bar, warn
 from synthdash.core.checks import checked_seed, number, whole
 from synthdash.core.errors import InputError
@@ -22,12 +23,7 @@ def configure(parser: ArgumentParser) -> None:
         metavar="FOLDER",
         help="a folder or zip with controls.csv, and households.csv or persons.csv",
     )
-    source(
-        "--populationsim",
-        nargs=2,
-        metavar=("CONFIGS", "DATA"),
-        help="the two folders of a PopulationSim project; flags win over its settings",
-    )
+    add_project_flags(parser, source)
     for name in ("fitter", "integerizer"):
         choices = FittingModel.param[name].objects
         add(f"--{name}", choices=choices, help=f"default: {choices[0]}")
@@ -47,7 +43,11 @@ def configure(parser: ArgumentParser) -> None:
     )
     add("--iterations", type=int, default=ITERATIONS, help="at most (default: %(default)s)")
     add("--seed", type=int, default=0, help="default: %(default)s")
-    add("--keep", metavar="POPULATION", help="an earlier output, which stays but for --zones")
+    add(
+        "--keep",
+        metavar="POPULATION",
+        help="an earlier output, which stays but for --zones or a repop project's zones",
+    )
     add("--zones", nargs="+", metavar="ZONE", help="the zones to make anew, with --keep")
     add("--geography", metavar="NAME", help="the geography of --zones (default: the finest)")
     add_output_flags(parser)
@@ -75,9 +75,7 @@ def run(arguments: Namespace) -> None:
 
 def _model(arguments: Namespace) -> FittingModel:
     """Only the flags that were given are passed on, so that a project's settings fill the rest."""
-    if bool(arguments.keep) != bool(arguments.zones) or (
-        arguments.geography and not arguments.keep
-    ):
+    if (arguments.zones and not arguments.keep) or (arguments.geography and not arguments.zones):
         raise InputError(
             "To make some zones anew, give both --keep POPULATION and --zones ZONE ..."
         )
@@ -92,10 +90,12 @@ def _model(arguments: Namespace) -> FittingModel:
     if arguments.bounds:
         low, high = checked_bounds(arguments.bounds)
         params |= {"min_ratio": low, "max_ratio": None if high == float("inf") else high}
+    params["settings_file"] = arguments.settings_file
+    params["repop"] = bool(arguments.keep) and not arguments.zones
     if arguments.populationsim:
-        model = FittingModel.from_populationsim(*arguments.populationsim, **params)
+        model = FittingModel.from_populationsim(*project_folders(arguments), **params)
     else:
-        model = FittingModel.from_files(arguments.folder, **params)
+        model = FittingModel.from_files(arguments.folder, configs=arguments.configs, **params)
     if arguments.keep:
         return model.resynthesize(arguments.keep, arguments.zones, arguments.geography)
     return model

@@ -10,7 +10,7 @@ from synthdash.core.arrays import BoolArray, FloatArray, IntArray
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
 from synthdash.core.labels import as_label, find_column
-from synthdash.core.wording import counted, quoted
+from synthdash.core.wording import counted, listing, quoted
 from synthdash.fitting.geography import Geography
 from synthdash.fitting.incidence import count_incidence
 from synthdash.fitting.recipe import Recipe
@@ -62,7 +62,10 @@ def keep(
     geography: str | None,
     notes: list[str],
 ) -> Kept:
-    """Split a population, by level, at the chosen zones, and count the part that stays."""
+    """Split a population, by level, at the chosen zones, and count the part that stays.
+
+    Where the recipe appends, every unit stays, and the controls count the new units alone.
+    """
     areas, unit = coded.geography, coded.sample.unit
     levels = [unit] if coded.sample.members is None else [unit, "persons"]
     if sorted(population) != levels:
@@ -73,8 +76,12 @@ def keep(
     units, chosen = population[unit], _chosen(areas, zones, geography)
     labels = units.labels(areas.names[0])
     finest = areas.labels[0].get_indexer(labels)
-    stays = (finest < 0) | ~chosen[finest]
-    if (finest < 0).any():
+    stays = (finest < 0) | ~chosen[finest] | (recipe.repop == "append")
+    counts = stays
+    if recipe.repop:  # its controls are for the finest zones, and need not cover the others
+        counts = stays & (finest >= 0) & (recipe.repop != "append")
+        notes.append(_repop_note(units, recipe.repop, stays, areas, chosen))
+    elif (finest < 0).any():
         notes.append(
             f"{units.name}: kept {counted((finest < 0).sum(), unit[:-1])} whose {areas.names[0]} "
             f"is none of the controls' zones: {quoted(pd.unique(labels[finest < 0]))}."
@@ -85,24 +92,84 @@ def keep(
     old = check_sample(
         tables.get("households"), tables.get("persons"), areas._replace(names=()), notes
     )._replace(units=units)
-    incidence = _incidence(coded, recipe, old, stays, notes)
+    incidence = _incidence(coded, recipe, old, counts, notes)
 
     controls, obtained = coded.controls, np.zeros(len(coded.controls.zone))
-    places = [_places(units, areas, tier, finest)[stays] for tier in range(len(areas.names))]
+    places = [_places(units, areas, tier, finest)[counts] for tier in range(len(areas.names))]
     for at, category in enumerate(controls.categories):
         size, own = len(areas.labels[category.tier]) + 1, controls.category == at
         sums = np.bincount(places[category.tier] + 1, incidence[at], size)[1:]
         obtained[own] = sums[controls.zone[own]]
     is_open = np.isin(np.arange(len(obtained)), coded.slots[chosen])
 
-    members = None if old.members is None else population["persons"].cells
-    if members is not None:
-        members = members.take(np.sort(old.listed[stays[old.owner]]))
-    _note_columns(units, [*areas.names, *coded.layout.units], notes)
+    tables, members = dict(population), None
+    if recipe.repop:
+        tables |= _with_sample_columns(coded, old, tables)
+    _note_columns(tables[unit], [*areas.names, *coded.layout.units], notes)
     if coded.layout.members is not None:
-        _note_columns(population["persons"], [*coded.layout.members], notes)
-    last = {f"{level[:-1]}_id": _last(population[level], f"{level[:-1]}_id") for level in levels}
-    return Kept(chosen, is_open, obtained, units.cells[stays], members, last)
+        zone_columns = areas.names if coded.members_carry_zones else ()
+        if zone_columns:
+            tables["persons"] = _with_zones(tables["persons"], old, zone_columns)
+        _note_columns(tables["persons"], [*zone_columns, *coded.layout.members], notes)
+        members = tables["persons"].cells.take(np.sort(old.listed[stays[old.owner]]))
+    last = {f"{level[:-1]}_id": _last(tables[level], f"{level[:-1]}_id") for level in levels}
+    return Kept(chosen, is_open, obtained, tables[unit].cells[stays], members, last)
+
+
+def _repop_note(
+    units: Input, mode: str, stays: BoolArray, areas: Geography, chosen: BoolArray
+) -> str:
+    zones = f"{counted(chosen.sum(), 'zone')} ({areas.names[0]} {listing(areas.labels[0][chosen])})"
+    kept = f"{units.name}: kept {counted(stays.sum(), 'household')}"
+    if mode == "append":
+        return f"{kept}, and added more in {zones}. The residuals count the added ones alone."
+    return f"{kept}, and replaced the {(~stays).sum():,} in {zones}."
+
+
+def _with_zones(persons: Input, old: Sample, names: Iterable[str]) -> Input:
+    """Persons with the zone columns that they lack, from their households, and with ids."""
+    cells = persons.cells.copy(deep=False)
+    if not find_column(cells, "person_id"):
+        cells.insert(0, "person_id", np.arange(1, len(cells) + 1))
+    home = np.zeros(len(cells), dtype=np.int64)  # a person with no household is left out anyway
+    home[old.listed] = old.owner
+    at = cells.columns.get_loc(persons.column("household_id")) + 1
+    for name in reversed([*names]):
+        if (column := find_column(old.units.cells, name)) and not find_column(cells, name):
+            cells.insert(at, column, old.units.cells[column].array.take(home))
+    return Input(persons.name, cells)
+
+
+def _with_sample_columns(
+    coded: "Coded", old: Sample, population: Mapping[str, Input]
+) -> dict[str, Input]:
+    """The tables with the columns that only new rows would have, if every source is sampled."""
+    if not find_column(old.units.cells, "source_id"):
+        return {}
+    source = _sources(coded, old.units.labels("source_id", may_be_empty=True))
+    if (source < 0).any():
+        return {}
+    found = {old.unit: _filled(old.units, coded.layout.units, source)}
+    sizes = np.bincount(coded.sample.owner, minlength=len(coded.sample.prior))
+    own = np.bincount(old.owner, minlength=len(source))
+    if coded.layout.members is not None and (sizes[source] == own).all():
+        # A copy lists its members in the order of its source's.
+        offsets = (np.cumsum(sizes) - sizes)[source] - (np.cumsum(own) - own)
+        rows = np.zeros(len(population["persons"].cells), dtype=np.int64)
+        rows[old.listed] = np.arange(len(old.owner)) + offsets[old.owner]
+        found["persons"] = _filled(population["persons"], coded.layout.members, rows)
+    return found
+
+
+def _filled(table: Input, sample: pd.DataFrame, rows: IntArray) -> Input:
+    lacking = (name for name in sample if not find_column(table.cells, name))
+    columns = sample[[*lacking]].take(rows).set_axis(table.cells.index)
+    return Input(table.name, pd.concat([table.cells, columns], axis=1))
+
+
+def _sources(coded: "Coded", labels: np.ndarray) -> IntArray:
+    """The sampled unit of each source_id, or -1."""
+    return pd.Index(coded.sample.ids.map(as_label)).get_indexer(labels)
 
 
 def _chosen(areas: Geography, zones: Iterable[object], geography: str | None) -> BoolArray:
@@ -126,11 +193,13 @@ def _incidence(
     coded: "Coded", recipe: Recipe, old: Sample, stays: BoolArray, notes: list[str]
 ) -> np.ndarray:
     """Count from the population's own columns; or by its sources, where the sample has tallies."""
+    if recipe.repop and not stays.any():
+        return coded.incidence[:, :0]
     if not recipe.tallies:
         counts = count_incidence(old, coded.controls, lambda _: "Zones to keep", recipe, notes)[0]
         return counts[:, stays]
     labels = old.units.labels("source_id")
-    source = pd.Index(coded.sample.ids.map(as_label)).get_indexer(labels)
+    source = _sources(coded, labels)
     if (lost := stays & (source < 0)).any():
         raise InputError(
             f'{old.units.row(int(lost.argmax()))}: the source_id "{labels[lost][0]}" is not in '

@@ -15,7 +15,8 @@ from synthdash.io.controls import read_controls
 from synthdash.io.folders import Folder, find_tables
 from synthdash.io.frames import with_numbers
 from synthdash.io.output import Content, Files, Parts
-from synthdash.io.populationsim.files import Folders, Upload, locate
+from synthdash.io.populationsim.discovery import Paths, Selection, from_folders, locate
+from synthdash.io.populationsim.files import ProjectFiles
 from synthdash.io.report import with_report
 from synthdash.io.source import Source
 from synthdash.io.tables import read_table
@@ -29,15 +30,23 @@ _NUMBERS = {
 """The tables of a problem, each with its columns of numbers."""
 
 
-def read_problem(files: Folder) -> tuple[Problem, tuple[Path, ...]]:
+def read_problem(
+    files: Folder, selection: Selection | None = None
+) -> tuple[Problem, tuple[Path, ...]]:
     """Read a problem from a folder, a zip or uploads; docs/formats.md gives the layout.
 
-    They may also hold a PopulationSim project. Also gives the paths that were read, for
-    `write_folder` to protect.
+    They may also hold a PopulationSim project, of which `selection` says what to read. Also gives
+    the paths that were read, for `write_folder` to protect.
     """
     files = files if isinstance(files, str | PathLike | Source) else list(files)
-    if project := locate(files):
-        return _read_project(project)
+    repop = bool(selection and selection.repop)
+    if project := locate(files, selection):
+        return _read_project(project, repop)
+    if repop:
+        raise InputError(
+            "Only a PopulationSim repop project says which zones are made anew. Give both --keep "
+            "POPULATION and --zones ZONE ..."
+        )
     notes: list[str] = []
     found = find_tables(files, list(_NUMBERS), notes, also=holds_controls)
     among = f" among {quoted(found.others)}" if found.others else ""
@@ -65,27 +74,36 @@ def holds_controls(name: str) -> bool:
 
 
 def read_populationsim(
-    configs: str | PathLike[str], data: str | PathLike[str]
+    configs: Paths, data: Paths, settings_file: str | None = None, repop: bool = False
 ) -> tuple[Problem, tuple[Path, ...]]:
-    """As `read_problem`, from a PopulationSim project's two folders."""
-    return _read_project(Folders(configs, data))
+    """As `read_problem`, from a PopulationSim project's config folders and data folders."""
+    return _read_project(from_folders(configs, data, settings_file), repop)
 
 
-def _read_project(files: Folders | Upload) -> tuple[Problem, tuple[Path, ...]]:
+def _read_project(files: ProjectFiles, repop: bool) -> tuple[Problem, tuple[Path, ...]]:
     from synthdash.io.populationsim.project import read_project  # other fits need no YAML
 
-    return read_project(files)
+    return read_project(files, repop)
 
 
 def read_population(files: Folder) -> tuple[dict[str, Input], tuple[Path, ...]]:
-    """Read the tables of a population that was written earlier, by level, with their paths."""
+    """Read the tables of a population that was written earlier, by level, with their paths.
+
+    They may have the names that PopulationSim gives them, such as synthetic_households.csv.
+    """
+    files = files if isinstance(files, str | PathLike | Source) else list(files)
     found = find_tables(files, ["households", "persons"], [])
+    if not found.tables:
+        found = find_tables(files, ["synthetic_households", "synthetic_persons"], [])
     if not found.tables:
         raise InputError(
             f"{found.place}: there is no households.csv or persons.csv. Give the folder that a "
             "fit wrote its population to."
         )
-    tables = {level: read_table(file, verbatim=True) for level, file in found.tables.items()}
+    tables = {
+        name.removeprefix("synthetic_"): read_table(file, verbatim=True)
+        for name, file in found.tables.items()
+    }
     return {level: Input.of(t.name, t.cells) for level, t in tables.items()}, found.paths
 
 

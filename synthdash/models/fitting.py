@@ -1,6 +1,6 @@
 """The fitting model, shared by the page, the notebook and the command line."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from os import PathLike
 from typing import Any, Self
@@ -17,6 +17,7 @@ from synthdash.fitting.solve import ITERATIONS
 from synthdash.io import fitting as formats
 from synthdash.io.folders import Folder
 from synthdash.io.output import Files
+from synthdash.io.populationsim.discovery import Paths, Selection
 from synthdash.models.base import Model, problem_parameter, seed_parameter
 from synthdash.running.run import Identity
 from synthdash.town import example_tables
@@ -99,27 +100,59 @@ class FittingModel(Model):
         return cls(_town(), **params)
 
     @classmethod
-    def from_files(cls, files: Folder, **params: Any) -> Self:
+    def from_files(
+        cls,
+        files: Folder,
+        *,
+        configs: Sequence[str] | str = (),
+        settings_file: str | None = None,
+        repop: bool = False,
+        **params: Any,
+    ) -> Self:
         """Read a folder, a zip or a list of files, laid out as in docs/formats.md.
 
         They may also hold a PopulationSim project. `params` then win over its settings.
+        `configs` names the config folders to read among them, of which the first wins.
+        `settings_file` and `repop` are as in `from_populationsim`.
         """
-        return cls._of(*formats.read_problem(files), params)
+        selection = Selection(
+            [configs] if isinstance(configs, str) else configs, settings_file, repop
+        )
+        return cls._of(*formats.read_problem(files, selection), params)
 
     @classmethod
     def from_populationsim(
-        cls, configs: str | PathLike[str], data: str | PathLike[str], **params: Any
+        cls,
+        configs: Paths,
+        data: Paths,
+        *,
+        settings_file: str | None = None,
+        repop: bool = False,
+        **params: Any,
     ) -> Self:
-        """Read a PopulationSim project's two folders. `params` win over its settings."""
-        return cls._of(*formats.read_populationsim(configs, data), params)
+        """Read a PopulationSim project. `params` win over its settings.
+
+        `configs` and `data` are each a folder, or a list of folders of which the first wins.
+        `settings_file` takes the place of settings.yaml, as does a YAML file among `configs`.
+        With `repop`, a project that has an ordinary run too gives its repop run.
+        """
+        return cls._of(*formats.read_populationsim(configs, data, settings_file, repop), params)
 
     def resynthesize(
-        self, population: Folder, zones: Iterable[object] | str, geography: str | None = None
+        self,
+        population: Folder,
+        zones: Iterable[object] | str | None = None,
+        geography: str | None = None,
     ) -> Self:
         """A model that makes some zones anew, and keeps the rest of a saved population as it is.
 
-        `zones` are labels of `geography`, or of the finest one.
+        `zones` are labels of `geography`, or of the finest one. A PopulationSim repop project
+        needs none: the zones of its controls are replaced or added to, as its steps say.
         """
+        if zones is None:
+            if getattr(self.problem, "_repop", None) is None or geography:
+                raise InputError("zones: none is chosen. Name the zones to make anew.")
+            zones = self.problem._coded.geography.labels[0]
         tables, paths = formats.read_population(population)
         chosen = zones if isinstance(zones, Iterable) and not isinstance(zones, str) else [zones]
         problem = self.problem._around(tables, chosen, geography)
@@ -213,7 +246,8 @@ class FittingModel(Model):
         problem, scipy = self.problem, ("scipy",) * (self.fitter == "hipf")
         importance = {name: str(factor) for name, factor in self.importance.items()}
         settings = self._settings() | {"importance": importance}
-        inputs = (problem._coded.numbers(), problem._recipe.seed_bounds, settings)
+        bounds = (problem._recipe.seed_bounds, [*map(str, problem._recipe.absolute_bounds)])
+        inputs = (problem._coded.numbers(), bounds, settings)
         return Identity(inputs, ("numpy", "pandas", *scipy))
 
     def _streamed(self, progress: Progress, spread: Spread) -> Files:

@@ -44,7 +44,9 @@ def test_the_command_meets_every_kind_of_control(tmp_path):
     assert [*households] == [
         *("household_id", "source_id", "TAZ", "TRACT", "PUMA", "REGION", "TEN", "NP", "VEH")
     ]
-    assert [*persons] == ["person_id", "household_id", "AGEP", "mode", "TRIPS"]
+    assert [*persons] == [
+        *("person_id", "household_id", "TAZ", "TRACT", "PUMA", "REGION", "AGEP", "mode", "TRIPS")
+    ]
     assert (out / "households.csv").read_text().splitlines()[1].split(",")[6] in ("01", "02")
     sources = seeds()[0].set_index("household_id").loc[households["source_id"]]
     assert (sources["PUMA"].to_numpy() == households["PUMA"]).all()

@@ -15,15 +15,21 @@ from synthdash.io.intake import assembly, enrichment, fitting, pairing
 from synthdash.io.intake.checkup import Findings
 from synthdash.io.intake.review import cast_roles
 from synthdash.io.intake.uploads import Upload, is_input, unpack
-from synthdash.io.populationsim.files import locate
+from synthdash.io.populationsim.discovery import Paths, Selection, locate
 from synthdash.io.source import Readable, Source, load
 
 _LEVELS = {"households", "persons"}
 
 
-def check_project(configs: str, data: str) -> Findings:
+def check_project(configs: Paths, data: Paths, settings_file: str | None = None) -> Findings:
     """The findings on a PopulationSim project."""
-    return fitting.findings(fitting_files.read_populationsim(configs, data)[0])
+    return fitting.findings(fitting_files.read_populationsim(configs, data, settings_file)[0])
+
+
+def check_selected(paths: Sequence[str], selection: Selection) -> Findings:
+    """The findings on one of the configurations in a project's folder, zip or files."""
+    given: str | list[Readable] = paths[0] if len(paths) == 1 else [*paths]
+    return fitting.findings(fitting_files.read_problem(given, selection)[0])
 
 
 def check_paths(

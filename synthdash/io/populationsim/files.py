@@ -1,106 +1,188 @@
-"""Find a project's files. A name in its settings reaches only the files that were given."""
+"""A project's files, on disk or uploaded. A name in its settings reaches only those given."""
 
 import io
 import re
 import zipfile
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from os import PathLike
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePath, PurePosixPath
+from typing import NamedTuple
 
 from synthdash.core.errors import InputError
-from synthdash.core.wording import quoted
+from synthdash.core.wording import listing, quoted
 from synthdash.io.limits import check_bytes
 from synthdash.io.source import Readable, Source, load
 
 SETTINGS = "settings.yaml"
 
 
-class Folders:
-    """A project on disk. `paths` gathers what is read, so that no output replaces it."""
+class Config(NamedTuple):
+    """A config folder, the name of its `settings` file if it has one, and a `note` on that name."""
 
-    def __init__(self, configs: str | PathLike[str], data: str | PathLike[str] | None) -> None:
-        configs = Path(configs)
-        self._configs = configs.parent if configs.name == SETTINGS else configs
-        self._data = None if data is None else Path(data)
-        self.paths = [self._configs]
-        self.kept: dict[str, bytes] = {}
-        self.notes: list[str] = []
-
-    def config(self, name: str) -> Source:
-        """A file beside the settings."""
-        return self._read(self._configs, name)
-
-    def data(self, name: str, folder: str) -> Source:
-        """A data file. `folder` is the settings' data_dir, and counts if no folder was given."""
-        if self._data is None:
-            root = self._configs.parent if self._configs.name == "configs" else self._configs
-            self._data = root / _inside(folder)
-            self._data = self._data if self._data.is_dir() else root
-        return self._read(self._data, name)
-
-    def _read(self, folder: Path, name: str) -> Source:
-        path = folder / _inside(name)
-        try:
-            if not path.exists():  # Windows lets the settings spell it in another letter case
-                alike = (p for p in path.parent.iterdir() if p.name.lower() == path.name.lower())
-                path = next(alike, path)
-        except OSError:
-            pass  # `load` names the cause
-        self.paths += [folder, path]
-        return load(path)
+    folder: PurePath
+    settings: str = ""
+    note: str = ""
 
 
-class Upload:
-    """A project in a zip, or as files one by one. An entry is unzipped when it is asked for.
+class ProjectFiles(ABC):
+    """`configs` are the config folders, of which the first wins.
 
-    `kept` gathers what is read, by paths that make a project of it again.
+    `paths` gathers what is read from disk, so that no output replaces it. For an upload, `kept`
+    gathers what is read by paths that make a project of it again.
     """
 
-    def __init__(self, files: list[Readable]) -> None:
-        self.paths = [Path(file) for file in files if not isinstance(file, Source)]
-        self.notes: list[str] = []
+    def __init__(self) -> None:
+        self.configs: list[Config] = []
+        self.paths: list[Path] = []
         self.kept: dict[str, bytes] = {}
-        self._entries: dict[PurePosixPath, Callable[[], Source]] = {}
+        self.notes: list[str] = []
+
+    @abstractmethod
+    def names(self, folder: PurePath) -> list[str]:
+        """The names of the files in a folder."""
+
+    @abstractmethod
+    def find(self, folder: PurePath, name: str) -> Source | None:
+        """A file in one folder. As on Windows, its name may be in another letter case."""
+
+    @abstractmethod
+    def config(self, name: str) -> Source:
+        """A file from the first config folder that has it."""
+
+    @abstractmethod
+    def data(self, name: str, data_dirs: Sequence[str]) -> Source:
+        """A data file. `data_dirs` are those that the settings name."""
+
+    def _first(self, folders: Iterable[PurePath], name: str) -> Source | None:
+        return next(filter(None, (self.find(folder, name) for folder in folders)), None)
+
+
+class Folders(ProjectFiles):
+    """A project on disk. Without `data_folders`, its settings say where the data are."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.data_folders: list[Path] = []
+        self.root: Path | None = None
+
+    def names(self, folder: PurePath) -> list[str]:
+        """The names of the files in a folder, or none if it cannot be read."""
+        try:
+            return sorted(path.name for path in Path(folder).iterdir() if not path.is_dir())
+        except OSError:
+            return []
+
+    def find(self, folder: PurePath, name: str) -> Source | None:
+        """A file in one folder. Both are added to `paths`."""
+        path = Path(folder, inside(name))
+        if (spelled := matching(self.names(path.parent), path.name)) is None:
+            return None
+        self.paths += [Path(folder), path.with_name(spelled)]
+        return load(path.with_name(spelled))
+
+    def config(self, name: str) -> Source:
+        """A file from the first config folder that has it."""
+        return self._needed([config.folder for config in self.configs], name, "Add it")
+
+    def data(self, name: str, data_dirs: Sequence[str]) -> Source:
+        """A file from the first data folder that has it."""
+        if self.data_folders:
+            cure = "Add it, or give its folder too, before the last one"
+            return self._needed(self.data_folders, name, cure)
+        homes = [self._home(Path(config.folder)) for config in self.configs]
+        folders: list[Path] = []
+        for home in [*homes, *filter(None, [self.root])]:
+            named = (home / inside(folder) for folder in data_dirs)
+            folders += [folder for folder in named if folder.is_dir()] or [home]
+        return self._needed(folders, name, "Add it")
+
+    def _home(self, configs: Path) -> Path:
+        """The folder from which data_dir starts."""
+        return configs if configs == self.root and configs.name != "configs" else configs.parent
+
+    def _needed(self, folders: Sequence[PurePath], name: str, cure: str) -> Source:
+        if file := self._first(folders, name):
+            return file
+        places = listing(dict.fromkeys(map(str, folders)), "or")
+        raise InputError(f'The project needs "{name}", which is not in {places}. {cure}.')
+
+
+class Upload(ProjectFiles):
+    """A project in a zip, or as files one by one. An entry is unzipped when it is asked for."""
+
+    def __init__(self, files: list[Readable]) -> None:
+        super().__init__()
+        self.paths = [Path(file) for file in files if isinstance(file, str | PathLike)]
+        self._entries: dict[PurePath, list[Callable[[], Source]]] = {}
+        self._names: dict[PurePath, list[str]] = {}
         self._unzipped = 0
         for file in files:
             name = file.name if isinstance(file, Source) else str(file)
             if name.casefold().endswith(".zip"):
                 self._list(load(file))
             else:
-                self._entries[_posix(name)] = partial(load, file)
-        found = [path for path in self._entries if path.name.casefold() == SETTINGS]
-        self.candidates = [path for path in found if path.parent.name == "configs"] or found
-        if len(found) > 1 == len(self.candidates):
-            others = quoted(path for path in found if path not in self.candidates)
-            self.notes.append(f"{self.candidates[0]} was read, and {others} ignored.")
+                self._add(_posix(name), partial(load, file))
+
+    @property
+    def folders(self) -> list[PurePath]:
+        """Every folder that holds a file."""
+        return [*self._names]
+
+    def names(self, folder: PurePath) -> list[str]:
+        """The names of the files in a folder."""
+        return self._names.get(folder, [])
+
+    def find(self, folder: PurePath, name: str) -> Source | None:
+        """A file in one folder."""
+        path = folder / inside(name)
+        spelled = matching(self.names(path.parent), path.name)
+        return None if spelled is None else self._open(path.with_name(spelled))
 
     def config(self, name: str) -> Source:
-        """A file beside the settings."""
-        if len(self.candidates) > 1:
-            raise InputError(f"{quoted(self.candidates)} each hold settings. Keep one project.")
-        return self._keep("configs", name, self._find(name, self.candidates[0].parent))
+        """A file from the first config folder that has it, or else the only one of its name."""
+        found = self._first((config.folder for config in self.configs), name)
+        return self._keep("configs", name, found or self._only(name))
 
-    def data(self, name: str, folder: str) -> Source:
-        """A file in the settings' data_dir, or else the only one of its name."""
-        found = self._find(name, self.candidates[0].parent.parent / _posix(folder))
-        return self._keep(folder if re.fullmatch(r"[\w-]+", folder) else "data", name, found)
+    def data(self, name: str, data_dirs: Sequence[str]) -> Source:
+        """A file in a data_dir beside a config folder, or else the only one of its name."""
+        folders = (c.folder.parent / _posix(folder) for c in self.configs for folder in data_dirs)
+        home = data_dirs[0] if re.fullmatch(r"[\w-]+", data_dirs[0]) else "data"
+        return self._keep(home, name, self._first(folders, name) or self._only(name))
 
     def _keep(self, folder: str, name: str, file: Source) -> Source:
-        self.kept[f"{folder}/{_inside(name)}"] = file.content
+        self.kept[f"{folder}/{inside(name)}"] = file.content
         return file
 
-    def _find(self, name: str, folder: PurePosixPath) -> Source:
-        wanted = _inside(name)
-        found = [path for path in self._entries if path.name.casefold() == wanted.name.casefold()]
-        found = [path for path in found if path == folder / wanted] or found
+    def _only(self, name: str) -> Source:
+        wanted = inside(name).name.casefold()
+        found = [path for path in self._entries if path.name.casefold() == wanted]
         if not found:
             raise InputError(
                 f'The project needs "{name}", which is not among the files given. Add it.'
             )
         if len(found) > 1:
             raise InputError(f'{quoted(found)} could each be the project\'s "{name}". Keep one.')
-        return self._entries[found[0]]()
+        return self._open(found[0])
+
+    def _add(self, path: PurePath, read: Callable[[], Source]) -> None:
+        """A browser drops the folders of loose files, so two may come under one name."""
+        if path in self._entries and is_yaml(path.name):
+            path = path.parent / f"file {len(self._entries) + 1}" / path.name
+        if path not in self._entries:
+            self._names.setdefault(path.parent, []).append(path.name)
+        self._entries.setdefault(path, []).append(read)
+
+    def _open(self, path: PurePath) -> Source:
+        first, *others = self._entries[path]
+        file = first()
+        if any(other().content != file.content for other in others):
+            raise InputError(
+                f'Different files are named "{path}". Keep one, or give the project as one zip '
+                "with its folders."
+            )
+        return file
 
     def _list(self, file: Source) -> None:
         try:
@@ -109,7 +191,7 @@ class Upload:
             return
         for entry in archive.infolist():
             if not entry.is_dir():
-                self._entries[_posix(entry.filename)] = partial(self._unzip, file, archive, entry)
+                self._add(_posix(entry.filename), partial(self._unzip, file, archive, entry))
 
     def _unzip(self, file: Source, archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Source:
         self._unzipped += entry.file_size
@@ -126,32 +208,32 @@ class Upload:
         return source
 
 
-def locate(files: Readable | list[Readable]) -> Folders | Upload | None:
-    """The project that a folder, a zip or some uploads hold, if they hold one."""
-    project: Folders | Upload
-    if isinstance(files, str | PathLike) and Path(files).is_dir():
-        found = [at for at in (Path(files), Path(files, "configs")) if (at / SETTINGS).is_file()]
-        if not found or (found[0] != Path(files) and any(Path(files).glob("controls.*"))):
-            return None
-        project = Folders(found[0], None)
-    else:
-        project = Upload(files if isinstance(files, list) else [files])
-        if not project.candidates:
-            return None
-    # Another program's settings.yaml may lie among the tables.
-    text = project.config(SETTINGS).content.replace(b"\0", b"")
-    return project if re.search(rb"geograph|input_table_list|inherit_settings", text) else None
+def is_yaml(name: str) -> bool:
+    """Whether a file is YAML by its name, and not a hidden one."""
+    return name.casefold().endswith((".yaml", ".yml")) and not name.startswith(".")
+
+
+def yaml_name(name: str) -> str:
+    """The name of a settings file, whose ending may be left out."""
+    return name if name.casefold().endswith((".yaml", ".yml")) else f"{name}.yaml"
+
+
+def matching(names: Sequence[str], name: str) -> str | None:
+    """A name as it is among `names`, or else in another letter case."""
+    alike = (other for other in names if other.casefold() == name.casefold())
+    return name if name in names else next(alike, None)
+
+
+def inside(name: str, place: str = SETTINGS) -> PurePosixPath:
+    """A name that `place` gives, as a path that stays inside the folder it starts from."""
+    path = _posix(name)
+    if path.is_absolute() or ".." in path.parts or re.search(r"[:\0]", name):
+        raise InputError(
+            f'{place}: "{name}" lies outside the project\'s folders, and is not read. Put the '
+            "file in the folder, and give its name alone."
+        )
+    return path
 
 
 def _posix(name: str) -> PurePosixPath:
     return PurePosixPath(name.replace("\\", "/"))
-
-
-def _inside(name: str) -> PurePosixPath:
-    path = _posix(name)
-    if path.is_absolute() or ".." in path.parts or re.search(r"[:\0]", name):
-        raise InputError(
-            f'{SETTINGS}: "{name}" lies outside the project\'s folders, and is not read. Put the '
-            "file in the folder, and give its name alone."
-        )
-    return path

@@ -1,8 +1,9 @@
 """From a project's files to a problem."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,8 @@ from synthdash.fitting import Problem, limits
 from synthdash.fitting.geography import nested_columns
 from synthdash.fitting.recipe import Recipe
 from synthdash.io.frames import with_numbers
-from synthdash.io.populationsim.files import SETTINGS, Folders, Upload
+from synthdash.io.populationsim.files import SETTINGS, ProjectFiles
+from synthdash.io.populationsim.repop import Repop
 from synthdash.io.populationsim.settings import Settings, read_settings
 from synthdash.io.populationsim.tables import InputTable, respelled
 from synthdash.io.populationsim.targets import Target, read_spec, read_targets
@@ -29,30 +31,53 @@ class Project(Problem):
     """Its tables do not say all that its expressions do, so an upload keeps its files too."""
 
     _files: Mapping[str, bytes] = field(default_factory=dict, kw_only=True)
+    _repop: Repop | None = field(default=None, kw_only=True)
+
+    def _around(
+        self, population: Mapping[str, Input], zones: Iterable[object], geography: str | None
+    ) -> Self:
+        """A repop run's new rows get the columns of the earlier population that the seed has."""
+        if self._repop is None:
+            return super()._around(population, zones, geography)
+        population = self._repop.aligned(population)
+        samples = {
+            level: pd.concat([getattr(self, level), columns], axis=1)
+            for level, columns in self._repop.further_columns(population).items()
+        }
+        notes = tuple(note for note in self.notes if note != self._repop.note)
+        problem = replace(self, **samples, notes=notes)
+        return Problem._around(problem, population, zones, geography)
 
 
-def read_project(files: Folders | Upload) -> tuple[Problem, tuple[Path, ...]]:
-    """Read a project. Also gives the paths that were read."""
+def read_project(files: ProjectFiles, repop: bool = False) -> tuple[Problem, tuple[Path, ...]]:
+    """Read a project, or with `repop` its repop run. Also gives the paths that were read."""
     notes = list(files.notes)
-    settings = read_settings(files.config(SETTINGS), notes)
+    settings = read_settings(files, repop, notes)
     spec = read_spec(files.config(settings.control_file), settings, notes)
     controlled = [name for name in settings.geographies if name in spec.labels("geography")]
     has_persons = "persons" in settings.tables or "persons" in spec.labels("seed_table")
     levels = ["households", "persons"][: 1 + has_persons]
     infos = {name: settings.table(name) for name in (*levels, _CROSSWALK, *map(_data, controlled))}
-    if unused := [name for name in settings.tables if name not in infos]:
+    unused = [name for name in settings.tables if name not in infos]
+    if unused and not settings.repop:
         notes.append(f"{settings.name}: no control needs {quoted(unused)}, which was not read.")
     tables = {
-        name: InputTable(files.data(info.filename, settings.data_dir), info, notes)
+        name: InputTable(files.data(info.filename, settings.data_dirs), info, notes)
         for name, info in infos.items()
     }
     data = {name: tables[_data(name)] for name in controlled}
     zones = _zones(tables[_CROSSWALK].input, data, settings, notes)
     samples, used = _samples({level: tables[level] for level in levels}, zones, settings, notes)
     targets = read_targets(spec, tables, used, settings.total, notes)
+    spare = {}
     for level in levels:
-        carried = _carried(tables[level].input, level, targets, settings, notes)
+        seed = tables[level].input
+        carried = _carried(seed, level, targets, settings, notes)
         samples[level] = pd.concat([samples[level], carried], axis=1)
+        if settings.repop:
+            every = _carried(seed, level, [], settings._replace(output={level: [*seed.cells]}), [])
+            spare[level] = every.drop(columns=carried.columns, errors="ignore")
+    run = Repop.of(settings, tables[_CROSSWALK].input, spare) if settings.repop else None
     limits.CONTROLS.check(sum(len(data[t.geography].input.cells) for t in targets), spec.name)
     controls = pd.concat(_controls(targets, data, zones, notes), ignore_index=True)
     names = {level: tables[level].input.name for level in levels}
@@ -60,15 +85,19 @@ def read_project(files: Folders | Upload) -> tuple[Problem, tuple[Path, ...]]:
         _tallies(targets),
         settings.model,
         seed_bounds=zones[settings.seed_geography].duplicated().any(),
+        absolute_bounds=settings.absolute_bounds,
+        members_carry_zones=True,
+        repop=settings.repop if settings.repop in ("replace", "append") else "",
     )
     problem = Project(
         controls.set_axis(controls.pop("row")).rename_axis(None),
         **samples,
         zones=zones,
         names=names | {"controls": settings.control_file, "zones": tables[_CROSSWALK].input.name},
-        notes=tuple(notes),
+        notes=(*notes, run.note) if run else tuple(notes),
         _recipe=recipe,
-        _files=files.kept,
+        _files=files.kept and {f"configs/{SETTINGS}": settings.merged, **files.kept},
+        _repop=run,
     )
     return problem, tuple(dict.fromkeys(files.paths))
 
@@ -95,7 +124,7 @@ def _zones(
             f"{given.name}: no {finest}, such as {quoted(given.labels(finest)[:3])}, is in "
             f"{crosswalk.name}, which has {quoted(pd.unique(labels))}. Use the same labels in both."
         )
-    if not has_controls.all():
+    if not has_controls.all() and not settings.repop:
         unused = pd.unique(labels[~has_controls])
         notes.append(
             f"{crosswalk.name}: left out {counted(len(unused), 'zone')} with no row in "

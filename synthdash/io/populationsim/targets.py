@@ -53,10 +53,16 @@ def read_spec(source: Source, settings: Settings, notes: list[str]) -> Input:
                     f'{spec.row(row)}: there is no {column} "{label}". Choose among '
                     f"{quoted(choices, most=12)}."
                 )
+    finest = settings.geographies[-1]
+    if settings.repop and (wider := spec.labels("geography") != finest).any():
+        raise InputError(
+            f"{spec.row(int(wider.argmax()))}: a repop run has controls for {finest} alone, its "
+            "finest geography. Remove the row, or give its counts for that geography."
+        )
     if settings.total not in spec.labels("target"):
         raise InputError(
-            f'{settings.name}: total_hh_control "{settings.total}" is not a target of '
-            f"{spec.name}. Name the control that counts all households."
+            f'{settings.origins["total_hh_control"]}: total_hh_control "{settings.total}" is not '
+            f"a target of {spec.name}. Name the control that counts all households."
         )
     return spec
 

@@ -1,18 +1,19 @@
 """The step that fits a sample to zones."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 from synthdash.fitting.settings import checked_bounds, scaled_importance
 from synthdash.io.fitting import problem_files
 from synthdash.io.output import Files, as_zip
 from synthdash.models.fitting import FittingModel
-from synthdash.scenario.kinds.kind import Columns, Kind, in_folder
+from synthdash.scenario.kinds.kind import Columns, Kind, Shape, in_folder
 
 
 class Fit(Kind):
     name, route, model = "fit", "fitting", FittingModel
     examples = ("town",)
+    inputs: ClassVar = {"files": Shape.FOLDER, "configs": Shape.TEXTS, "settings_file": Shape.TEXT}
     makes_population = True
 
     def saved(self, model: FittingModel) -> tuple[dict[str, Any], Files]:
@@ -30,7 +31,8 @@ class Fit(Kind):
         first = [f"{problem.unit[:-1]}_id", "source_id", *problem.geographies]
         tables = {problem.unit: [*first, *units]}
         if members is not None:
-            tables["persons"] = ["person_id", "household_id", *members]
+            zones = problem.geographies if problem._coded.members_carry_zones else ()
+            tables["persons"] = ["person_id", "household_id", *zones, *members]
         return tables
 
     def errors(self, report: Mapping[str, Any]) -> dict[str, float]:
