@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from synthdash.cli.outputs import add_report_flags, tidy_on_termination
+from synthdash.cli.outputs import add_overwrite_flag, add_report_flags, tidy_on_termination
 from synthdash.cli.terminal import progress_bar, warn
 from synthdash.core.checks import checked_seed, number, whole
 from synthdash.core.errors import InputError
@@ -60,6 +60,7 @@ def configure(parser: ArgumentParser) -> None:
         required=True,
         help="the population with its new column; end it in .parquet or .xlsx for those formats",
     )
+    add_overwrite_flag(parser)
     add_report_flags(parser, also=", with FILE.residuals.csv and FILE.report.json")
 
 
@@ -84,7 +85,11 @@ def run(arguments: Namespace) -> None:
     )
     with progress_bar("Enriching") as progress, tidy_on_termination():
         warnings = model.save(
-            arguments.out, progress, report=arguments.report, outlines=arguments.outlines
+            arguments.out,
+            progress,
+            report=arguments.report,
+            outlines=arguments.outlines,
+            overwrite=arguments.overwrite,
         )
     warn(warnings)
     print(model.result.summary)

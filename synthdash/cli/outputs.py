@@ -15,12 +15,22 @@ from synthdash.models.base import Model
 def add_output_flags(
     parser: ArgumentParser, formats: Sequence[str] = FORMATS, *, zones: bool = True
 ) -> None:
-    """Declare --out, --format, --report and, for a task that has `zones`, --outlines."""
+    """Declare --out, --overwrite, --format, --report and, if there are `zones`, --outlines."""
     parser.add_argument("--out", metavar="DIR", required=True, help="the folder to write to")
+    add_overwrite_flag(parser)
     parser.add_argument(
         "--format", choices=formats, default=formats[0], help="default: %(default)s"
     )
     add_report_flags(parser, zones=zones)
+
+
+def add_overwrite_flag(parser: ArgumentParser) -> None:
+    """Declare --overwrite alone."""
+    parser.add_argument(
+        "--overwrite",
+        action="store_true",
+        help="also replace files that synthdash did not write, though never an input",
+    )
 
 
 def add_report_flags(parser: ArgumentParser, *, zones: bool = True, also: str = "") -> None:
@@ -68,6 +78,7 @@ def save(
             report=arguments.report,
             outlines=arguments.outlines,
             progress=progress,
+            overwrite=arguments.overwrite,
             **options,
         )
 

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from synthdash.cli.outputs import add_running_flags, tidy_on_termination
+from synthdash.cli.outputs import add_overwrite_flag, add_running_flags, tidy_on_termination
 from synthdash.cli.terminal import progress_bar, warn
 from synthdash.core.checks import checked_seed
 from synthdash.core.wording import counted
@@ -17,6 +17,7 @@ def configure(parser: ArgumentParser) -> None:
     goal = parser.add_mutually_exclusive_group(required=True).add_argument
     goal("--out", metavar="DIR", help="the folder to write to")
     goal("--check", action="store_true", help="check every step, and compute nothing")
+    add_overwrite_flag(parser)
     add("--format", choices=FORMATS, default=FORMATS[0], help="default: %(default)s")
     add("--seed", type=int, help="in place of the scenario's, which is 0 unless it gives one")
     add_running_flags(parser)
@@ -38,6 +39,7 @@ def run(arguments: Namespace) -> None:
             workers=arguments.workers,
             scheduler=arguments.scheduler,
             progress=progress,
+            overwrite=arguments.overwrite,
         )
     warn(result.warnings)
     for id, record in result._records.items():

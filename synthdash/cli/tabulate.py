@@ -5,11 +5,13 @@ from pathlib import Path
 
 from synthdash.assembly import tabulate, with_noise
 from synthdash.assembly.sources import kind_of
+from synthdash.cli.outputs import add_overwrite_flag
 from synthdash.cli.terminal import warn
 from synthdash.core.checks import checked_seed
 from synthdash.core.wording import counted, quoted
 from synthdash.io.assembly import read_population
-from synthdash.io.output import write_folder
+from synthdash.io.export import Layout, convert
+from synthdash.io.overwriting import Destination
 from synthdash.io.report import with_report
 
 
@@ -27,6 +29,7 @@ def configure(parser: ArgumentParser) -> None:
     )
     add("--seed", type=int, default=0, help="seeds the noise (default: %(default)s)")
     add("--out", metavar="TABLES", required=True, help="the folder to write to")
+    add_overwrite_flag(parser)
 
 
 def run(arguments: Namespace) -> None:
@@ -43,6 +46,7 @@ def run(arguments: Namespace) -> None:
     settings = {"noise": arguments.noise, "seed": seed, "zone": arguments.zone}
     totals = {"households": len(known.households), "persons": len(known.persons)}
     files = with_report(tables, "tabulate", settings, {"totals": totals, "errors": {}}, warnings)
-    write_folder(files, arguments.out, known.paths)
-    warn(warnings)
+    made = convert(files, "csv", Layout())
+    Destination(arguments.out, arguments.overwrite, known.paths).write(made)
+    warn(made["report.json"]["warnings"])
     print(f"{counted(len(tables), 'table')} written to {arguments.out}.")

@@ -21,6 +21,12 @@ from synthdash.core.errors import InputError
 from synthdash.core.progress import Progress, silent
 from synthdash.io.writer import Seen, csv_pieces
 
+SCRATCH = ".synthdash-run"
+"""The hidden folder of a run in progress, within its output folder."""
+
+UNFINISHED = ".unfinished"
+"""The hidden folder in which a scenario's steps wait until all are done."""
+
 Tally = Callable[[int], None]
 """Is told each number of rows that has been written."""
 
@@ -180,6 +186,11 @@ def move_in(made: Mapping[Path, Path]) -> None:
                 elif not new.exists():
                     target.unlink()
         raise
+
+
+def was_moving_in(aside: Path) -> bool:
+    """Whether the killed run that left this `.writing-*` folder had moved in any of its files."""
+    return not (aside / "0").exists()
 
 
 def as_zip(files: Files, progress: Progress = silent) -> io.BytesIO:

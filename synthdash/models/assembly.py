@@ -130,9 +130,23 @@ class AssemblyModel(Model):
         """What `save` writes, by file name."""
         return formats.output_files(self.result, self._settings())
 
-    def save(self, folder: str | PathLike[str], progress: Progress = silent) -> list[str]:
+    def save(
+        self,
+        folder: str | PathLike[str],
+        progress: Progress = silent,
+        *,
+        overwrite: bool | None = None,
+    ) -> list[str]:
         """Write the population, the leftovers and `report.json`. Gives warnings."""
-        return self.export(folder, progress=progress)
+        return self.export(folder, progress=progress, overwrite=overwrite)
+
+    def _table_names(self, **options: Any) -> list[str]:
+        return [
+            *self._OUTPUTS,
+            "leftover_households.csv",
+            "leftover_persons.csv",
+            "zone_errors.csv",
+        ]
 
     def _identity(self) -> Identity:
         inputs = (self.posed._coded, self._settings())

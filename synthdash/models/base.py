@@ -14,9 +14,10 @@ from synthdash.core.errors import InputError
 from synthdash.core.progress import Progress, part, silent
 from synthdash.core.spread import Spread
 from synthdash.core.wording import quoted
-from synthdash.io.export import Layout, categories, check_format, convert, other_names
+from synthdash.io.export import Layout, categories, check_format, convert, names_in, other_names
 from synthdash.io.outlines import Outlines, read_outlines
-from synthdash.io.output import Encoded, Files, check_targets, write_folder
+from synthdash.io.output import Encoded, Files, check_targets
+from synthdash.io.overwriting import Destination
 from synthdash.io.source import Readable
 from synthdash.models.stages import Stages
 from synthdash.running.claim import claimed
@@ -33,6 +34,11 @@ class Request(NamedTuple):
     page: Path | None
     outlines: Outlines | None
     inputs: list[str | PathLike[str]]
+
+    @property
+    def pages(self) -> list[str]:
+        """The HTML report's whole path, if there is one."""
+        return [str(self.page)] if self.page else []
 
 
 def problem_parameter(kind: type[T], doc: str) -> "param.ClassSelector[T]":
@@ -73,6 +79,7 @@ class Model(param.Parameterized):
         progress: Progress = silent,
         workers: int = 1,
         scheduler: str | None = None,
+        overwrite: bool | None = None,
         **options: Any,
     ) -> list[str]:
         """Write the run as "csv", "parquet", "xlsx", "activitysim" or "matsim". Gives warnings.
@@ -81,11 +88,16 @@ class Model(param.Parameterized):
         for its maps. A fit or an assembly runs on so many local `workers`, or on the Dask cluster
         of `scheduler`. If it is interrupted, the same call resumes it. `options` are those of
         `files`.
+
+        Earlier output is replaced. Any other file in the way is renamed to x.bak with a warning,
+        or refused if `overwrite` is False, or replaced if it is True.
         """
         request = self._request(folder, format, report, outlines)
         workers = check_place(workers, scheduler)
+        destination = Destination(folder, overwrite, request.inputs)
         with ExitStack() as stack:
             scratch, solving = stack.enter_context(claimed(folder)), part(progress, 0, 0.8)
+            destination.check([*self._file_names(format, **options), *request.pages])
             if (identity := self._identity()) is None:
                 files = self._outputs(solving, **options)
             else:
@@ -96,8 +108,8 @@ class Model(param.Parameterized):
             self._note_leftovers(made, folder, *([] if request.page else [_REPORT]))
             findings = made.pop("report.json")
             made |= {**self._page(request, findings), "report.json": findings}
-            write_folder(made, folder, request.inputs, part(progress, 0.8, 1), scratch)
-        return findings["warnings"]
+            renamed = destination.write(made, part(progress, 0.8, 1), scratch)
+        return findings["warnings"] + renamed
 
     @classmethod
     def _of(cls, problem: Any, paths: Iterable[Readable], params: Mapping[str, Any]) -> Self:
@@ -110,6 +122,14 @@ class Model(param.Parameterized):
     def _settings(self) -> dict[str, Any]:
         """The parameters that a report records."""
         return {k: v for k, v in self.param.values().items() if k not in ("name", "problem")}
+
+    def _table_names(self, **options: Any) -> Iterable[str]:
+        """The CSV files that the run will write, as far as is known before it is solved."""
+        return ()
+
+    def _file_names(self, format: str, **options: Any) -> list[str]:
+        """The same in `format`, with the report."""
+        return [*names_in(format, self._table_names(**options)), "report.json"]
 
     def _outputs(self, progress: Progress, **options: Any) -> Files:
         """Solve, and give the run's files as CSV."""

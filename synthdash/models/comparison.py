@@ -118,9 +118,18 @@ class ComparisonModel(Model):
         means = compare(self.problem, design, design.sweep(setting), progress)._curve(setting)
         return means.rename_axis(index={"value": setting})
 
-    def save(self, folder: str | PathLike[str], progress: Progress = silent) -> list[str]:
+    def save(
+        self,
+        folder: str | PathLike[str],
+        progress: Progress = silent,
+        *,
+        overwrite: bool | None = None,
+    ) -> list[str]:
         """Run all three experiments; write their scores, curves and report. Gives warnings."""
-        return self.export(folder, progress=progress)
+        return self.export(folder, progress=progress, overwrite=overwrite)
+
+    def _table_names(self, **options: Any) -> list[str]:
+        return ["scores.csv", "curves.csv"]
 
     def _outputs(self, progress: Progress, **_options: Any) -> Files:
         result = self._reported(progress)

@@ -1,7 +1,7 @@
 """The enrichment model, shared by the page, the notebook and the command line."""
 
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
@@ -14,12 +14,16 @@ from synthdash.core.errors import InputError
 from synthdash.core.progress import Progress, part, silent
 from synthdash.enrichment import METHODS, Problem, Result, enrich
 from synthdash.enrichment.example import example_population
+from synthdash.enrichment.settings import check_limits, check_name, household_weights
 from synthdash.enrichment.solve import RELAXATION
 from synthdash.enrichment.zone import NothingToFit
 from synthdash.io import enrichment as formats
+from synthdash.io.checksums import attached_checksum
 from synthdash.io.examples import data_folder
 from synthdash.io.export import TABLE_FORMATS, Layout, convert
-from synthdash.io.output import Files, check_targets, write_folder
+from synthdash.io.output import Files, check_targets
+from synthdash.io.output_layouts import is_enriched
+from synthdash.io.overwriting import Destination
 from synthdash.io.source import Readable, Source
 from synthdash.io.tables import read_table
 from synthdash.models.base import Model, problem_parameter, seed_parameter
@@ -196,11 +200,12 @@ class EnrichmentModel(Model):
         *,
         report: bool | str | PathLike[str] = False,
         outlines: Readable | None = None,
+        overwrite: bool | None = None,
     ) -> list[str]:
         """Write the whole population to a CSV, Parquet or xlsx file, and give the warnings.
 
-        `report` and `outlines` are as in `export`. With a report, x.csv also gets x.residuals.csv
-        and x.report.json beside it.
+        `report`, `outlines` and `overwrite` are as in `export`. With a report, x.csv also gets
+        x.residuals.csv and x.report.json beside it.
         """
         path = Path(file)
         ending = path.suffix.lower()
@@ -214,6 +219,17 @@ class EnrichmentModel(Model):
         request = self._request(path.parent, format, report, outlines)
         if request.page == path.resolve():
             raise InputError(f"{file}: the report has that name too. Choose another for one.")
+        record = f"{path.stem}.report.json"
+        is_ours = partial(self._is_own_output, path)
+        destination = Destination(path.parent, overwrite, request.inputs, record, is_ours)
+        beside = [f"{path.stem}.residuals.{format}", record, *request.pages] if report else []
+        try:
+            destination.check([path.name, *beside])
+        except InputError:  # a wrong setting comes first: --overwrite would not cure it
+            check_name(self.problem, self.column)
+            check_limits(self.problem, self.floor, self.ceiling, [])
+            household_weights(self.problem, self.weight)
+            raise
         files = self._files(part(progress, 0, 0.8), path.stem)
         if not report:
             files = {name: files[name] for name in (f"{path.stem}.csv", "report.json")}
@@ -223,9 +239,18 @@ class EnrichmentModel(Model):
         findings["files"] = list(made)
         made |= self._page(request, findings)
         if report:
-            made[f"{path.stem}.report.json"] = findings
-        write_folder(made, path.parent, request.inputs, part(progress, 0.8, 1))
-        return findings["warnings"]
+            made[record] = findings
+        renamed = destination.write(made, part(progress, 0.8, 1))
+        return findings["warnings"] + renamed
+
+    def _is_own_output(self, output: Path, file: Path) -> bool:
+        """Whether `file` is an earlier `output` that has neither a report nor a checksum."""
+        if file != output or attached_checksum(file):
+            return False
+        return is_enriched(file, self.problem.population, self.column)
+
+    def _table_names(self, **options: Any) -> list[str]:
+        return ["population.csv", "residuals.csv"]
 
     def _outputs(self, progress: Progress, **options: Any) -> Files:
         return self.files(progress, **options)

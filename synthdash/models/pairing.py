@@ -348,9 +348,23 @@ class PairingModel(Model):
         made = self.population if population else None
         return formats.output_files(self.result, made, settings, self.warnings)
 
-    def save(self, folder: str | PathLike[str], *, population: bool = False) -> list[str]:
+    def save(
+        self,
+        folder: str | PathLike[str],
+        *,
+        population: bool = False,
+        overwrite: bool | None = None,
+    ) -> list[str]:
         """Write the solved tables, `report.json` and, if asked, the population. Gives warnings."""
-        return self.export(folder, population=population)
+        return self.export(folder, population=population, overwrite=overwrite)
+
+    def _table_names(self, **options: Any) -> list[str]:
+        stems = ["a_counts", "b_counts", "link_counts"]
+        if self.solver == "hypotheses":
+            stems.append("hypotheses")
+        if options.get("population"):
+            stems += [*self.problem.populations, "links"]
+        return [f"{stem}.csv" for stem in stems]
 
     def _outputs(self, progress: Progress, **options: Any) -> Files:
         (self.generate if options.get("population") else self.solve)(progress)

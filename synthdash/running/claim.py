@@ -12,9 +12,7 @@ from typing import IO
 from filelock import lock_descriptor, unlock_descriptor
 
 from synthdash.core.errors import InputError
-from synthdash.io.output import unwritable
-
-SCRATCH = ".synthdash-run"
+from synthdash.io.output import SCRATCH, unwritable, was_moving_in
 
 
 @contextmanager
@@ -33,9 +31,13 @@ def claimed(folder: str | PathLike[str]) -> Iterator[Path]:
             stack.callback(_release, _acquire(scratch / "lock", folder), scratch / "lock")
         except OSError as error:
             raise unwritable(folder, error) from None
-        for abandoned in scratch.glob(".writing-*"):
-            shutil.rmtree(abandoned, ignore_errors=True)
+        abandoned = list(scratch.glob(".writing-*"))
+        for aside in abandoned:
+            if not was_moving_in(aside):  # or its report tells which of the files are ours
+                shutil.rmtree(aside, ignore_errors=True)
         yield scratch
+        for aside in abandoned:
+            shutil.rmtree(aside, ignore_errors=True)
 
 
 def _acquire(path: Path, folder: str | PathLike[str]) -> IO[bytes]:

@@ -1,7 +1,7 @@
 """The scenario model, shared by the page, the notebook and the command line."""
 
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -11,7 +11,7 @@ import param
 
 from synthdash.core.progress import Progress, silent
 from synthdash.io.examples import data_folder
-from synthdash.io.export import check_format
+from synthdash.io.export import SIMULATORS, check_format, names_in
 from synthdash.io.output import Files
 from synthdash.io.source import Readable, Source
 from synthdash.models.base import problem_parameter, seed_parameter
@@ -20,11 +20,11 @@ from synthdash.running.claim import claimed
 from synthdash.running.run import check_place
 from synthdash.scenario.document import Scenario, from_uploads, parse, read_scenario
 from synthdash.scenario.files import Disk
-from synthdash.scenario.plan import plan
+from synthdash.scenario.plan import Planned, plan
 from synthdash.scenario.result import Result
 from synthdash.scenario.runner import Runner
 from synthdash.scenario.simulators import populations
-from synthdash.scenario.stores import Memory, OutputFolder
+from synthdash.scenario.stores import REPORT, Memory, OutputFolder
 
 _EXAMPLE_STEPS = Memory()
 """The example's steps as it opens. Every model reads them, and none writes to them but one."""
@@ -99,18 +99,25 @@ class ScenarioModel(param.Parameterized):
         workers: int = 1,
         scheduler: str | None = None,
         progress: Progress = silent,
+        overwrite: bool | None = None,
     ) -> Result:
-        """Write each step to a folder of its own, reusing what an earlier run left there."""
+        """Write each step to a folder of its own, reusing what an earlier run left there.
+
+        A file in the way that synthdash did not write is renamed to x.bak with a warning, or
+        refused if `overwrite` is False, or replaced if it is True. A file of an earlier run that
+        has changed since is written again, unless `overwrite` is False.
+        """
         check_format(format)
         check_place(workers, scheduler)
         scenario = self.scenario.with_seed(self.seed)
         planned = plan(scenario, self._guard)
-        output = OutputFolder(Path(folder), workers=workers, scheduler=scheduler)
+        output = OutputFolder(Path(folder), overwrite, workers=workers, scheduler=scheduler)
         inputs = [
             Path(f) for one in planned.values() for f in one.read if not isinstance(f, Source)
         ]
         output.check([*planned, *populations(planned, format)], inputs)
         with claimed(folder):
+            output.check_files(_file_names(planned, format))
             result = Runner(scenario, planned, output, format, self._guard).run(progress)
             return result._moved(*output.finish(result._made, result._report))
 
@@ -138,6 +145,19 @@ class ScenarioModel(param.Parameterized):
     ) -> Result:
         planned = plan(scenario, self._guard)
         return Runner(scenario, planned, store, format, self._guard).run(progress)
+
+
+def _file_names(planned: Mapping[str, Planned], format: str) -> Iterator[str]:
+    """The files that a run will write, as far as is known before its steps are solved."""
+    of_steps = "csv" if format in SIMULATORS else format
+    for id, one in planned.items():
+        tables = [f"{table.stem}.csv" for table in one.tables.values() if table.step == id]
+        if one.model is not None:
+            tables += one.model._table_names(**one.kind.options)
+        yield from (f"{id}/{name}" for name in (*names_in(of_steps, dict.fromkeys(tables)), REPORT))
+    for folder, last in populations(planned, format).items():
+        tables = [f"{name}.csv" for name in last.tables]
+        yield from (f"{folder}/{name}" for name in (*names_in(format, tables), REPORT))
 
 
 @cache

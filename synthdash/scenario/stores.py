@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
@@ -10,13 +10,20 @@ from typing import Any, NamedTuple, Protocol
 from synthdash.core.errors import InputError
 from synthdash.core.progress import Progress
 from synthdash.core.wording import quoted
+from synthdash.io.earlier_output import REPORT, EarlierOutput, read_report
 from synthdash.io.limits import in_room
-from synthdash.io.output import as_file, check_targets, move_in, unwritable, write_folder
+from synthdash.io.output import (
+    UNFINISHED,
+    as_file,
+    check_targets,
+    move_in,
+    unwritable,
+    write_folder,
+)
+from synthdash.io.overwriting import Destination
 from synthdash.io.source import Readable, Source, load
 from synthdash.scenario.files import Bundle, Disk, digest
 
-REPORT = "report.json"
-UNFINISHED = ".unfinished"
 ROOM_BYTES = 100_000_000
 
 
@@ -96,12 +103,15 @@ class OutputFolder:
     """Steps are written aside, and move in together once all are done.
 
     What an earlier run left, finished or not, is reused if its hashes still hold. `running` has
-    the arguments of `export` that say where the work is done.
+    the arguments of `export` that say where the work is done, and `overwrite` is as there.
     """
 
-    def __init__(self, folder: Path, **running: Any) -> None:
+    def __init__(self, folder: Path, overwrite: bool | None = None, **running: Any) -> None:
         self._folder, self._aside, self._running = folder, folder / UNFINISHED, running
         self._earlier = _listed(folder / REPORT)
+        self._destination = Destination(
+            folder, overwrite, is_ours=lambda file: overwrite is None and self._is_damaged(file)
+        )
 
     def find(self, name: str, key: str) -> Made | None:
         places = (
@@ -119,7 +129,9 @@ class OutputFolder:
         place = self._aside / job.key
         for stale in place.glob("[!.]*"):  # or the new report would warn of them
             stale.unlink()
-        job.model.export(place, job.format, progress=progress, **self._running, **job.options)
+        job.model.export(
+            place, job.format, progress=progress, overwrite=True, **self._running, **job.options
+        )
         report = _localised(json.loads((place / REPORT).read_bytes()), job.files)
         write_folder({REPORT: report}, place)
         made = Made.of({name: place / name for name in [*report["files"], REPORT]})
@@ -136,11 +148,20 @@ class OutputFolder:
         for place in (self._folder / name for name in names):
             check_targets([], place, [*inputs, *(path.parent for path in inputs)])
 
+    def check_files(self, names: Iterable[str]) -> None:
+        """Refuse to replace files that are not ours. The names start with their step's folder."""
+        self._destination.check([*names, REPORT])
+
+    def _is_damaged(self, file: Path) -> bool:
+        """Whether the file stands where an earlier run wrote one, which Python's default redoes."""
+        if file != self._folder / REPORT:
+            return EarlierOutput(self._folder).records(file.relative_to(self._folder).as_posix())
+        return any(map(read_report, self._folder.glob(f"[!.]*/{REPORT}")))
+
     def finish(
         self, made: Mapping[str, Made], report: Mapping[str, Any]
     ) -> tuple[dict[str, Made], list[str]]:
         """Move everything in, all or none. Gives where it is, and a warning of what else is."""
-        write_folder({REPORT: report}, self._aside)
         moved = {
             name: one._replace(files={file: self._folder / name / file for file in one.files})
             for name, one in made.items()
@@ -151,18 +172,32 @@ class OutputFolder:
             for file, path in one.files.items()
         }
         moves = {target: path for target, path in wanted.items() if target != path}
-        check_targets(moves, self._folder, [])
-        try:
-            for name in made:
-                (self._folder / name).mkdir(exist_ok=True)
-            move_in(moves | {self._folder / REPORT: self._aside / REPORT})
-        except OSError as error:
-            raise unwritable(self._folder, error) from None
+        if earlier := self._leftovers(made, report["files"]):
+            report = {**report, "earlier_files": earlier}
+        names = [target.relative_to(self._folder).as_posix() for target in moves]
+        with self._destination.cleared([*names, REPORT]) as renamed:
+            write_folder({REPORT: report}, self._aside)
+            try:
+                for name in made:
+                    (self._folder / name).mkdir(exist_ok=True)
+                move_in(moves | {self._folder / REPORT: self._aside / REPORT})
+            except OSError as error:
+                raise unwritable(self._folder, error) from None
         shutil.rmtree(self._aside, ignore_errors=True)
         folders = {path.parent for path in self._folder.glob(f"[!.]*/{REPORT}")}
         left = [path for f in folders for path in f.glob("[!.]*") if path not in wanted]
         stale = sorted(path.relative_to(self._folder).as_posix() for path in left)
-        return moved, [f"{self._folder}: this run did not write {quoted(stale)}."] * bool(stale)
+        warning = f"{self._folder}: this run did not write {quoted(stale)}."
+        return moved, renamed + [warning] * bool(stale)
+
+    def _leftovers(self, steps: Iterable[str], written: list[str]) -> dict[str, str]:
+        """The checksums of our files that stay in the folder, beside those `written`."""
+        found = EarlierOutput(self._folder).leftovers(written)
+        for step in steps:
+            own = [name.partition("/")[2] for name in written if name.startswith(f"{step}/")]
+            left = EarlierOutput(self._folder / step).leftovers(own)
+            found |= {f"{step}/{name}": value for name, value in left.items()}
+        return dict(sorted(found.items()))
 
 
 def _listed(report: Path) -> dict[str, dict[str, str]]:

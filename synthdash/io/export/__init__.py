@@ -7,6 +7,7 @@ from typing import Any
 
 from synthdash.core.checks import choice
 from synthdash.core.errors import InputError
+from synthdash.io.checksums import summed
 from synthdash.io.export import csv
 from synthdash.io.export.columns import Layout, categories, typed
 from synthdash.io.output import Files, Table
@@ -18,6 +19,7 @@ __all__ = [
     "categories",
     "check_format",
     "convert",
+    "names_in",
     "other_names",
 ]
 
@@ -45,12 +47,13 @@ def check_format(format: str) -> None:
 def convert(files: Files, format: str, layout: Layout) -> dict[str, Any]:
     """The files in `format`, and last a report.json that lists them.
 
-    Its warnings are complete once the files before it are written.
+    Its warnings, and its checksums of the CSV files, are complete once the files before it are
+    written.
     """
     check_format(format)
     tables: dict[str, Any] = dict(files)
     report, made = tables.pop("report.json"), {}
-    warnings = list(report["warnings"])
+    warnings, checksums = list(report["warnings"]), dict[str, str]()
     module = import_module(f"{__name__}.{format}")  # a command starts sooner without the others
     if format in SIMULATORS:
         households, persons = (tables.pop(name, None) for name in _POPULATION)
@@ -69,8 +72,24 @@ def convert(files: Files, format: str, layout: Layout) -> dict[str, Any]:
             renamed = f"{name.removesuffix('.csv')}.{format}"
             made[renamed] = module.encode(renamed, table)
         else:
-            made[name] = csv.encode(name, table, warnings)
-    return made | {"report.json": {**report, "warnings": warnings, "files": list(made)}}
+            made[name] = summed(csv.encode(name, table, warnings), name, checksums)
+    report = {**report, "warnings": warnings, "files": list(made), "checksums": checksums}
+    return made | {"report.json": report}
+
+
+def names_in(format: str, tables: Iterable[str]) -> list[str]:
+    """What `convert` calls these CSV files in `format`.
+
+    >>> names_in("matsim", ["persons.csv", "residuals.csv"]), names_in("xlsx", ["a.csv"])
+    (['population.xml.gz', 'residuals.csv'], ['a.xlsx'])
+    """
+    if format in TABLE_FORMATS:
+        return [f"{name.removesuffix('.csv')}.{format}" for name in tables]
+    names = list(tables)
+    if format == "matsim":
+        xml = {"households.csv": "households.xml.gz", "persons.csv": "population.xml.gz"}
+        return [xml.get(name, name) for name in names]
+    return list(dict.fromkeys(["households.csv"] * ("persons.csv" in names) + names))
 
 
 def other_names(names: Iterable[str]) -> list[str]:
