@@ -12,9 +12,14 @@ from synthdash.assembly.problem import Coded
 from synthdash.assembly.tables import Records, grid, ratio, sums
 from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.errors import InputError
+from synthdash.core.memory import require_memory
 from synthdash.core.progress import Progress
 
 MOST_PERSONS = 100_000_000
+
+# Bytes at the peak, as measured: for everyone, and more for those of the zone that is being built.
+_PER_PERSON = 12
+_PER_PERSON_IN_ZONE = 74
 
 
 class Totals(NamedTuple):
@@ -48,6 +53,12 @@ def settle_totals(coded: Coded) -> Totals:
             f"{of_persons.name}: {persons.sum():,.0f} persons are wanted, and one run makes "
             f"{MOST_PERSONS:,} at most. Split the region."
         )
+    require_memory(
+        _PER_PERSON * persons.sum() + _PER_PERSON_IN_ZONE * persons.max(),
+        of_persons.name,
+        f"assembling {persons.sum():,.0f} persons, {persons.max():,.0f} of them in one zone,",
+        "Use smaller zones, split the region, or allow the process more memory.",
+    )
     return Totals(persons.astype(np.int64), households)
 
 

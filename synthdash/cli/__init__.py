@@ -39,6 +39,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     except SynthdashError as error:
         print(f"synthdash: {error}", file=sys.stderr)
         return 3 if isinstance(error, InfeasibleError) else 2
+    except MemoryError:
+        print(
+            f"synthdash: {arguments.command} ran out of memory. Work on a smaller part of the "
+            "input at a time, or allow the process more memory.",
+            file=sys.stderr,
+        )
+        return 2
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:  # as with `| head`; the files are written before anything is printed

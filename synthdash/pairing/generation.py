@@ -8,10 +8,12 @@ from numpy.random import Generator
 
 from synthdash.core.arrays import IntArray
 from synthdash.core.errors import InfeasibleError, InputError
+from synthdash.core.memory import require_memory
 from synthdash.core.progress import Progress, part, silent
 from synthdash.core.wording import plural
 from synthdash.pairing.classes import class_columns
 from synthdash.pairing.existing import Existing
+from synthdash.pairing.footprint import generation_bytes
 from synthdash.pairing.network import wire_within
 from synthdash.pairing.problem import Side
 from synthdash.pairing.result import Result
@@ -75,6 +77,12 @@ def generate(
         )
     if reason := obstacle(problem, tables):
         raise InfeasibleError(reason)
+    require_memory(
+        generation_bytes(result, existing_a or sample_a, existing_b or sample_b),
+        f"{problem.name}, size",
+        f"generating {rows:,} entities and links",
+        "Lower the sizes, generate one region at a time, or allow the process more memory.",
+    )
     streams, notes = rng.spawn(3), list[str]()
     a = _members(problem.a, tables.a, existing_a or sample_a, streams[0], notes)
     progress(0.3)
