@@ -114,6 +114,8 @@ def _check(households: Input, persons: Input, zone: str | None, notes: list[str]
     for table, source in ((homes, households), (people, persons)):
         taken = {*_SKIPPED, *table, "role", "zone", str(zone).casefold(), "type", "count"}
         for name in (name for name in source.cells if name.casefold() not in taken):
+            if table is people and _repeats_household(persons, households, name, home):
+                continue
             if source.cells[name].nunique() <= max(
                 MOST_CATEGORIES, homes["zone"].nunique() * (table is homes)
             ):
@@ -121,6 +123,13 @@ def _check(households: Input, persons: Input, zone: str | None, notes: list[str]
             else:
                 notes.append(f'{source.name}: "{name}" has too many values, and got no table.')
     return _Known(homes, people, members, home, role, found.codes, Ages.of([found]))
+
+
+def _repeats_household(persons: Input, households: Input, name: str, home: np.ndarray) -> bool:
+    """Whether a column of the persons only repeats their households', as their zones may."""
+    return name in households.cells and bool(
+        (persons.labels(name, True) == households.labels(name, True)[home]).all()
+    )
 
 
 def _category(source: Input, name: str, blank: str = "") -> pd.Categorical:

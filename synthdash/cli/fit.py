@@ -8,7 +8,7 @@ from synthdash.cli.project_flags import add_project_flags, project_folders
 from synthdash.cli.terminal import progress_bar, warn
 from synthdash.core.checks import checked_seed, number, whole
 from synthdash.core.errors import InputError
-from synthdash.fitting.settings import checked_bounds
+from synthdash.fitting.settings import TRUST, checked_borrow, checked_bounds, checked_trust
 from synthdash.fitting.solve import ITERATIONS
 from synthdash.models.fitting import FittingModel
 
@@ -40,6 +40,23 @@ def configure(parser: ArgumentParser) -> None:
         default=[],
         metavar="LEVEL.ATTRIBUTE=FACTOR",
         help="multiply an attribute's importance, as in persons.age=10; may be repeated",
+    )
+    add(
+        "--no-scaling",
+        action="store_true",
+        help="fit tables as published, even if they do not add up to their zone's total",
+    )
+    add(
+        "--trust",
+        "--phi",
+        default=TRUST,
+        metavar="PHI",
+        help="how closely to fit the controls that have a margin of error (default: %(default)g)",
+    )
+    add(
+        "--borrow",
+        metavar="SHARE|auto",
+        help="the share of a tied zone's prior that comes from the whole sample (default: 0)",
     )
     add("--iterations", type=int, default=ITERATIONS, help="at most (default: %(default)s)")
     add("--seed", type=int, default=0, help="default: %(default)s")
@@ -83,7 +100,11 @@ def _model(arguments: Namespace) -> FittingModel:
         "importance": dict(map(_factor, arguments.importance)),
         "iterations": whole(arguments.iterations, "--iterations", 1, 10**6),
         "seed": checked_seed(arguments.seed, "--seed"),
+        "scaling": not arguments.no_scaling,
+        "trust": checked_trust(arguments.trust, "--trust"),
     }
+    if arguments.borrow is not None:
+        params["borrow"] = checked_borrow(arguments.borrow, "--borrow")
     for name in ("fitter", "integerizer"):
         if given := getattr(arguments, name):
             params[name] = given

@@ -7,6 +7,7 @@ import numpy as np
 from synthdash.core.arrays import FloatArray
 from synthdash.fitting.block import Block
 from synthdash.fitting.entropy import entropy
+from synthdash.fitting.goals import Goals
 
 
 def entropy_weights(
@@ -22,6 +23,9 @@ def entropy_weights(
     array([[3., 1.]])
     """
     zones, size = np.arange(len(prior)), prior.sum(axis=1)
+    levels, level = np.unique(importance, return_inverse=True)
+    table, nothing = (len(levels) * zones[:, None] + level).ravel(), np.zeros(wanted.size)
+    importance = np.tile(importance, len(zones))
     block = Block(
         zones=zones,
         size=size,
@@ -31,9 +35,7 @@ def entropy_weights(
         categories=[],
         tiers=[(slice(0, incidence.shape[1]), zones)],
         slots=np.arange(wanted.size).reshape(wanted.shape),
-        wanted=wanted.ravel(),
-        importance=np.tile(importance, len(zones)),
-        hard=np.zeros(wanted.size, dtype=bool),
+        goals=Goals.of(wanted.ravel(), importance, np.ones_like(table), table, nothing, nothing),
         bounds=(0, np.inf),
     )
     return deque(entropy(block), maxlen=1)[0].weights

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from synthdash.core.arrays import IntArray
+from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
 from synthdash.core.labels import as_label, find_column, natural
@@ -14,6 +14,12 @@ from synthdash.fitting.geography import Geography, locate
 
 LEVELS = ("households", "persons")
 KEYS = ["geography", "zone", "level", "attribute", "category"]
+
+Z_90 = 1.645
+"""A margin of error at 90%, in standard errors, as the US Census Bureau rounds it."""
+
+UNCERTAINTIES = {"margin_of_error": 1.0, "moe": 1.0, "standard_error": Z_90, "se": Z_90}
+"""The columns that say how far a control may give, and what turns each into a margin."""
 
 
 class Category(NamedTuple):
@@ -38,6 +44,7 @@ class Category(NamedTuple):
 class Controls(NamedTuple):
     """One control per row of `table`, which has the `KEYS`, `importance` and `wanted`.
 
+    It also has `margin_of_error` if the input gives any, and `published` if any were scaled.
     `category`, `zone` and `row` are its positions in `categories`, in its geography and in the
     input. The first category is the finest zones' total of units, whether it is given or not.
     """
@@ -47,6 +54,11 @@ class Controls(NamedTuple):
     category: IntArray
     zone: IntArray
     row: IntArray
+
+    @property
+    def margins(self) -> FloatArray:
+        """Each control's margin of error at 90%, or NaN if it has none."""
+        return np.array(self.table.get("margin_of_error", np.full(len(self.zone), np.nan)))
 
     @property
     def located(self) -> pd.DataFrame:
@@ -71,6 +83,8 @@ def check_controls(controls: Input, geography: Geography, unit: str, crosswalk: 
             "wanted": controls.numbers("count"),
         }
     )
+    if not np.isnan(margins := _margins(controls)).all():
+        table["margin_of_error"] = margins
     controls.refuse_repeats(table[KEYS], "Add the counts up, or remove one row.")
     counted = list(zip(tier.tolist(), level, attribute, label, strict=True))
     distinct = {(0, unit, "total", ""), *counted}
@@ -94,6 +108,22 @@ def joint_label(text: str) -> str:
     'male:2'
     """
     return ":".join(map(as_label, text.split(":")))
+
+
+def _margins(controls: Input) -> FloatArray:
+    """Each row's margin of error, from whichever column gives it, or NaN."""
+    margins = np.full(len(controls.cells), np.nan)
+    for name, factor in UNCERTAINTIES.items():
+        if find_column(controls.cells, name):
+            filled = controls.labels(name, may_be_empty=True) != ""
+            given = np.where(filled, factor * controls.numbers(name, blank=0), np.nan)
+            if (apart := np.abs(given - margins) > 1 + 0.02 * margins).any():
+                raise InputError(
+                    f"{controls.row(int(apart.argmax()))}: the margin of error is not {Z_90} "
+                    "standard errors, as one at 90% is. Correct it, or keep one of the two."
+                )
+            margins = np.where(np.isnan(margins), given, margins)
+    return margins
 
 
 def _levels(controls: Input) -> np.ndarray:

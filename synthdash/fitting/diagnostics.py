@@ -6,49 +6,65 @@ import numpy as np
 import pandas as pd
 
 from synthdash.core.arrays import FloatArray, IntArray
+from synthdash.fitting.grouping import starts
 from synthdash.fitting.weighting import Weighting
+
+MET, SETTLED, LIMIT = "controls met", "no further gain", "iteration limit"
 
 
 def history(weighting: Weighting) -> pd.DataFrame:
     """The SAE and the worst miss at each iteration. A block that has stopped keeps its last."""
-    length = max((len(fitted.history) for fitted in weighting.blocks), default=1)
-    misses, worst, wanted = np.zeros(length), np.zeros(length), 0.0
-    for block, _, steps, _ in weighting.blocks:
-        steps = steps.take(range(length), axis=0, mode="clip")
+    runs, partition = weighting.fitted.runs, weighting.partition
+    length = max((len(run.history) for run in runs), default=1)
+    misses, worst = np.zeros(length), np.zeros(length)
+    for run in runs:
+        steps = run.history.take(range(length), axis=0, mode="clip")
         misses, worst = misses + steps[:, 0], np.maximum(worst, steps[:, 1])
-        wanted += block.wanted[block.scored].sum()
+    targets, scored = partition.targets, [not c.is_total for c in partition.categories]
+    slots = targets.slots[partition.size > 0][:, scored]
+    wanted = targets.goals.wanted[np.unique(slots[slots >= 0])].sum()
     return pd.DataFrame({"iteration": range(length), "sae": misses / (wanted or 1), "worst": worst})
 
 
-def stops(weighting: Weighting) -> pd.DataFrame:
-    """Why each block's fit stopped."""
-    geography, rows = weighting.coded.geography, []
-    for block, _, steps, reason in weighting.blocks:
-        tier = block.categories[-1].tier
-        zone = geography.labels[tier][geography.within[tier, block.zones[0]]]
-        rows.append((geography.names[tier], zone, len(steps) - 1, reason))
+def stops(weighting: Weighting, fitted: FloatArray) -> pd.DataFrame:
+    """Why the fit stopped, in each zone of the widest controlled geography."""
+    coded, rows, tier = weighting.coded, [], weighting.partition.categories[-1].tier
+    geography, unmet = coded.geography, weighting.zones_with(weighting.missed(fitted))
+    for zones, steps, hit_limit in weighting.fitted.runs:
+        first = starts(geography.within[tier, zones])
+        labels = geography.labels[tier].take(geography.within[tier, zones[first]])
+        for label, fails in zip(labels, np.logical_or.reduceat(unmet[zones], first), strict=True):
+            reason = (LIMIT if hit_limit else SETTLED) if fails else MET
+            rows.append((geography.names[tier], label, len(steps) - 1, reason))
     return pd.DataFrame(rows, columns=["geography", "zone", "iterations", "reason"])
 
 
-def ratios(weighting: Weighting) -> Iterator[tuple[int, FloatArray, IntArray]]:
-    """For each zone, its cells' ratios of weight to scaled prior, and their numbers of records."""
+def ratios(weighting: Weighting) -> Iterator[tuple[IntArray, FloatArray, IntArray]]:
+    """Runs of zones, their cells' ratios of weight to scaled prior, and the cells' records."""
     pool = weighting.pool
-    for zone, cells, weights in weighting.zones():
-        scale = weighting.sizes.size[zone] / pool.prior[cells].sum()
-        yield zone, weights / (pool.prior[cells] * scale), pool.sizes[cells]
+    for zones, cells, weights in weighting.regions():
+        yield zones, _ratios(weighting, zones, cells, weights), pool.sizes[cells]
 
 
 def spread(weighting: Weighting) -> pd.DataFrame:
     """Each zone's effective sample size, (Σw)² / Σw² (Kish), and the range of its ratios."""
-    pool, geography, rows = weighting.pool, weighting.coded.geography, {}
-    squares = np.add.reduceat(pool.shares**2, pool.edges[:-1])
-    for (zone, cells, weights), (_, ratio, records) in zip(
-        weighting.zones(), ratios(weighting), strict=True
-    ):
-        order, size = np.argsort(ratio), records.sum()
-        median = ratio[order[np.searchsorted(np.cumsum(records[order]), size / 2)]]
-        effective = weights.sum() ** 2 / (weights**2 @ squares[cells] or 1)
-        rows[zone] = (size, effective, ratio.min(), median, ratio.max(), records[ratio < 0].sum())
-    columns = ["records", "effective_size", "min_ratio", "median_ratio", "max_ratio", "negative"]
-    zones = geography.labels[0].take([*rows]).rename("zone")
-    return pd.DataFrame([*rows.values()], zones, columns)
+    pool, none = weighting.pool, np.empty(0, dtype=np.int64)
+    squares, parts = np.add.reduceat(pool.shares**2, pool.edges[:-1]), []
+    for zones, cells, weights in weighting.regions():
+        ratio, records = _ratios(weighting, zones, cells, weights), pool.sizes[cells]
+        order, size, rows = np.argsort(ratio, axis=1), records.sum(), np.arange(len(zones))
+        middle = (np.cumsum(records[order], axis=1) < size / 2).sum(axis=1)
+        least, median, most = (ratio[rows, order[rows, at]] for at in (0, middle, -1))
+        noise = weights**2 @ squares[cells]
+        effective = weights.sum(axis=1) ** 2 / np.where(noise > 0, noise, 1)
+        negative = (ratio < 0) @ records if least.min() < 0 else np.zeros_like(zones)
+        parts.append((zones, np.full(len(zones), size), effective, least, median, most, negative))
+    zones, *columns = map(np.concatenate, zip([none] * 7, *parts, strict=True))
+    names = ["records", "effective_size", "min_ratio", "median_ratio", "max_ratio", "negative"]
+    labels = weighting.coded.geography.labels[0].take(zones).rename("zone")
+    return pd.DataFrame(dict(zip(names, columns, strict=True)), labels)
+
+
+def _ratios(weighting: Weighting, zones: IntArray, cells: slice, weights: FloatArray) -> FloatArray:
+    prior = weighting.pool.prior[cells]
+    return weights / np.outer(weighting.sizes.size[zones] / prior.sum(), prior)

@@ -18,16 +18,14 @@ _EMPTY = 30
 class Distance(NamedTuple):
     """A distance between bounds.
 
-    `ratio` is F, cut at the bounds, and `slope` is F' at a given ratio. `derivatives` gives G'
-    and G'' from the ratios and their gaps to the finite bounds. A multiplier of `reach` is ample
-    for any control that can be met, and one of `-zero` as good as empties a category.
+    `ratio` is F, cut at the bounds, `slope` is F' at a given ratio, and `inverse` is G'. A
+    multiplier of `reach` is ample for any control that can be met, and one of `-zero` as good as
+    empties a category.
     """
 
-    low: float
-    high: float
     ratio: Callable[[FloatArray], FloatArray]
     slope: Callable[[FloatArray], FloatArray]
-    derivatives: Callable[[FloatArray, list[FloatArray]], tuple[FloatArray, FloatArray | float]]
+    inverse: Callable[[FloatArray], FloatArray]
     reach: float
     zero: float
 
@@ -44,19 +42,15 @@ def exponential(low: float, high: float) -> Distance:
     def slope(x: FloatArray) -> FloatArray:
         return x if low == 0 and high == np.inf else x * ((x > least) & (x < most))
 
-    return Distance(
-        low, high, ratio, slope, lambda x, _: (np.log(x), 1 / x), _REACH, _EMPTY * (low == 0)
-    )
+    return Distance(ratio, slope, np.log, _REACH, _EMPTY * (low == 0))
 
 
 def straight(low: float, high: float) -> Distance:
     """F(u) = 1 + u: G is the χ² distance."""
     return Distance(
-        low,
-        high,
         ratio=lambda u: np.clip(1 + u, low, high),
         slope=lambda x: ((x > low) & (x < high)).astype(float),
-        derivatives=lambda x, _: (x - 1, 1.0),
+        inverse=lambda x: x - 1,
         reach=_REACH * min(high, 1e4),
         zero=0,
     )
@@ -66,16 +60,13 @@ def logistic(low: float, high: float) -> Distance:
     """F rises smoothly from `low` to `high`, with F(0) = F'(0) = 1."""
     rate, shift = (high - low) / ((1 - low) * (high - 1)), np.log((high - 1) / (1 - low))
 
-    def derivatives(_: FloatArray, gaps: list[FloatArray]) -> tuple[FloatArray, FloatArray]:
-        below, above = gaps
-        return (np.log(below / above) + shift) / rate, (1 / below + 1 / above) / rate
+    def inverse(x: FloatArray) -> FloatArray:
+        return (np.log((x - low) / np.maximum(high - x, 1e-9)) + shift) / rate
 
     return Distance(
-        low,
-        high,
         ratio=lambda u: low + (high - low) / (1 + np.exp(np.clip(shift - rate * u, -90, 90))),
         slope=lambda x: rate / (high - low) * (x - low) * np.abs(high - x),
-        derivatives=derivatives,
+        inverse=inverse,
         reach=_REACH / rate,
         zero=_EMPTY / rate * (low == 0),
     )

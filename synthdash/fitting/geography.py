@@ -32,6 +32,12 @@ class Geography(NamedTuple):
         within = np.array([codes for codes, _ in coded], dtype=np.int64)
         return cls(tuple(table.columns), tuple(labels for _, labels in coded), within)
 
+    def parents(self, tier: int, above: int | None = None) -> IntArray:
+        """For each zone of a geography, its zone in the one `above`, which is the next if None."""
+        found = np.empty(len(self.labels[tier]), dtype=np.int64)
+        found[self.within[tier]] = self.within[tier + 1 if above is None else above]
+        return found
+
     def columns(self, zones: IntArray) -> dict[str, pd.Index]:
         """One column of labels per geography, for some of the finest zones."""
         return {

@@ -1,13 +1,13 @@
 """Hierarchical iterative proportional fitting."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from synthdash.core.arrays import FloatArray
 from synthdash.fitting.block import Block, Step
 from synthdash.fitting.members import Members
-from synthdash.fitting.scaling import Scaling, by_level, delta, settled
+from synthdash.fitting.scaling import Scaling, by_level, repeat
 
 
 def hipf(block: Block) -> Iterator[Step]:
@@ -16,19 +16,11 @@ def hipf(block: Block) -> Iterator[Step]:
     Each round ends with the least change in entropy that restores the persons per household.
     """
     households, persons = by_level(block)
-    steps: list[Callable[[FloatArray], FloatArray]] = [Scaling(block, block.incidence, households)]
-    if persons and block.members:
-        steps.append(_PersonSteps(block, block.members(), persons))
-    weights, before = block.prior, float("inf")
-    while True:
-        for adjust in steps:
-            weights = adjust(weights)
-        weights = block.trim(weights)
-        step = block.step(weights)
-        yield step
-        if settled(block, step, before):
-            return
-        before = delta(block, step)
+    scale = Scaling(block, block.incidence, households)
+    if not (persons and block.members):
+        return repeat(block, scale)
+    fit_persons = _PersonSteps(block, block.members(), persons)
+    return repeat(block, lambda weights: fit_persons(scale(weights)))
 
 
 class _PersonSteps:

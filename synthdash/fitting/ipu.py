@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from synthdash.fitting.block import Block, Step
-from synthdash.fitting.scaling import Scaling, by_level, delta, settled
+from synthdash.fitting.scaling import Scaling, by_level, repeat
 
 
 def ipu(block: Block) -> Iterator[Step]:
@@ -13,15 +13,4 @@ def ipu(block: Block) -> Iterator[Step]:
     and ends when δ stops changing.
     """
     households, persons = by_level(block)
-    scale = Scaling(block, block.incidence, households + persons)
-    step = best = block.step(block.prior)
-    lowest = before = float("inf")
-    while True:
-        step = block.step(block.trim(scale(step.weights)))
-        after = delta(block, step)
-        if after < lowest:
-            best, lowest = step, after
-        yield best
-        if settled(block, step, before):
-            return
-        before = after
+    return repeat(block, Scaling(block, block.incidence, households + persons))

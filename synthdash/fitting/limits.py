@@ -34,7 +34,12 @@ WEIGHTS = Limit(1_000_000_000, "pairs of a zone and a kind of record", _NARROW)
 BLOCK = Limit(
     100_000_000,
     "pairs of a zone and a kind of record to fit together",
-    "Give the controls of the widest geography by smaller zones, or merge categories.",
+    "Merge categories, use a smaller sample, or tie it to smaller seed zones.",
+)
+BORROWED = Limit(
+    50_000_000,
+    "pairs of a record and a zone that borrows it",
+    "Tie the sample to a wider geography, or do not borrow.",
 )
 WEIGHT_ROWS = Limit(
     2_000_000_000, "rows of weights", "Choose an integerizer, or tie the sample to a geography."

@@ -8,7 +8,7 @@ import pandas as pd
 from synthdash.core.arrays import BoolArray, FloatArray
 from synthdash.core.wording import counted, figure, listing, quoted
 from synthdash.fitting.totals import ZONE, attribute_sums, zone_totals
-from synthdash.fitting.weighting import LIMIT, Weighting, meets
+from synthdash.fitting.weighting import Weighting
 
 
 def explain(weighting: Weighting, fitted: FloatArray) -> list[str]:
@@ -16,19 +16,26 @@ def explain(weighting: Weighting, fitted: FloatArray) -> list[str]:
     coded = weighting.coded
     table = coded.controls.located.assign(fitted=fitted)
     table["miss"] = (table["fitted"] - table["wanted"]).abs()
-    missed = ~meets(fitted, table["wanted"].to_numpy()) & (weighting.importance > 0)
+    missed = weighting.missed(fitted)
     if coded.kept:
         missed &= coded.kept.open
     if not missed.any():
         return []
-    sampled = _sampled(weighting)
+    sampled = weighting.pool.expected(weighting.sizes.size)
     absent = missed & (weighting.add_up(sampled) == 0)
     absent &= weighting.add_up(np.tile(weighting.sizes.size[:, None], sampled.shape[1])) > 0
     notes = absent_categories(table[absent])
     notes += _out_of_bounds(table[missed & ~absent & _beyond(weighting, sampled)], weighting)
     disagreement = _disagreement(weighting)
-    notes += _unmet(table[missed], disagreement) + _resized(weighting, disagreement)
-    if stopped := sum(len(b.block.zones) for b in weighting.blocks if b.reason == LIMIT):
+    estimated = coded.controls.margins > 0
+    notes += _unmet(table[missed & ~estimated], disagreement) + _resized(weighting, disagreement)
+    notes += _beyond_margins(
+        table[missed & estimated], (estimated & (weighting.importance > 0)).sum()
+    )
+    notes += _on_caps(weighting)
+    unmet = weighting.zones_with(missed)
+    runs = (run.zones for run in weighting.fitted.runs if run.hit_limit)
+    if stopped := sum(len(zones) for zones in runs if unmet[zones].any()):
         notes.append(
             f"the fit reached its iteration limit in {counted(stopped, 'zone')}. "
             "More iterations may fit them better."
@@ -36,16 +43,30 @@ def explain(weighting: Weighting, fitted: FloatArray) -> list[str]:
     return [f"{coded.source}: {note}" for note in notes]
 
 
-def _sampled(weighting: Weighting) -> FloatArray:
-    """What each zone's scaled priors give for each category."""
-    pool, counts = weighting.pool, np.zeros(weighting.coded.slots.shape)
-    by_region: dict[int, FloatArray] = {}
-    for zone, cells, _ in weighting.zones():
-        if cells.start not in by_region:
-            prior = pool.prior[cells]
-            by_region[cells.start] = prior @ pool.incidence[cells] / prior.sum()
-        counts[zone] = weighting.sizes.size[zone] * by_region[cells.start]
-    return counts
+def _beyond_margins(table: pd.DataFrame, estimates: int) -> list[str]:
+    if table.empty:
+        return []
+    worst = table.loc[(table["miss"] / table["margin_of_error"]).idxmax()]
+    return [
+        f"the weights leave {len(table):,} of {counted(estimates, 'estimate')} outside their "
+        f"margins of error, in {_zones(table)}. The furthest is {_name(worst)} in "
+        f"{worst['geography']} {worst['zone']}, {figure(worst['fitted'])} for "
+        f"{figure(worst['wanted'])} ± {figure(worst['margin_of_error'])}. One true count in ten "
+        "lies outside such a margin."
+    ]
+
+
+def _on_caps(weighting: Weighting) -> list[str]:
+    caps, weights = weighting.partition.caps, weighting.by_cell
+    if caps is None:
+        return []
+    held = (np.isclose(weights, caps.most) | np.isclose(weights, caps.least)) & (weights > 1e-6)
+    if not held.any():
+        return []
+    return [
+        f"the controls pull {counted(weighting.pool.sizes[held].sum(), 'record')} beyond the "
+        "expansion factors or absolute bounds, which hold. Wider ones may miss less."
+    ]
 
 
 def _beyond(weighting: Weighting, sampled: FloatArray) -> BoolArray:
@@ -102,9 +123,10 @@ def _unmet(table: pd.DataFrame, disagreement: pd.Series) -> list[str]:
 def _resized(weighting: Weighting, disagreement: pd.Series) -> list[str]:
     """Name the zones of persons alone whose size has moved away from their attributes' sums."""
     sizes, geography, moved = weighting.sizes, weighting.coded.geography, {}
-    for zone, _, weights in weighting.zones():
+    changes = weighting.counts[:, 0] - sizes.size
+    for zone in np.flatnonzero(np.abs(changes) > 0.5):
         allowed = disagreement.get((0, zone, weighting.coded.sample.unit), np.inf)
-        if abs(change := weights.sum() - sizes.size[zone]) > allowed + 0.5:
+        if abs(change := changes[zone]) > allowed + 0.5:
             moved[f"{geography.names[0]} {geography.labels[0][zone]} ({change:+,.0f})"] = change
     if not moved:
         return []
@@ -119,9 +141,11 @@ def negative_weights(weighting: Weighting) -> list[str]:
     """Report the weights under 0, which only the linear distance gives."""
     geography = weighting.coded.geography
     found = {
-        zone: (weighting.pool.sizes[cells][weights < 0].sum(), weights[weights < 0].sum())
-        for zone, cells, weights in weighting.zones()
+        zone: (weighting.pool.sizes[cells][row < 0].sum(), row[row < 0].sum())
+        for zones, cells, weights in weighting.regions()
         if weights.min() < 0
+        for zone, row in zip(zones.tolist(), weights, strict=True)
+        if row.min() < 0
     }
     if not found:
         return []

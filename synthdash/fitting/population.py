@@ -100,7 +100,7 @@ def weights(weighting: Weighting) -> Iterator[pd.DataFrame]:
         order = np.argsort(pool.records[rows])
         spread = fitted.repeat(pool.sizes[cells]) * pool.shares[rows]
         yield table(zone, pool.records[rows][order], spread[order])
-    if not weighting.blocks:
+    if not weighting.partition.groups:
         yield table(0, pool.records[:0], np.empty(0))
 
 

@@ -13,14 +13,13 @@ from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
 from synthdash.core.streams import stream
 from synthdash.fitting import limits
-from synthdash.fitting.controls import Controls, check_controls
+from synthdash.fitting.controls import KEYS, Controls, check_controls
 from synthdash.fitting.geography import Geography, nest_zones
 from synthdash.fitting.incidence import count_incidence, merge
 from synthdash.fitting.kept import Kept, keep
 from synthdash.fitting.layout import Layout, lay_out
 from synthdash.fitting.recipe import Recipe
 from synthdash.fitting.sample import Sample, check_sample
-from synthdash.fitting.totals import attribute_sums, disagreements, unnested, zone_totals
 
 TABLES = ("controls", "households", "persons", "zones")
 
@@ -53,7 +52,7 @@ class Coded(NamedTuple):
         none, controls, sample = pd.DataFrame(), self.controls, self.sample
         units, members = Input(sample.units.name, none), sample.members and Input("", none)
         return self._replace(
-            controls=controls._replace(table=controls.table[["importance", "wanted"]]),
+            controls=controls._replace(table=controls.table.drop(columns=KEYS, errors="ignore")),
             sample=sample._replace(units=units, ids=pd.Series(), members=members),
             layout=Layout(none, None),
             warnings=(),
@@ -100,9 +99,6 @@ class Problem:
         importance = read.table["importance"].to_numpy()
         sampled = _sampled_shares(sample, read, incidence)
         sampled[list(amounts)] = np.nan
-        sums = attribute_sums(read, sampled, importance)
-        found = disagreements(sums, geography) + unnested(read, zone_totals(sums), geography)
-        notes += [f"{controls.name}: {note}" for note in found]
         coded = Coded(
             controls.name,
             geography,

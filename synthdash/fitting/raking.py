@@ -1,29 +1,27 @@
 """Generalized raking: minimise Σ prior × G(w / prior) under the controls (Deville et al. 1993)."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from synthdash.fitting.block import Block, Step
-from synthdash.fitting.calibration import calibrate
-from synthdash.fitting.distances import logistic, straight
+from synthdash.fitting.calibration import Calibration
+from synthdash.fitting.distances import Distance, logistic, straight
 
 LOGIT_CEILING = 1000
 """The upper bound of the logit distance when none is given."""
 
 
-def linear(block: Block) -> Iterator[Step]:
-    """The χ² distance. With no lower bound, weights may turn negative."""
-    low, high = block.bounds
-    return calibrate(block, straight(low or -np.inf, high))
+def _unbounded_below(low: float, high: float) -> Distance:
+    return straight(low or -np.inf, high)
 
 
-def truncated(block: Block) -> Iterator[Step]:
-    """The χ² distance within the bounds, and never under 0."""
-    return calibrate(block, straight(*block.bounds))
+def _bounded_above(low: float, high: float) -> Distance:
+    return logistic(low, high if high < np.inf else LOGIT_CEILING)
 
 
-def logit(block: Block) -> Iterator[Step]:
-    """The logit distance, whose weights near the bounds and never reach them."""
-    low, high = block.bounds
-    return calibrate(block, logistic(low, high if high < np.inf else LOGIT_CEILING))
+linear = Calibration(_unbounded_below)
+"""The χ² distance. With no lower bound, weights may turn negative."""
+
+truncated = Calibration(straight)
+"""The χ² distance within the bounds, and never under 0."""
+
+logit = Calibration(_bounded_above)
+"""The logit distance, whose weights near the bounds and never reach them."""

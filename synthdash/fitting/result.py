@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from synthdash.core.arrays import FloatArray
+from synthdash.core.arrays import BoolArray, FloatArray
 from synthdash.core.checks import choice
 from synthdash.core.wording import counted, listing
 from synthdash.fitting import diagnostics, population
@@ -16,7 +16,7 @@ from synthdash.fitting.copying import Copies
 from synthdash.fitting.misses import explain
 from synthdash.fitting.problem import Problem
 from synthdash.fitting.scored import scored
-from synthdash.fitting.weighting import Weighting, meets
+from synthdash.fitting.weighting import Weighting
 from synthdash.metrics import agreement
 
 
@@ -40,18 +40,29 @@ class Result:
 
     @cached_property
     def residuals(self) -> pd.DataFrame:
-        """Each control's count: `wanted`, `fitted` by the weights, and `obtained` in the end."""
+        """Each control's count: `wanted`, `fitted` by the weights, and `obtained` in the end.
+
+        If any table was scaled, `published` has the counts as they were given.
+        """
         table = self._weighting.coded.controls.table
         fitted = self._fitted.round(6) + 0.0
         obtained = fitted if self._copies is None else self._copies.obtained.round(6)
         if self._copies is not None and not (obtained % 1).any():
             obtained = obtained.astype(np.int64)
-        return table.assign(
+        extra = [name for name in ("published", "margin_of_error") if name in table]
+        return table.drop(columns=extra).assign(
             importance=self._weighting.importance,
             fitted=fitted,
             obtained=obtained,
             residual=(obtained - table["wanted"]).round(6) + 0.0,
+            **table[extra],
         )
+
+    @cached_property
+    def within_margins(self) -> float | None:
+        """The share of the fitted estimates that are met within their margins of error, if any."""
+        estimated = (self._weighting.coded.controls.margins > 0) & (self._weighting.importance > 0)
+        return 1 - float(self._missed[estimated].mean()) if estimated.any() else None
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -61,8 +72,8 @@ class Result:
 
     @cached_property
     def converged(self) -> bool:
-        """Whether every fitted control is met: by a population, to less than one unit."""
-        return not self._missed
+        """Whether every fitted control is met: to less than one unit, or within its margin."""
+        return not self._missed.any()
 
     @cached_property
     def errors(self) -> pd.DataFrame:
@@ -92,7 +103,7 @@ class Result:
     @cached_property
     def stops(self) -> pd.DataFrame:
         """For each zone that was fitted on its own, how many iterations ran and why they ended."""
-        return diagnostics.stops(self._weighting)
+        return diagnostics.stops(self._weighting, self._fitted)
 
     @cached_property
     def weight_spread(self) -> pd.DataFrame:
@@ -108,7 +119,10 @@ class Result:
             tier = choice(tiers, geography or areas.names[0], "geography")
             labels = {label: at for at, label in enumerate(areas.labels[tier])}
             inside = areas.within[tier] == choice(labels, zone, areas.names[tier])
-        found = [pair for at, *pair in diagnostics.ratios(self._weighting) if inside[at]]
+        found = [
+            (ratios[inside[zones]].ravel(), np.tile(records, inside[zones].sum()))
+            for zones, ratios, records in diagnostics.ratios(self._weighting)
+        ]
         ratio, records = map(
             np.concatenate, zip((np.empty(0), np.empty(0, int)), *found, strict=True)
         )
@@ -120,9 +134,7 @@ class Result:
         coded, pool = self._weighting.coded, self._weighting.pool
         sizes = population.household_sizes(coded)
         if self._copies is None:
-            weights = np.zeros(len(pool.prior))
-            for _, cells, fitted in self._weighting.zones():
-                weights[cells] += fitted
+            weights = self._weighting.by_cell
             units = weights.sum()
             members = float(weights.repeat(pool.sizes) * pool.shares @ sizes[pool.records])
         else:
@@ -141,16 +153,21 @@ class Result:
         """What happened, in a sentence or two."""
         made = listing(counted(count, level[:-1]) for level, count in self.totals.items())
         made = made if self._copies else f"Weights for {made}"
-        made += f" in {counted(len(self._weighting.sizes.size), 'zone')}"
-        if kept := self._weighting.coded.kept:
-            made += f", {kept.chosen.sum():,} of them made anew,"
+        zones, kept = counted(len(self._weighting.sizes.size), "zone"), self._weighting.coded.kept
+        if kept and self.problem._recipe.repop:  # its zones are only those that it makes anew
+            made += f", with new ones in {zones},"
+        else:
+            made += f" in {zones}" + (f", {kept.chosen.sum():,} of them made anew," if kept else "")
+        within = self.within_margins
+        margins = (
+            "" if within is None else f" {within:.1%} of the estimates are within their margins."
+        )
         if self.converged:
-            return f"{made} meet every control."
+            return f"{made} meet every control.{margins}"
         controls = counted(int(np.count_nonzero(self._weighting.importance)), "control")
         errors = listing(f"{sae:.3%} for {level}" for level, sae in self.errors["sae"].items())
-        return (
-            f"{made} miss {self._missed:,} of {controls}" + f": SAE {errors}" * bool(errors) + "."
-        )
+        missed = f"miss {self._missed.sum():,} of {controls}" + f": SAE {errors}" * bool(errors)
+        return f"{made} {missed}.{margins}"
 
     @cached_property
     def households(self) -> pd.DataFrame | None:
@@ -174,7 +191,9 @@ class Result:
     def weight_rows(self) -> int:
         """How many rows `weights` gives in all."""
         sizes = self._weighting.pool.sizes
-        return sum(int(sizes[cells].sum()) for _, cells, _ in self._weighting.zones())
+        return sum(
+            len(zones) * int(sizes[cells].sum()) for zones, cells, _ in self._weighting.regions()
+        )
 
     def _pieces(self, level: str) -> Iterator[pd.DataFrame]:
         """`households` or `persons`, zone after zone. Each piece has the same homes in both."""
@@ -188,10 +207,7 @@ class Result:
         return build(self._weighting.coded, piece)
 
     @cached_property
-    def _missed(self) -> int:
-        wanted = self._weighting.coded.controls.table["wanted"].to_numpy()
+    def _missed(self) -> BoolArray:
         if self._copies is None:
-            met = meets(self._fitted, wanted)
-        else:
-            met = np.abs(self._copies.obtained - wanted) < 1
-        return int(np.count_nonzero(~met & (self._weighting.importance > 0)))
+            return self._weighting.missed(self._fitted)
+        return self._weighting.missed(self._copies.obtained, whole=True)

@@ -1,6 +1,6 @@
 """The step that IPU and HIPF repeat: scale the units of one category so that it meets its count."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -52,7 +52,8 @@ def by_level(block: Block) -> tuple[list[int], list[int]]:
     A total is left out where a complete attribute implies it: it would only slow the passes.
     """
     attributes: dict[tuple[int, str, str], list[int]] = {}
-    for at, category in enumerate(block.categories):
+    categories = block.categories[: block.shared.start]
+    for at, category in enumerate(categories):
         if not category.is_total:
             attributes.setdefault(category[:3], []).append(at)
 
@@ -66,19 +67,37 @@ def by_level(block: Block) -> tuple[list[int], list[int]]:
         )
 
     levels: tuple[list[int], list[int]] = [], []
-    for at, category in sorted(enumerate(block.categories), key=lambda pair: -pair[1].tier):
+    for at, category in sorted(enumerate(categories), key=lambda pair: -pair[1].tier):
         if not (category.is_total and implied(at)):
             levels[category.level != block.categories[0].level].append(at)
     return levels
 
 
-def delta(block: Block, step: Step) -> float:
-    """The mean relative miss, δ. Counts under 1 are taken as 1, so that zeros do not swamp it."""
-    misses = np.abs(step.obtained - block.wanted) / np.maximum(block.wanted, 1)
-    return float(misses.sum() / max(misses.size, 1))
+def repeat(block: Block, one_pass: Callable[[FloatArray], FloatArray]) -> Iterator[Step]:
+    """Repeat a pass until the controls are met with some to spare, or δ stops changing.
 
+    A loop can run away on controls that disagree. So each pass yields the best weights so far:
+    those with the lowest δ once the zones are scaled to their totals, as they are in the end.
+    """
+    exact, scale = block.slots[:, :1] >= 0, np.maximum(block.wanted, 1)
 
-def settled(block: Block, step: Step, before: float) -> bool:
-    """Whether the controls are met with some to spare, or δ has stopped changing."""
-    after = delta(block, step)
-    return block.miss(step) < 2e-5 or abs(before - after) < 1e-8 + 1e-5 * after
+    def delta(obtained: FloatArray) -> float:
+        """The mean relative miss. Counts under 1 are taken as 1, so that zeros do not swamp it."""
+        return float((np.abs(obtained - block.wanted) / scale).sum()) / max(len(scale), 1)
+
+    def scored(weights: FloatArray) -> tuple[Step, float]:
+        counts = weights @ block.incidence
+        factor = np.where(exact, block.size[:, None] / (counts[:, :1] + 1e-200), 1)
+        return Step(weights, block.add_up(counts)), delta(block.add_up(counts * factor))
+
+    step, lowest = scored(block.start)
+    best, before = step, float("inf")
+    while True:
+        step, score = scored(block.trim(one_pass(step.weights)))
+        if score < lowest:
+            best, lowest = step, score
+        yield best
+        after = delta(step.obtained)
+        if block.miss(step) < 2e-5 or not abs(before - after) >= 1e-8 + 1e-5 * after:
+            return
+        before = after

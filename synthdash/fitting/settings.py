@@ -1,13 +1,18 @@
 """Check the settings of a fit."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 
 import numpy as np
 
 from synthdash.core.arrays import FloatArray
 from synthdash.core.checks import choice, number
 from synthdash.core.errors import InputError
+from synthdash.fitting.borrowing import Borrow
 from synthdash.fitting.problem import Problem
+
+TRUST = 15.0
+"""The default φ: how many times an estimate's precision counts against the prior."""
 
 
 def checked_bounds(bounds: tuple[float, float | None]) -> tuple[float, float]:
@@ -20,6 +25,23 @@ def checked_bounds(bounds: tuple[float, float | None]) -> tuple[float, float]:
             "weights scaled to a zone's total, so give LOW < 1 < HIGH, such as 0.5 and 4."
         )
     return low, high
+
+
+def checked_trust(trust: object, place: str = "trust") -> float:
+    """Read φ."""
+    if not 1e-3 <= (value := number(trust, place)) <= 1e6:
+        raise InputError(f"{place}: {value:g} will not do. Give 0.001 to 1,000,000, such as 15.")
+    return value
+
+
+def checked_borrow(borrow: object, place: str = "borrow") -> Borrow:
+    """Read the share of a zone's prior that it borrows."""
+    if isinstance(borrow, str) and borrow.strip().casefold() == "auto":
+        return "auto"
+    with suppress(InputError):
+        if (share := number(borrow, place)) <= 1:
+            return share
+    raise InputError(f'{place}: {borrow} will not do. Give a share from 0 to 1, or "auto".')
 
 
 def scaled_importance(problem: Problem, factors: Mapping[str, float]) -> FloatArray:

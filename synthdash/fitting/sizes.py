@@ -16,13 +16,15 @@ class Sizes(NamedTuple):
     """Each finest zone's `size`: its total where that is `exact`, or else a first estimate.
 
     `stated[g]` is the total of each zone of geography `g`, or NaN. `hard` marks the controls
-    that give a wider zone's total while some zones inside it have none.
+    that give a wider zone's total while some zones inside it have none. `overruled` marks those
+    that differ from the sum of the zones inside, when all of those have one.
     """
 
     size: FloatArray
     exact: BoolArray
     stated: list[FloatArray]
     hard: BoolArray
+    overruled: BoolArray
 
 
 def zone_sizes(coded: Coded, pool: Pool, importance: FloatArray, notes: list[str]) -> Sizes:
@@ -37,6 +39,7 @@ def zone_sizes(coded: Coded, pool: Pool, importance: FloatArray, notes: list[str
     is_total = np.array([c.is_total and c.level == unit for c in controls.categories])
     per_unit = (pool.prior @ pool.incidence / pool.prior.sum())[controls.category]
     size, hard = np.full(geography.within.shape[1], np.nan), np.zeros(len(importance), dtype=bool)
+    overruled = np.zeros_like(hard)
     if coded.kept:
         size[~coded.kept.chosen] = 0
     stated, guessed = [], np.zeros(len(size), dtype=bool)
@@ -63,6 +66,8 @@ def zone_sizes(coded: Coded, pool: Pool, importance: FloatArray, notes: list[str
             free = (np.bincount(within, np.isnan(stated[0])) > 0) & (spare > 0)
             given = rows & is_total[controls.category]
             hard[given] = free[controls.zone[given]]
+            differs = np.abs(total - np.bincount(within, stated[0])) > 1e-6
+            overruled[given] = differs[controls.zone[given]]
             left = np.where(free, np.maximum(left, 0.01 * spare), left)
             guessed |= np.isnan(size) & (left[within] > 0)
         unknown = np.bincount(within, np.isnan(size))
@@ -80,16 +85,14 @@ def zone_sizes(coded: Coded, pool: Pool, importance: FloatArray, notes: list[str
     if np.isnan(size).any():
         notes.append(f"{coded.source}: no control wants anyone in {named(np.isnan(size))}.")
     size = np.nan_to_num(size)
-    unserved = (size > 0) & [
-        cells.start == cells.stop for cells in map(pool.cells, range(len(size)))
-    ]
+    unserved = (size > 0) & (np.diff(pool.regions) == 0)[pool.region_of_zone]
     if unserved.any():
         notes.append(
             f"{coded.sample.units.name}: no record is tied to {named(unserved)}, so "
-            f"{figure(size[unserved].sum())} {unit} are missing. Add records, or tie the sample "
-            "to a wider geography."
+            f"{figure(size[unserved].sum())} {unit} are missing. Add records, tie the sample "
+            "to a wider geography, or borrow records (--borrow)."
         )
-    return Sizes(np.where(unserved, 0, size), ~np.isnan(stated[0]), stated, hard)
+    return Sizes(np.where(unserved, 0, size), ~np.isnan(stated[0]), stated, hard, overruled)
 
 
 def whole_sizes(fitted: FloatArray, sizes: Sizes, within: IntArray) -> IntArray:

@@ -5,22 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from synthdash.core.arrays import FloatArray
 from synthdash.core.checks import checked_seed, choice, whole
-from synthdash.core.progress import Progress, silent
+from synthdash.core.progress import Progress, part, silent
 from synthdash.core.spread import Spread, in_turn
 from synthdash.core.threads import one_thread
+from synthdash.fitting.borrowing import Borrow
+from synthdash.fitting.calibration import Calibration
 from synthdash.fitting.copying import draw_copies
 from synthdash.fitting.fitters import FITTERS
 from synthdash.fitting.misses import negative_weights
 from synthdash.fitting.partition import Partition
-from synthdash.fitting.pool import Pool
-from synthdash.fitting.problem import Coded, Problem
+from synthdash.fitting.preparation import prepare
+from synthdash.fitting.problem import Problem
 from synthdash.fitting.raking import LOGIT_CEILING
 from synthdash.fitting.result import Result
-from synthdash.fitting.seed_bounds import within_seed_bounds
-from synthdash.fitting.settings import checked_bounds, scaled_importance
-from synthdash.fitting.sizes import zone_sizes
+from synthdash.fitting.settings import TRUST, checked_borrow, checked_bounds, checked_trust
 from synthdash.fitting.weighting import Weighting, run_all
 from synthdash.integerize import INTEGERIZERS
 
@@ -34,6 +33,9 @@ def fit(
     bounds: tuple[float, float | None] = (0, None),
     importance: Mapping[str, float] | None = None,
     iterations: int = ITERATIONS,
+    scaling: bool = True,
+    trust: float = TRUST,
+    borrow: Borrow = 0,
     progress: Progress = silent,
     _spread: Spread = in_turn,
 ) -> Result:
@@ -41,6 +43,9 @@ def fit(
 
     `bounds` are ratios of a weight to its prior, once the priors are scaled to the zone's total.
     `importance` multiplies that of some of `problem.attributes`; 0 holds one out of the fit.
+    With `scaling`, a complete table that does not add up to its zone's total is scaled to it.
+    `trust` is φ: the higher it is, the closer the fit to controls that have a margin of error.
+    `borrow` is the share of a tied zone's prior that comes from the whole sample, or "auto".
 
     >>> import pandas as pd
     >>> controls = pd.DataFrame({"category": ["no", "yes"], "count": [30, 10]}).assign(
@@ -50,39 +55,29 @@ def fit(
     >>> next(fit(Problem(controls, sample)).weights())["weight"].round(3).tolist()
     [30.0, 5.0, 5.0]
     """
-    method, coded = choice(FITTERS, fitter, "fitter"), problem._coded
-    limits, limit = checked_bounds(bounds), whole(iterations, "iterations", 1, 10**6)
-    scaled, notes = scaled_importance(problem, importance or {}), list(coded.warnings)
-    in_zone = (0, np.inf) if problem._recipe.seed_bounds else limits
-    left, open_ = _remainder(coded, scaled)
+    method, limit = choice(FITTERS, fitter, "fitter"), whole(iterations, "iterations", 1, 10**6)
+    settings = (importance, bool(scaling), checked_trust(trust), checked_borrow(borrow))
+    notes = list(problem._coded.warnings)
     with one_thread():
-        pool = Pool(coded)
-        sizes = zone_sizes(left, pool, open_, notes)
+        prepared = prepare(problem, notes, checked_bounds(bounds), *settings)
+        coded, sizes, scaled, in_zone, seed_bounds, partition = prepared
 
-        def weigh(priors: FloatArray, progress: Progress, refit: int = 0) -> Weighting:
-            partition = Partition(left, pool, sizes, open_, in_zone, priors)
-            blocks = run_all(f"weights {refit}", method, partition, limit, _spread, progress)
-            return Weighting(coded, pool, sizes, scaled, in_zone, partition, blocks)
+        def weigh(name: str, blocks: Partition, progress: Progress) -> Weighting:
+            fitted = run_all(name, method, blocks, limit, _spread, progress)
+            return Weighting(coded, sizes, scaled, in_zone, blocks, fitted)
 
-        if in_zone == limits:
-            weighting = weigh(pool.prior, progress)
-        else:
-            weighting = within_seed_bounds(weigh, pool, limits, progress, notes)
-        fitted = weighting.fitted()
+        weighting = weigh("weights", partition, part(progress, 0, 0.5 if seed_bounds else 1))
+        # Caps tie a seed zone's blocks together, so they are added only if they may bind.
+        if seed_bounds and seed_bounds.may_bind(partition.pool, sizes.size, weighting.by_cell):
+            capped = prepared.capped(weighting.counts, notes)
+            weighting = weigh("capped weights", capped, part(progress, 0.5, 1))
+        counts = weighting.obtained(weighting.counts)
     if fitter == "logit" and in_zone[1] == np.inf:
         notes.append(f"logit needs an upper bound on weights, and used {LOGIT_CEILING:,}.")
+    if not isinstance(method, Calibration) and partition.targets.goals.estimated.any():
+        notes.append(f"{fitter} takes no account of margins of error. entropy does.")
     notes += negative_weights(weighting)
-    return Result(problem, fitter, "none", tuple(notes), weighting, fitted, None)
-
-
-def _remainder(coded: Coded, importance: FloatArray) -> tuple[Coded, FloatArray]:
-    """The controls and their importance, once the units that stay have been counted."""
-    if coded.kept is None:
-        return coded, importance
-    table = coded.controls.table
-    table = table.assign(wanted=coded.kept.left(table["wanted"].to_numpy()))
-    left = coded._replace(controls=coded.controls._replace(table=table))
-    return left, importance * coded.kept.open
+    return Result(problem, fitter, "none", tuple(notes), weighting, counts, None)
 
 
 def populate(

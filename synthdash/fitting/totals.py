@@ -7,22 +7,31 @@ from synthdash.core.arrays import FloatArray
 from synthdash.core.wording import counted, figure, listing
 from synthdash.fitting.controls import Controls
 from synthdash.fitting.geography import Geography
+from synthdash.fitting.problem import Coded
 
 ZONE = ["tier", "at", "level"]
 
 
-def attribute_sums(controls: Controls, sampled: FloatArray, importance: FloatArray) -> pd.DataFrame:
+def attribute_sums(
+    controls: Controls, sampled: FloatArray, importance: FloatArray, kept: FloatArray | None = None
+) -> pd.DataFrame:
     """Add up each attribute in each zone. It is `complete` if it counts every sampled record.
 
     `sampled` is the share of its level's records that each category counts, or NaN for one that
-    adds up numbers, and so says nothing of a zone's size.
+    adds up numbers, and so says nothing of a zone's size. `kept` is what an earlier population
+    counts towards each control. A `margin` is 0 if the whole attribute is exact.
     """
-    rows = controls.located.assign(importance=importance, share=sampled[controls.category])
+    rows = controls.located.assign(
+        importance=importance,
+        share=sampled[controls.category],
+        kept=0.0 if kept is None else kept,
+        margin=np.nan_to_num(controls.margins, nan=np.inf),
+    )
     rows["stated"] = rows["category"] == ""
     sums = (
         rows[(importance > 0) & rows["share"].notna()]
         .groupby([*ZONE, "attribute", "stated"], sort=False)
-        .agg({"wanted": "sum", "share": "sum", "importance": "max"})
+        .agg({"wanted": "sum", "share": "sum", "kept": "sum", "importance": "max", "margin": "max"})
         .reset_index()
     )
     return sums.assign(complete=sums["share"] > 1 - 1e-12)
@@ -37,12 +46,20 @@ def zone_totals(sums: pd.DataFrame) -> pd.DataFrame:
     return zones.quantile(0.5, interpolation="lower").reset_index()
 
 
-def disagreements(sums: pd.DataFrame, geography: Geography) -> list[str]:
+def disagreements(coded: Coded, importance: FloatArray) -> list[str]:
+    """Name the zones whose controls disagree on a count. Estimates are expected to."""
+    importance = np.where(coded.controls.margins > 0, 0, importance)
+    sums = attribute_sums(coded.controls, coded.sampled, importance)
+    rows = coded.controls.located[importance > 0]
+    return _unequal(sums, coded.geography) + _unnested(rows, zone_totals(sums), coded.geography)
+
+
+def _unequal(sums: pd.DataFrame, geography: Geography) -> list[str]:
     """Name the zones whose attributes add up to different totals."""
     zones = [sums[key] for key in ZONE]
     most = sums["wanted"].groupby(zones).transform("max")
     least = sums["wanted"].where(sums["complete"]).groupby(zones).transform("min")
-    differing = sums.assign(gap=most - least, least=least)[_differ(most, least)]
+    differing = sums.assign(gap=most - least, least=least)[differ(most, least)]
     notes = []
     for (tier, level), found in differing.groupby(["tier", "level"]):
         order = found.sort_values("gap", ascending=False, kind="stable")["at"].unique()
@@ -61,24 +78,22 @@ def disagreements(sums: pd.DataFrame, geography: Geography) -> list[str]:
     return notes
 
 
-def unnested(controls: Controls, totals: pd.DataFrame, geography: Geography) -> list[str]:
+def _unnested(rows: pd.DataFrame, totals: pd.DataFrame, geography: Geography) -> list[str]:
     """Name the zones whose count of something is not the sum over the zones inside them."""
-    rows = controls.located
-    rows = rows[(rows["category"] != "") & (rows["importance"] > 0)]
+    rows = rows[rows["category"] != ""]
     rows = pd.concat([totals.assign(attribute="total", category=""), rows])
     what, notes = ["level", "attribute", "category"], []
     for tier in range(1, len(geography.names)):
         parents = rows[rows["tier"] == tier]
         for child in reversed(range(tier)):
-            parent_of = np.empty(len(geography.labels[child]), dtype=np.int64)
-            parent_of[geography.within[child]] = geography.within[tier]
+            parent_of = geography.parents(child, tier)
             inside = rows[rows["tier"] == child]
             inside = inside.assign(at=parent_of[inside["at"]]).groupby(["at", *what])["wanted"]
             both = parents.merge(inside.agg(["sum", "size"]).reset_index(), on=["at", *what])
             every = both["size"] == np.bincount(parent_of)[both["at"]]
             gap = both["sum"] - both["wanted"]
             both = both.assign(gap=gap.abs())[
-                _differ(both["sum"], both["wanted"]) & (every | (gap > 0))
+                differ(both["sum"], both["wanted"]) & (every | (gap > 0))
             ].sort_values("gap", ascending=False, kind="stable")
             if len(both):
                 worst, name = both.iloc[0], geography.names[tier]
@@ -94,5 +109,6 @@ def unnested(controls: Controls, totals: pd.DataFrame, geography: Geography) -> 
     return notes
 
 
-def _differ(one: pd.Series, other: pd.Series) -> pd.Series:
+def differ(one: pd.Series, other: pd.Series) -> pd.Series:
+    """Whether two sums differ by more than their rounding."""
     return (one - other).abs() > 1e-6 + 1e-9 * other

@@ -17,6 +17,9 @@ class Task(NamedTuple):
     A total is its row's sum, rounded down or up. `incidence[k, c]` is what one unit of column `k`
     counts towards category `c`, and `slots[z, c]` is the control that this goes to in zone `z`,
     or -1. `cost` weighs each control's squared distance from what the weights give it.
+
+    An error within a control's `slack` needs no mending, and `owed` is the error that it starts
+    with. `caps` are the least and the most that each column should add up to.
     """
 
     weights: FloatArray
@@ -24,6 +27,9 @@ class Task(NamedTuple):
     incidence: FloatArray
     slots: IntArray
     cost: FloatArray
+    slack: FloatArray | float = 0.501
+    owed: FloatArray | float = 0.0
+    caps: tuple[FloatArray, FloatArray] | None = None
 
 
 Integerizer = Callable[[Task, Sequence[Generator], Progress], IntArray]

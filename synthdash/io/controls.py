@@ -9,13 +9,15 @@ from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
 from synthdash.core.labels import find_column
 from synthdash.core.wording import quoted
-from synthdash.fitting.controls import KEYS
+from synthdash.fitting.controls import KEYS, UNCERTAINTIES
 from synthdash.io.frames import with_numbers
 from synthdash.io.source import Readable
 from synthdash.io.tables import Table, read_table
 from synthdash.io.wide.header import with_one_header
 from synthdash.io.wide.headings import Headings
 from synthdash.io.wide.melt import melted
+
+_OPTIONAL = ("importance", *UNCERTAINTIES)
 
 
 def read_controls(
@@ -28,8 +30,8 @@ def read_controls(
     notes.append(f"The controls are those of {quoted((t.name for t in found), most=20)} together.")
     parts = []
     for table in found:
-        names = [*KEYS, "count", *filter(None, [find_column(table.cells, "importance")])]
-        cells = table.cells[[*map(table.column, names)]].rename(columns=str.lower)
+        names = [*KEYS, "count", *(name for name in _OPTIONAL if find_column(table.cells, name))]
+        cells = table.cells[[*map(table.column, names)]].set_axis(names, axis=1)
         places = (str(row).partition(",") for row in cells.index)
         parts.append(cells.set_axis([f"{row} of {table.name}{c}{rest}" for row, c, rest in places]))
     return Input("The controls", pd.concat(parts))
@@ -52,7 +54,7 @@ def _read(file: Readable, others: Mapping[str, Input], notes: list[str]) -> Inpu
         table = both
     else:
         if _is_long(table.cells):
-            cells = with_numbers(table, ("count", "importance"), notes)
+            cells = with_numbers(table, ("count", *_OPTIONAL), notes)
             return Input(Path(table.name).name, cells)
         table = joined() or table
     name = Path(table.name).name

@@ -137,6 +137,7 @@ def output_files(result: Result, settings: Mapping[str, Any], streamed: bool = F
     findings = {
         "summary": result.summary,
         "converged": result.converged,
+        **({} if result.within_margins is None else {"within_margins": result.within_margins}),
         "totals": result.totals,
         "errors": result.errors.to_dict("index"),
         "held_out_errors": result.errors_by("level", held_out=True).to_dict("index"),

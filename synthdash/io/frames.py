@@ -27,7 +27,7 @@ def with_numbers(table: Table, columns: tuple[str, ...], notes: list[str]) -> pd
         column = find_column(cells, key)
         if column and pd.api.types.is_string_dtype(cells[column]):
             with located(name):
-                counts = guesses if key == "count" else None
+                counts = guesses if key in ("count", "margin_of_error", "moe") else None
                 cells[column] = plain_column(cells[column], decimal_comma, counts)
     notes += [f"{name}, {guess}" for guess in guesses]
     return cells

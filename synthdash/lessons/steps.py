@@ -106,7 +106,7 @@ class _Solver:
     """The block that a fit of the village works on, in the village's order of rows and controls."""
 
     def __init__(self) -> None:
-        self._block: Block = fit(village(), "ipu", iterations=1)._weighting.blocks[0].block
+        self._block: Block = fit(village(), "ipu", iterations=1)._weighting.partition.block(0)
         labels = [category.label for category in self._block.categories]
         self._columns = [labels.index(name) for name in CATEGORIES]
         kinds = self._block.incidence[:, self._columns].tolist()

@@ -13,6 +13,8 @@ from synthdash.core.errors import InputError
 from synthdash.core.progress import Progress, part, silent
 from synthdash.core.spread import Spread, in_turn
 from synthdash.fitting import FITTERS, INTEGERIZERS, Problem, Result, fit, populate
+from synthdash.fitting.controls import LEVELS
+from synthdash.fitting.settings import TRUST
 from synthdash.fitting.solve import ITERATIONS
 from synthdash.io import fitting as formats
 from synthdash.io.folders import Folder
@@ -21,6 +23,14 @@ from synthdash.io.populationsim.discovery import Paths, Selection
 from synthdash.models.base import Model, problem_parameter, seed_parameter
 from synthdash.running.run import Identity
 from synthdash.town import example_tables
+
+
+class ShareOrAuto(param.Number):
+    """A number, or the word "auto"."""
+
+    def _validate(self, value: object) -> None:
+        if not (isinstance(value, str) and value == "auto"):
+            super()._validate(value)
 
 
 class FittingModel(Model):
@@ -87,6 +97,28 @@ class FittingModel(Model):
         label="Importance",
         doc="Multiplies the importance of some of problem.attributes. Where controls conflict, "
         "the least important are missed. 0 holds an attribute out of the fit.",
+    )
+    scaling = param.Boolean(
+        True,
+        label="Scale tables to their totals",
+        doc="A table that covers the whole sample, but does not add up to its zone's total, is "
+        "scaled to it and keeps its shares.",
+    )
+    trust = param.Number(
+        TRUST,
+        bounds=(1e-3, 1e6),
+        softbounds=(0.1, 1000),
+        label="Trust in estimates (φ)",
+        doc="How closely the fit follows the controls that have a margin of error. A low value "
+        "stays near the sample, and a high one fits their noise too.",
+    )
+    borrow: Any = ShareOrAuto(
+        0,
+        bounds=(0, 1),
+        step=0.05,
+        label="Share borrowed from other zones",
+        doc="For a sample that is tied to zones: the share of a zone's prior that comes from the "
+        'whole sample. With "auto", a zone with fewer records borrows more.',
     )
     seed = seed_parameter("Seeds the rounding, and the choice of a subsample.")
 
@@ -238,9 +270,21 @@ class FittingModel(Model):
         """The fractional weights, whatever the integerizer."""
         return formats.weight_files(self._weights(silent))
 
-    def save(self, folder: str | PathLike[str], progress: Progress = silent) -> list[str]:
+    def save(
+        self,
+        folder: str | PathLike[str],
+        progress: Progress = silent,
+        *,
+        overwrite: bool | None = None,
+    ) -> list[str]:
         """Write the population or the weights, the residuals and `report.json`. Gives warnings."""
-        return self.export(folder, progress=progress)
+        return self.export(folder, progress=progress, overwrite=overwrite)
+
+    def _table_names(self, **options: Any) -> list[str]:
+        if self.integerizer == "none":
+            return ["weights.csv", "residuals.csv"]
+        levels = [level for level in LEVELS if getattr(self.problem, level) is not None]
+        return [*(f"{level}.csv" for level in levels), "residuals.csv"]
 
     def _identity(self) -> Identity:
         problem, scipy = self.problem, ("scipy",) * (self.fitter == "hipf")
@@ -264,6 +308,9 @@ class FittingModel(Model):
         problem, share, importance = self.problem, self.sample_percent / 100, dict(self.importance)
         bounds, limit = (self.min_ratio, self.max_ratio), self.iterations or ITERATIONS
         seed = self.seed if share < 1 else 0
+        options: dict[str, Any] = {
+            key: getattr(self, key) for key in ("scaling", "trust", "borrow")
+        }
 
         def weigh(fitter: str, progress: Progress) -> Result:
             return fit(
@@ -274,9 +321,10 @@ class FittingModel(Model):
                 iterations=limit,
                 progress=progress,
                 _spread=spread,
+                **options,
             )
 
-        return (problem, share, seed, bounds, importance, limit), weigh
+        return (problem, share, seed, bounds, importance, limit, options), weigh
 
 
 @cache

@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
+import clarabel
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.optimize import linprog
+from scipy import sparse
 
 REFERENCE = Path(__file__).parents[3] / "shared" / "reference" / "fitting"
 needs_reference = pytest.mark.skipif(not REFERENCE.is_dir(), reason="../shared is absent")
@@ -113,7 +114,7 @@ def sae(controls, obtained):
 
 
 def least_miss(tables, low=0, high=None):
-    """The least Σ importance × |miss| that any weights can have, by linear programming."""
+    """The least `table_misses` that any weights can have, by quadratic programming."""
     controls, households, _, zones = tables.values()
     counts = {}
     for (level, attribute), _ in controls.groupby(["level", "attribute"]):
@@ -128,14 +129,40 @@ def least_miss(tables, low=0, high=None):
     hard = (controls["geography"] == "block") & (controls["attribute"] == "total")
     totals = controls[hard].set_index("zone")["count"][zones["block"]].to_numpy()
     prior = np.kron(totals, households["weight"] / households["weight"].sum())
-    slack, price = np.eye(len(controls))[:, ~hard], controls["importance"][~hard]
-    bounds = [(low * p, None if high is None else high * p) for p in prior]
-    return linprog(
-        np.concatenate([0 * prior, price, price]),
-        A_eq=np.hstack([matrix, slack, -slack]),
-        b_eq=controls["count"],
-        bounds=bounds + [(0, None)] * 2 * len(price),
-    ).fun
+    matrix, wanted = np.array(matrix) * prior, controls["count"].to_numpy()
+    ratios, misses, sums = np.eye(len(prior)), np.eye(len(wanted))[:, ~hard], _table_sums(tables)
+    none = np.zeros((len(prior), misses.shape[1]))
+    limits = np.block([[matrix, -misses], [-matrix, -misses], [-ratios, none], [ratios, none]])
+    bounds = np.repeat([-low, high or 1e4], len(prior))
+    squares = sparse.block_diag([0 * ratios, misses.T @ sums.T @ sums @ misses])
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    solution = clarabel.DefaultSolver(
+        sparse.triu(squares, format="csc"),
+        np.zeros(limits.shape[1]),
+        sparse.csc_matrix(limits),
+        np.concatenate([wanted, -wanted, bounds]),
+        [clarabel.NonnegativeConeT(len(limits))],
+        settings,
+    ).solve()
+    return table_misses(tables, matrix @ solution.x[: len(prior)])
+
+
+def table_misses(tables, obtained):
+    """The root of Σ (a table's absolute misses)² / its size."""
+    return np.linalg.norm(_table_sums(tables) @ np.abs(obtained - tables["controls"]["count"]))
+
+
+def _table_sums(tables):
+    """A row per table, which adds its controls up and divides by the root of its size."""
+    controls, zones = tables["controls"], tables["zones"]
+    totals = controls.query("geography == 'block' and attribute == 'total'").set_index("zone")
+    rows = []
+    for (geography, zone, *_), own in controls.groupby(COLUMNS[:4]):
+        households = totals["count"][zones["block"][zones[geography] == zone]].sum()
+        size = max(own["count"].clip(lower=1).sum(), households)
+        rows.append(controls.index.isin(own.index) / np.sqrt(size))
+    return np.array(rows)
 
 
 def conflicting(seed):

@@ -14,6 +14,7 @@ from tests.fitting.cases import (
     least_miss,
     planted,
     recount,
+    table_misses,
     weighted,
 )
 
@@ -121,13 +122,28 @@ def test_many_zones_under_one_control_are_met():
 
 
 @pytest.mark.parametrize("seed", range(15))
-def test_a_conflict_costs_the_least_weighted_miss(seed):
+def test_equals_in_conflict_have_the_least_squared_misses_by_table(seed):
     tables, bounds = conflicting(seed)
-    problem, controls, least = Problem(**tables), tables["controls"], least_miss(tables, *bounds)
+    controls = tables["controls"] = tables["controls"].assign(importance=1)
+    problem, least = Problem(**tables), least_miss(tables, *bounds)
+    for name in ("entropy", "truncated"):
+        records = weighted(fit(problem, name, bounds=bounds, scaling=False))
+        misses = table_misses(tables, recount(controls, records, tables["persons"]))
+        assert misses == pytest.approx(least, rel=0.03, abs=0.02)  # a few reweightings get near
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_less_important_controls_cost_the_more_important_nothing(seed):
+    tables, bounds = conflicting(seed)
+    controls = tables["controls"]
+    is_size = (controls["geography"] == "block") & (controls["attribute"] == "total")
+    first = (controls["importance"] == controls["importance"].max()) | is_size
+    alone = tables | {"controls": controls[first]}
     for name in ("entropy", "logit", "truncated"):
-        records = weighted(fit(problem, name, bounds=bounds))
-        misses = (recount(controls, records, tables["persons"]) - controls["count"]).abs()
-        assert misses @ controls["importance"] == pytest.approx(least, rel=1e-3, abs=0.02)
+        records = weighted(fit(Problem(**tables), name, bounds=bounds, scaling=False))
+        misses = table_misses(alone, recount(controls[first], records, tables["persons"]))
+        ceiling = bounds[1] or (1000 if name == "logit" else None)
+        assert misses == pytest.approx(least_miss(alone, bounds[0], ceiling), rel=0.02, abs=0.02)
 
 
 @pytest.mark.parametrize(("car", "expected"), [(1.5, 70), (0.7, 40), (1e9, 70), (1e-9, 40)])

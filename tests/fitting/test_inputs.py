@@ -12,8 +12,9 @@ SAMPLE = households_of(size=["1", "1", "2", "2"], car=["no", "yes", "no", "yes"]
 SIZES = [("size", "1", 6), ("size", "2", 4)]
 
 
-def solve(controls, households=SAMPLE, fitter="entropy", bounds=(0, None), **tables):
-    return populate(fit(Problem(controls, households, **tables), fitter, bounds=bounds))
+def solve(controls, households=SAMPLE, fitter="entropy", bounds=(0, None), scaling=True, **tables):
+    problem = Problem(controls, households, **tables)
+    return populate(fit(problem, fitter, bounds=bounds, scaling=scaling))
 
 
 def warned(result, *words):
@@ -30,14 +31,15 @@ def nested(*parent_rows, **zones):
 
 def test_totals_that_disagree(fitter):
     controls = controls_of(("total", "", 10), *SIZES, ("car", "no", 5), ("car", "yes", 8))
-    result = solve(controls, fitter=fitter)
+    result = solve(controls, fitter=fitter, scaling=False)
     assert len(result.households) == 10
     assert warned(result, "disagree", "1 zone", "zone A", "13 by car", "10 by size")
     assert not result.converged
 
 
 def test_zones_that_do_not_add_up_to_their_parent(fitter):
-    result = solve(**nested(("car", "no", 9), ("car", "yes", 15), A=SIZES, B=SIZES), fitter=fitter)
+    tables = nested(("car", "no", 9), ("car", "yes", 15), A=SIZES, B=SIZES)
+    result = solve(**tables, fitter=fitter, scaling=False)
     assert result.households["zone"].value_counts().to_dict() == {"A": 10, "B": 10}
     assert warned(result, "do not add up", "tract T wants 24 households", "inside it 20")
 

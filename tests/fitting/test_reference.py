@@ -1,4 +1,4 @@
-"""The five reference cases, against R's weights and a recount of the output."""
+"""The reference cases, against R's weights and a recount of the output."""
 
 from functools import cache
 
@@ -82,3 +82,27 @@ def test_vancouver_keeps_its_bounds():
     shares = weights / weights.groupby(both["cluster"]).transform("sum")
     assert (shares["weight"] / shares["weight_0"]).between(0.5 - 1e-9, 4 + 1e-9).all()
     assert any("out of reach" in note and 'commute "other"' in note for note in result.warnings)
+
+
+def test_metro_small_against_its_truth():
+    result = populate(fit(case("metro_small")))
+    truth = pd.read_csv(REFERENCE / "metro_small/truth.csv.gz", dtype=str, keep_default_na=False)
+    obtained = recount(truth, result.households, result.persons)
+
+    def errors(rows):
+        return sae(truth.query(rows), obtained[truth.eval(rows)])
+
+    assert errors("geography == 'block'")["households"] <= 0.0005
+    assert errors("geography == 'region'")["persons"] <= 0.00005
+    assert (errors("geography == 'taz' and attribute != 'commute'") <= [0.087, 0.058]).all()
+    assert errors("attribute == 'commute'")["persons"] <= 0.117
+
+
+def test_districts_gain_by_borrowing():
+    problem = case("districts")
+    result, held_out = (
+        populate(fit(problem, borrow="auto")),
+        problem.controls.query("importance == '0'"),
+    )
+    errors = sae(held_out, recount(held_out, result.households, result.persons))
+    assert (errors <= [0.12, 0.117]).all()

@@ -54,11 +54,11 @@ def test_every_method_assembles_alike(tmp_path, shared, method):
     assert written(assembly_model(**params), tmp_path / "a", workers=2) == expected
 
 
-def test_refits_within_expansion_factors_are_alike(tmp_path, shared):
+def test_fits_within_expansion_factors_are_alike(tmp_path, shared):
     files, factors = project()[0], "max_expansion_factor: 1.02\nmin_expansion_factor: 0.98"
     files["configs/settings.yaml"] = SETTINGS.replace("max_expansion_factor: 30", factors)
     spread, alone = (FittingModel.from_files(Source("p.zip", zipped(files))) for _ in range(2))
-    assert any("scaled back" in warning for warning in alone.warnings)
+    assert any("beyond the expansion factors" in warning for warning in alone.warnings)
     assert written(spread, tmp_path / "a", workers=2) == written(alone, tmp_path / "b")
 
 

@@ -12,12 +12,11 @@ from synthdash.core.errors import InputError
 from synthdash.core.labels import as_label, find_column, natural
 from synthdash.core.ranges import ends
 from synthdash.core.wording import counted, listing, quoted
-from synthdash.fitting import Problem
+from synthdash.fitting import Problem, limits, resources
 from synthdash.fitting.controls import KEYS, LEVELS
 from synthdash.fitting.misses import absent_categories
-from synthdash.fitting.pool import Pool
+from synthdash.fitting.preparation import prepare
 from synthdash.fitting.problem import Coded
-from synthdash.fitting.sizes import zone_sizes
 from synthdash.io.fitting import holds_controls, read_problem
 from synthdash.io.intake.checkup import Findings
 from synthdash.io.intake.matching import MOST_ASKED, Matcher
@@ -26,13 +25,15 @@ from synthdash.io.intake.task import Cast, Task
 from synthdash.io.intake.uploads import Upload
 from synthdash.io.source import Source
 from synthdash.io.wide.headings import Headings
+from synthdash.io.wide.melt import PER_ROW
+from synthdash.io.wide.uncertainty import uncertainty_columns
 
 PROJECT = "PopulationSim project"
 _LONG = (*KEYS, "count")
 
 
 def findings(problem: Problem) -> Findings:
-    """What a fit would warn of whatever its settings, and what its controls leave out."""
+    """What a default fit would warn of or refuse, and what its controls leave out."""
     coded = problem._coded
     tables = {"household": problem.households, "person": problem.persons}
     sample = listing(counted(len(t), noun) for noun, t in tables.items() if t is not None)
@@ -42,12 +43,29 @@ def findings(problem: Problem) -> Findings:
         for name, labels in zip(geography.names, geography.labels, strict=True)
     )
     notes = list(coded.warnings)
-    zone_sizes(coded, Pool(coded), table["importance"].to_numpy(), notes)
+    cost = _cost(problem, notes)
     unmet = table[_unsampled(coded) & (table["wanted"] > 0) & (table["importance"] > 0)]
     unmet = unmet.assign(miss=unmet["wanted"])
     notes += [f"{coded.source}: {note}" for note in (*absent_categories(unmet), *_unnamed(problem))]
     summary = f"A fit of {sample} to {counted(len(table), 'control')} in {zones}."
-    return Findings(problem, summary, notes)
+    return Findings(problem, f"{summary} {cost}", notes)
+
+
+def _cost(problem: Problem, notes: list[str]) -> str:
+    """Prepare the fit as the command would, which applies its limits, and estimate the rest."""
+    settings = problem._recipe.settings
+    bounds = (settings.get("min_ratio", 0.0), settings.get("max_ratio", np.inf))
+    partition = prepare(problem, notes, bounds).partition
+    if settings.get("integerizer") == "none":
+        records = np.bincount(partition.pool.region, partition.pool.sizes)
+        rows = records[partition.pool.region_of_zone[partition.size > 0]].sum()
+        limits.WEIGHT_ROWS.check(rows, "weights.csv")
+    else:
+        resources.require_for_copies(partition)
+    cells = sum(table.size for table in (problem.households, problem.persons) if table is not None)
+    seconds, memory = resources.estimate(partition, cells)
+    time = counted(round(seconds), "second") if seconds < 90 else f"{seconds / 60:,.0f} minutes"
+    return f"It should take about {time} on one core, and {memory / 1e9:,.1f} GB of memory."
 
 
 def _unsampled(coded: Coded) -> np.ndarray:
@@ -202,7 +220,8 @@ def _with_headings(controls: Upload, cast: Cast, matcher: Matcher) -> Upload:
     if not files or _may_have_two_headers(controls):
         return controls
     places = ["zone", *(column for file in cast["zones"] for column in file.cells)]
-    keys = {find_column(controls.cells, n) for n in (*places, "geography", "level", "importance")}
+    keys = {find_column(controls.cells, n) for n in (*places, *PER_ROW)}
+    keys |= {*uncertainty_columns([c for c in controls.cells if c not in keys], controls.name)}
     headings = Headings({level: Input(f.name, f.cells) for level, f in files.items()}, places)
     strange = []
     for column, cell in controls.cells.iloc[0, 1:].items():

@@ -20,6 +20,9 @@ from synthdash.io.source import Source
 
 _COLUMNS = ("target", "geography", "seed_table", "control_field", "expression", "importance")
 
+_Taken = dict[tuple[str, str, str], tuple[BoolArray, float] | None]
+"""By geography, level and attribute: the records that it counts so far, and its importance."""
+
 
 class Target(NamedTuple):
     """A control in every zone of a geography. Its `category` is its name, or empty for a total."""
@@ -79,7 +82,7 @@ def read_targets(
     `used` marks the records that can get a weight.
     """
     targets: list[Target] = []
-    taken: dict[tuple[str, str, str], BoolArray | None] = {}
+    taken: _Taken = {}
     importances = np.maximum(spec.numbers("importance"), 1)  # PopulationSim's floor
     limits.INCIDENCE.check(len(importances) * max(map(len, used.values())), spec.name)
     rows = zip(*map(spec.labels, _COLUMNS[:-1]), strict=True)
@@ -92,13 +95,13 @@ def read_targets(
                 f"{place}: as total_hh_control it should count each household once. It does not, "
                 "so it is fitted like any other control."
             )
+        importance = float(importances[row])
         is_total = everyone and (name == total or level == "persons")
         if is_total and (geography, level, "total") not in taken:
             attribute, name, taken[geography, level, "total"] = "total", "", None
         else:
             stem = ":".join(sorted(columns)) or name
-            attribute = _attribute(taken, (geography, level), stem, tally)
-        importance = float(importances[row])
+            attribute = _attribute(taken, (geography, level), stem, tally, importance)
         targets.append(
             Target(
                 geography, level, attribute, joint_label(name), field, importance, tally, columns
@@ -128,19 +131,24 @@ def _tally(
 
 
 def _attribute(
-    taken: dict[tuple[str, str, str], BoolArray | None],
+    taken: _Taken,
     where: tuple[str, str],
     stem: str,
     tally: np.ndarray,
+    importance: float,
 ) -> str:
-    """The first of "age", "age (2)" and so on that has none of the records that a tally counts."""
+    """The first of "age", "age (2)" and so on that has none of the records that a tally counts.
+
+    Controls that overlap the first table form a further one only if they are equally important.
+    """
     for number in count(2 if stem.casefold() == "total" else 1):
         key = (*where, stem if number == 1 else f"{stem} ({number})")
         if key not in taken:
-            taken[key] = tally if tally.dtype == bool else None
+            taken[key] = (tally, importance) if tally.dtype == bool else None
             break
-        others = taken[key]
-        if others is not None and tally.dtype == bool and not (others & tally).any():
-            taken[key] = others | tally
+        if (others := taken[key]) is None or tally.dtype != bool:
+            continue
+        if not (others[0] & tally).any() and (number == 1 or others[1] == importance):
+            taken[key] = (others[0] | tally, others[1])
             break
     return key[2]

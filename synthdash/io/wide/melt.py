@@ -14,22 +14,26 @@ from synthdash.io.frames import with_numbers
 from synthdash.io.numbers import plain_column
 from synthdash.io.tables import Table
 from synthdash.io.wide.headings import Heading, Headings, level_in
+from synthdash.io.wide.uncertainty import uncertainty_columns
 
-_PER_ROW = ("geography", "level", "importance")
+PER_ROW = ("geography", "level", "importance", "margin_of_error", "moe", "standard_error")
 
 
 def melted(
     table: Table, sample: Mapping[str, Input], zones: Input | None, notes: list[str]
 ) -> pd.DataFrame:
     """One row per filled cell. Its index names the cell's row and column."""
-    wide = Input.of(table.name, with_numbers(table, ("importance",), notes))
+    wide = Input.of(table.name, with_numbers(table, PER_ROW[2:], notes))
     limits.CATEGORIES.check(wide.cells.shape[1], wide.name)
     limits.CONTROLS.check(wide.cells.size, wide.name)
-    per_row = {key: column for key in _PER_ROW if (column := find_column(wide.cells, key))}
+    per_row = {key: column for key in PER_ROW if (column := find_column(wide.cells, key))}
     zone, geography = _zone_column(wide, zones, [*per_row.values()])
     places = [zone, geography, *([] if zones is None else zones.cells)]
     keys = {*per_row.values(), *(find_column(wide.cells, name) for name in places)}
-    counts = _counts(wide, [c for c in wide.cells if c not in keys], table.decimal_comma, notes)
+    columns = [column for column in wide.cells if column not in keys]
+    beside = uncertainty_columns(columns, wide.name)
+    counts = _counts(wide, [c for c in columns if c not in beside], table.decimal_comma, notes)
+    uncertainties = _uncertainties(table._replace(cells=wide.cells, notes=()), beside, notes)
     headings = Headings(sample, places).read([*counts], wide.name, notes)
     if "level" not in per_row:
         headings = _with_total_levels(headings, counts, [*sample], wide.name)
@@ -43,10 +47,28 @@ def melted(
                 )
             continue
         given = {key: wide.cells[column] for key, column in per_row.items()}
+        if own := uncertainties.get(text):  # a column's own margin wins over its row's
+            given = {key: given[key] for key in PER_ROW[:3] if key in given} | own
         part = pd.DataFrame(shared | heading._asdict() | given | {"count": counts[text]})
         part = part[part["count"].notna()]
         parts.append(part.set_axis([f'{row}, column "{text}"' for row in part.index]))
     return pd.concat(parts)
+
+
+def _uncertainties(
+    table: Table, beside: Mapping[str, tuple[str, str]], notes: list[str]
+) -> dict[str, dict[str, pd.Series]]:
+    """For each column of counts, the numbers of its margin of error or standard error."""
+    found: dict[str, dict[str, pd.Series]] = {}
+    for column, (measure, counts) in beside.items():
+        cells = table.cells[column].astype(str).fillna("")
+        guesses: list[str] = []
+        with located(table.name):
+            plain = plain_column(cells, table.decimal_comma, guesses).to_frame(column)
+        notes += [f"{table.name}, {guess}" for guess in guesses]
+        numbers = pd.Series(Input(table.name, plain).numbers(column, blank=0), cells.index)
+        found.setdefault(counts, {})[measure] = numbers.mask(cells == "")
+    return found
 
 
 def _zone_column(wide: Input, zones: Input | None, others: list[str]) -> tuple[str, str]:
