@@ -23,6 +23,7 @@ test: $(VENV)/.installed-dev
 bench: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/pairing.py
 	$(BIN)/python benchmarks/fitting.py $(ARGS)
+	$(BIN)/python benchmarks/fitting_conflicts.py
 	$(BIN)/python benchmarks/town.py
 	$(BIN)/python benchmarks/enrichment.py
 	$(BIN)/python benchmarks/assembly.py

@@ -4,6 +4,7 @@ import argparse
 import json
 import re
 import shutil
+import subprocess
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -28,10 +29,18 @@ from meter import Cost, measure
 ROOT = Path(__file__).resolve().parents[1]
 
 SAE_HOUSEHOLDS, SAE_PERSONS = "SAE of households, %", "SAE of persons, %"
+HELD_OUT = {level: f"SAE of {level}, held out, %" for level in ("households", "persons")}
+AGAINST_TRUTH = {
+    "SAE to truth, blocks, %": "geography == 'block'",
+    "SAE to truth, traffic zones' households, %": "geography == 'taz' and level == 'households'",
+    "SAE to truth, traffic zones' persons, %": "geography == 'taz' and attribute in ['age', 'sex']",
+    "SAE to truth, commute, %": "attribute == 'commute'",
+}
 TOTALS = "Worst miss of a household total"
 OUTSIDE = "Weights out of bounds"
 UNFITTED, UNNAMED = "Zones with SAE over 1%", "Of those, named in no warning"
 CPU, WALL, MEMORY = "CPU time, s", "Wall time, s", "Peak memory, MiB"
+GROWTH = "CPU time over that of metro_small"
 
 
 @dataclass(frozen=True)
@@ -43,7 +52,10 @@ class Trial:
     bounds: tuple[float, float] | None = None  # with bounds, only weights are written
     peer: str = "quick"  # or "slow", or "none"
     peer_importance: Mapping[str, int] = field(default_factory=dict)
+    flags: tuple[str, ...] = ()
 
+
+_METRO = dict(zip(AGAINST_TRUTH, (0.05, 8.7, 5.8, 11.7), strict=True)) | {TOTALS: 0}
 
 TRIALS = {
     "corvallis": Trial({SAE_HOUSEHOLDS: 0.05, TOTALS: 0}, speedup=15),
@@ -57,13 +69,26 @@ TRIALS = {
         # As in PopulationSim's own example, from which the case comes.
         peer_importance={"size": 5_000_000, "income": 10_000},
     ),
+    "metro_small": Trial(_METRO, speedup=15),
+    "metro": Trial(_METRO | {MEMORY: 1536, GROWTH: 11}, peer="slow"),
+    "districts": Trial(
+        {HELD_OUT["households"]: 12, HELD_OUT["persons"]: 11.7},
+        peer="none",
+        flags=("--borrow", "auto"),
+    ),
 }
 
 
 def figures(case: Case, trial: Trial, records: Records, cost: Cost) -> dict[str, float]:
     """One tool's column of the table."""
     counted = recount(case, records)
-    found = {f"SAE of {level}, %": round(error, 6) for level, error in sae(counted).items()}
+    held_out = counted.get("importance", pd.Series("1", counted.index)) == "0"
+    errors = sae(counted[~held_out]).round(6)
+    found = {f"SAE of {level}, %": error for level, error in errors.items()}
+    found |= {HELD_OUT[level]: error for level, error in sae(counted[held_out]).items()}
+    if case.truth is not None:  # to meet noisy controls is no merit, so the truth takes their place
+        true = recount(case, records, case.truth)
+        found = {what: sae(true.query(rows)).item() for what, rows in AGAINST_TRUTH.items()}
     if "households" in case.sample:
         totals = counted.query("level == 'households' and attribute == 'total'")
         found[TOTALS] = round(totals.miss.max(), 2)
@@ -84,9 +109,10 @@ def unfitted(case: Case, records: Records, out: Path) -> dict[str, float]:
 
 
 def run_ours(case: Case, trial: Trial, folder: Path, out: Path, runs: int) -> tuple[Records, Cost]:
-    """Run the command with its defaults, apart from the trial's bounds."""
+    """Run the command with its defaults, apart from the trial's bounds and flags."""
     shutil.rmtree(out, ignore_errors=True)
     command: list[str | Path] = [sys.executable, "-m", "synthdash", "fit", folder, "--out", out]
+    command += trial.flags
     if trial.bounds:
         command += ["--bounds", *map(str, trial.bounds), "--integerizer", "none"]
     cost = measure(command, out.with_suffix(".log"), runs)
@@ -117,10 +143,10 @@ def table(trial: Trial, ours: dict[str, float], theirs: dict[str, float]) -> pd.
     rows = {}
     for what, figure in ours.items():
         row = rows[what] = {"synthdash": shown(figure)}
-        ratio = theirs[what] / figure if theirs and figure else None
-        if theirs:
+        ratio = theirs[what] / figure if what in theirs and figure else None
+        if what in theirs:
             row["PopulationSim"] = shown(theirs[what])
-            compared = what in (SAE_HOUSEHOLDS, SAE_PERSONS, CPU, WALL, MEMORY)
+            compared = what.startswith("SAE") or what in (CPU, WALL, MEMORY)
             row["ratio"] = f"{ratio:.1f}" if compared and ratio is not None else ""
         row["target"] = row["verdict"] = ""
         if what in trial.targets:
@@ -131,11 +157,11 @@ def table(trial: Trial, ours: dict[str, float], theirs: dict[str, float]) -> pd.
             row["verdict"] = (
                 "no peer" if not ratio else "ok" if ratio >= trial.speedup else "MISSED"
             )
-    return pd.DataFrame.from_dict(rows, orient="index")
+    return pd.DataFrame.from_dict(rows, orient="index").fillna("")
 
 
-def compare(name: str, options: argparse.Namespace) -> None:
-    """Print one case's table."""
+def compare(name: str, options: argparse.Namespace, times: dict[str, float]) -> None:
+    """Print one case's table, and add our CPU time to `times`."""
     trial, folder, work = TRIALS[name], options.data / name, options.work.resolve() / name
     work.mkdir(parents=True, exist_ok=True)
     case, project = Case.load(folder), work / "populationsim"
@@ -158,7 +184,13 @@ def compare(name: str, options: argparse.Namespace) -> None:
     ours = figures(case, trial, records, cost)
     if UNNAMED in trial.targets:
         ours |= unfitted(case, records, work / "synthdash")
-    print(table(trial, ours, theirs).to_string(), flush=True)
+    times[name] = cost.cpu
+    if GROWTH in trial.targets and "metro_small" in times:
+        ours[GROWTH] = cost.cpu / times["metro_small"]
+    print(table(trial, ours, theirs).to_string())
+    check = [sys.executable, "-m", "synthdash", "check", str(folder)]
+    said = subprocess.run(check, capture_output=True, text=True, check=True).stdout
+    print("synthdash check:", *re.findall(r"It should take .*", said), flush=True)
 
 
 def main() -> None:
@@ -168,7 +200,7 @@ def main() -> None:
         "--peer",
         choices=("quick", "all", "none"),
         default="quick",
-        help="where PopulationSim runs anew; quick leaves out nantes_shaped, which needs 12 GiB",
+        help="where PopulationSim runs anew; quick leaves out nantes_shaped and metro",
     )
     parser.add_argument("--runs", type=int, default=3, help="how many runs each median is of")
     parser.add_argument(
@@ -188,9 +220,10 @@ def main() -> None:
         parser.error(f"no case is named {unknown[0]}; choose from {', '.join(TRIALS)}")
     if options.runs < 1:
         parser.error("--runs must be 1 or more")
+    times: dict[str, float] = {}
     for name in options.cases or TRIALS:
         if (options.data / name).is_dir():
-            compare(name, options)
+            compare(name, options, times)
         else:
             print(f"\n{name}: skipped, as {options.data} does not hold it. See --data.")
 

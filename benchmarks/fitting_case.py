@@ -23,20 +23,24 @@ def read_folder(folder: Path, *names: str) -> dict[str, pd.DataFrame]:
 
 @dataclass(frozen=True)
 class Case:
-    """The tables of one input folder. `zones` has a column per geography, finest first."""
+    """The tables of one input folder. `zones` has a column per geography, finest first.
+
+    `truth` has the exact counts of a generated case whose controls are estimates.
+    """
 
     controls: pd.DataFrame
     sample: dict[str, pd.DataFrame]
     zones: pd.DataFrame
+    truth: pd.DataFrame | None
 
     @classmethod
     def load(cls, folder: Path) -> "Case":
-        tables = read_folder(folder, "controls", "zones")
+        tables = read_folder(folder, "controls", "zones", "truth")
         controls = tables["controls"].astype({"count": float})
         flat = pd.DataFrame({controls.geography[0]: controls.zone.unique()})
-        return cls(
-            controls, read_folder(folder, "households", "persons"), tables.get("zones", flat)
-        )
+        truth = tables["truth"].astype({"count": float}) if "truth" in tables else None
+        sample = read_folder(folder, "households", "persons")
+        return cls(controls, sample, tables.get("zones", flat), truth)
 
     @property
     def finest(self) -> str:
@@ -72,11 +76,11 @@ def from_weights(case: Case, weights: pd.DataFrame) -> Records:
     }
 
 
-def recount(case: Case, records: Records) -> pd.DataFrame:
-    """The controls, each with its `miss`: how far the records are from its count."""
+def recount(case: Case, records: Records, counts: pd.DataFrame | None = None) -> pd.DataFrame:
+    """The controls, or other `counts`, each with its `miss`: how far the records are from its count."""
     zones = case.zones.set_index(case.finest, drop=False)
-    parts = []
-    for (geography, level, attribute), wanted in case.controls.groupby(["geography", *KEYS[2:4]]):
+    parts, counts = [], case.controls if counts is None else counts
+    for (geography, level, attribute), wanted in counts.groupby(["geography", *KEYS[2:4]]):
         columns = [] if attribute == "total" else attribute.split(":")
         cells = records[level].groupby([case.finest, *columns], as_index=False).weight.sum()
         zone = cells[case.finest].map(zones[geography])

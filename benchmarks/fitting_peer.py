@@ -103,7 +103,8 @@ def _attributes(case: Case, level: str) -> list[str]:
 def _settings(case: Case, tables: list[str], bounds: tuple[float, float] | None) -> dict[str, Any]:
     """The settings of PopulationSim's own examples, with numba and without their summaries."""
     seed = case.tied_to or _POOL
-    geographies = [_TOP, *([] if case.tied_to else [_POOL]), *reversed(case.zones.columns)]
+    geographies = [*([] if case.tied_to else [_POOL]), *reversed(case.zones.columns)]
+    geographies = [_TOP] * (geographies[0] == seed) + geographies
     inputs: dict[str, dict[str, Any]] = {
         name: {"tablename": name, "filename": f"{name}.csv"} for name in tables
     }

@@ -65,7 +65,7 @@ def _weights_bytes(partition: Partition) -> float:
 def _copies_bytes(partition: Partition) -> float:
     """Each copy takes a few numbers while its zone is drawn, and fewer while its block is held."""
     at_once = _largest_block(partition) if partition.caps else partition.size.max()
-    return float(56 * at_once + 24 * _largest_block(partition))
+    return float(36 * at_once + 16 * _largest_block(partition))
 
 
 def _largest_block(partition: Partition) -> float:

@@ -36,7 +36,7 @@ def test_a_cap_takes_from_the_less_important_control(name, alone, expected):
 
 
 def test_capped_weights_are_the_constrained_optimum():
-    tables = planted(4, records=30, blocks=2, size=300, depth=2, tied=True)
+    tables = planted(1, records=30, blocks=2, size=300, depth=2, tied=True)
     tables["controls"] = controls = tables["controls"].query("level == 'households'")
     problem = Problem(**tables, _recipe=Recipe(seed_bounds=True))
     sample, sizes = tables["households"], controls.query("attribute == 'total'")["count"].to_numpy()
