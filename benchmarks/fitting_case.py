@@ -77,7 +77,7 @@ def from_weights(case: Case, weights: pd.DataFrame) -> Records:
 
 
 def recount(case: Case, records: Records, counts: pd.DataFrame | None = None) -> pd.DataFrame:
-    """The controls, or other `counts`, each with its `miss`: how far the records are from its count."""
+    """The controls, or other `counts`, each with its `miss`: how far the records are from it."""
     zones = case.zones.set_index(case.finest, drop=False)
     parts, counts = [], case.controls if counts is None else counts
     for (geography, level, attribute), wanted in counts.groupby(["geography", *KEYS[2:4]]):
