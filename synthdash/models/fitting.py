@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from os import PathLike
+from threading import Lock
 from typing import Any, Self
 
 import pandas as pd
 import param
 
-from synthdash.core.checks import whole
+from synthdash.core.checks import choice, whole
 from synthdash.core.errors import InputError
 from synthdash.core.progress import Progress, part, silent
 from synthdash.core.spread import Spread, in_turn
@@ -22,14 +23,22 @@ from synthdash.io.output import Files
 from synthdash.io.populationsim.discovery import Paths, Selection
 from synthdash.models.base import Model, problem_parameter, seed_parameter
 from synthdash.running.run import Identity
-from synthdash.town import example_tables
+from synthdash.town import example_tables, survey_tables
+
+EXAMPLES = {"town": example_tables, "survey": survey_tables}
+"""Each example's name, with the function that generates its tables."""
+
+_generating = Lock()
+"""An example is known by its identity, so two threads must not each make one."""
 
 
 class ShareOrAuto(param.Number):
     """A number, or the word "auto"."""
 
+    WORD = "auto"
+
     def _validate(self, value: object) -> None:
-        if not (isinstance(value, str) and value == "auto"):
+        if not (isinstance(value, str) and value == self.WORD):
             super()._validate(value)
 
 
@@ -106,7 +115,7 @@ class FittingModel(Model):
     )
     trust = param.Number(
         TRUST,
-        bounds=(1e-3, 1e6),
+        bounds=(1e-3, 10**6),
         softbounds=(0.1, 1000),
         label="Trust in estimates (φ)",
         doc="How closely the fit follows the controls that have a margin of error. A low value "
@@ -127,9 +136,13 @@ class FittingModel(Model):
         super().__init__(problem=problem, **(self._adopted | params))
 
     @classmethod
-    def example(cls, **params: Any) -> Self:
-        """Open a generated town. Its truth is known, so what is not controlled is scored too."""
-        return cls(_town(), **params)
+    def example(cls, which: str = "town", **params: Any) -> Self:
+        """Open a generated town. Its truth is known, so what is not controlled is scored too.
+
+        "town" has a pooled sample and exact controls. "survey" is the same town with a thin sample
+        that is tied to its zones, and with estimates that have margins of error.
+        """
+        return cls(example_problem(which), **params)
 
     @classmethod
     def from_files(
@@ -327,9 +340,21 @@ class FittingModel(Model):
         return (problem, share, seed, bounds, importance, limit, options), weigh
 
 
+def example_problem(which: str) -> Problem:
+    """One of the `EXAMPLES`. Every caller gets the same object."""
+    tables = choice(EXAMPLES, which, "example")
+    with _generating:
+        return _generated(tables)
+
+
+def example_name(problem: Problem) -> str | None:
+    """The example that `problem` is, if any."""
+    return next((name for name in EXAMPLES if example_problem(name) is problem), None)
+
+
 @cache
-def _town() -> Problem:
-    return Problem(**example_tables())
+def _generated(tables: Callable[[], dict[str, Any]]) -> Problem:
+    return Problem(**tables())
 
 
 def _by_level(rows: dict[Any, pd.DataFrame], names: list[str]) -> pd.DataFrame:

@@ -77,4 +77,4 @@ def heat_map(
         )
 
     axes = (title, table.index.name, rows, table.columns.name, columns, span, len(layers))
-    return Chart(axes, layers, draw)
+    return Chart((*axes, list(details)), layers, draw)

@@ -89,9 +89,13 @@ def shown(value: Any) -> str:
     return f'"{text}"' if isinstance(value, str) else text
 
 
-def _number(name: str, value: Any, parameter: Any) -> float | None:
+def _number(name: str, value: Any, parameter: Any) -> float | str | None:
+    """A parameter that takes a word in place of a number names it as its `WORD`."""
     if parameter.allow_None and value in (None, NONE):
         return None
+    word = getattr(parameter, "WORD", "")
+    if word and value == word:
+        return word
     whole = isinstance(parameter, param.Integer)
     low, high = parameter.bounds or (None, None)
     high = LARGEST if high is None and whole else high
@@ -102,7 +106,7 @@ def _number(name: str, value: Any, parameter: Any) -> float | None:
     usable = usable and (low is None or value >= low) and (high is None or value <= high)
     if not usable or (whole and value % 1):
         span = "" if low is None else f" from {low:,}" + (f" to {high:,}" if high else " up")
-        otherwise = f', or "{NONE}"' * parameter.allow_None
+        otherwise = f', or "{NONE}"' * parameter.allow_None + f', or "{word}"' * bool(word)
         raise InputError(
             f"{name}: {shown(value)} will not do. Write a {'whole ' * whole}number{span}"
             f"{otherwise}."

@@ -1,4 +1,4 @@
-"""The example town, and the fitting problem that is made from it."""
+"""The example town, and the fitting problems that are made from it."""
 
 from functools import cache
 
@@ -6,7 +6,7 @@ import pandas as pd
 
 from synthdash.core.streams import stream
 from synthdash.town.generation import Town, generate_town
-from synthdash.town.publishing import draw_sample, tabulate
+from synthdash.town.publishing import draw_sample, estimate, tabulate
 
 _SEED = 0
 _SAMPLE_SIZE = 2000
@@ -33,6 +33,12 @@ _CONTROLS = (
     ("zone", "households", "cars", 0),
     ("zone", "persons", "education", 0),
 )
+
+_SURVEY_SAMPLE_SIZE, _SURVEY_RATE = 1200, 0.05
+_ESTIMATED = {"households": "tenure", "persons": "activity"}
+
+TRUE = "true_"
+"""Starts the name under which the survey example holds out an estimated table's true counts."""
 
 
 def example_town() -> Town:
@@ -61,6 +67,35 @@ def example_tables() -> dict[str, pd.DataFrame]:
     (['controls', 'households', 'persons', 'zones'], 2000, 36)
     """
     return {name: table.copy() for name, table in _tables().items()}
+
+
+def survey_tables() -> dict[str, pd.DataFrame]:
+    """As `example_tables`, with a thin sample that is tied to the zones, and with estimates.
+
+    Tenure and activity come from a survey of 5%, with margins of error. A zone has one control
+    for a category, so their true counts are held out as `true_tenure` and `true_activity`, which
+    are copies of those columns in the sample.
+
+    >>> tables = survey_tables()
+    >>> len(tables["households"]), sorted({*tables["controls"].dropna()["attribute"]})
+    (1200, ['activity', 'tenure'])
+    """
+    town, rng = example_town(), stream(_SEED, "survey")
+    households, persons = draw_sample(town, _SURVEY_SAMPLE_SIZE, rng)
+    households = town.households[["household_id", "zone"]].merge(households)
+    sample, counts = {"households": households, "persons": persons}, []
+    for geography, level, name, importance in _CONTROLS:
+        true = tabulate(town, geography, level, name).assign(importance=importance)
+        if name == _ESTIMATED[level]:
+            sample[level][TRUE + name] = sample[level][name]
+            counts.append(estimate(true, _SURVEY_RATE, rng))
+            true = true.assign(attribute=TRUE + name, importance=0)
+        counts.append(true)
+    return {
+        "controls": pd.concat(counts, ignore_index=True),
+        **{level: _as_text(records) for level, records in sample.items()},
+        "zones": town.zones[["zone", "district"]],
+    }
 
 
 @cache

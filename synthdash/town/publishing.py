@@ -8,6 +8,9 @@ from synthdash.town.generation import Town
 
 GEOGRAPHIES = ("zone", "district")
 
+_Z_90 = 1.645
+"""A margin of error at 90%, in standard errors."""
+
 
 def tabulate(town: Town, geography: str, level: str, attribute: str) -> pd.DataFrame:
     """The true counts of one attribute as rows of a controls table, zeros included.
@@ -45,6 +48,16 @@ def tabulate(town: Town, geography: str, level: str, attribute: str) -> pd.DataF
             "count": np.bincount(cell, minlength=len(places.categories) * len(categories)),
         }
     )
+
+
+def estimate(counts: pd.DataFrame, rate: float, rng: np.random.Generator) -> pd.DataFrame:
+    """True `counts` as a survey that reaches each unit with probability `rate` would give them.
+
+    The margin of error is at 90%. A count of 0 gets that of a single respondent.
+    """
+    found = rng.binomial(counts["count"], rate)
+    margin = _Z_90 * np.sqrt(np.maximum(found, 1) * (1 - rate)) / rate
+    return counts.assign(count=(found / rate).round().astype(int), margin_of_error=margin.round())
 
 
 def draw_sample(

@@ -16,6 +16,8 @@ from synthdash.models.fitting import FittingModel
 from synthdash.models.pairing import PairingModel
 
 _KINDS, _RECORDS = "pairs of a zone and a kind of record", "pairs of a record and a category"
+_BORROWED = "pairs of a record and a zone that borrows it"
+_VALIDATED = "combinations of a record, a category and a column to cross-validate"
 SIZES = {
     "households or persons": 500_000,
     "members in one household": 50,
@@ -25,6 +27,8 @@ SIZES = {
     "controls": 200_000,
     _KINDS: 10_000_000,
     _RECORDS: 20_000_000,
+    _BORROWED: 2_000_000,
+    _VALIDATED: 200_000_000,
     "pairs of a zone and a kind of person or household": 2_000_000,
     "known persons": 50_000,
     "published figures": 50_000,
@@ -56,6 +60,8 @@ def check(model: Model) -> None:
                 f"{most:,}. Lower it, or run synthdash on your own machine."
             )
     check_sizes(model)
+    if isinstance(model, FittingModel):
+        _refuse(_borrowing(model))
 
 
 def check_sizes(model: Model) -> None:
@@ -117,6 +123,16 @@ def _fitting(model: FittingModel) -> _Sizes:
     if members is not None and len(members):
         largest = members.groupby(sample.owner).size().max()
         yield "The sample", largest, "members in one household"
+
+
+def _borrowing(model: FittingModel) -> _Sizes:
+    """What borrowing adds. `_fitting` already counts every kind of record in every zone."""
+    coded, place = model.problem._coded, "Borrowing"
+    if model.borrow and (tier := coded.sample.tier) is not None:
+        yield place, len(coded.sample.prior) * len(coded.geography.labels[tier]), _BORROWED
+        if model.borrow == "auto":
+            columns = sum(table.shape[1] for table in coded.layout if table is not None)
+            yield place, coded.incidence.size * columns, _VALIDATED
 
 
 def _assembly(model: AssemblyModel) -> _Sizes:

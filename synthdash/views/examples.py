@@ -1,6 +1,6 @@
 """The example that each task's page opens on, and the parts that all visitors share."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields, is_dataclass
 from functools import cache
 from threading import RLock
@@ -13,10 +13,11 @@ from synthdash.models.assembly import AssemblyModel
 from synthdash.models.base import Model
 from synthdash.models.comparison import ComparisonModel
 from synthdash.models.enrichment import EXAMPLES, EnrichmentModel
-from synthdash.models.fitting import FittingModel
+from synthdash.models.fitting import EXAMPLES as FITTING_EXAMPLES
+from synthdash.models.fitting import FittingModel, example_problem
 from synthdash.models.pairing import PairingModel
 
-_EXAMPLES = {
+_EXAMPLES: dict[str, Callable[[], Model]] = {
     "fitting": FittingModel.example,
     "assembly": AssemblyModel.example,
     "enrichment": EnrichmentModel.example,
@@ -40,6 +41,7 @@ def shared_parts() -> list[object]:
     """Every example's problem, with the tables in it. The order is the same in any process."""
     examples: list[object] = [opening_model(route).param.values()["problem"] for route in ROUTES]
     with _loading:
+        examples += map(example_problem, FITTING_EXAMPLES)
         examples += [EnrichmentModel.example(name).problem for name in EXAMPLES]
         examples += [part for name in PAIRING_EXAMPLES for part in pairing_example(name)]
     return [*examples, *_inside(examples)]

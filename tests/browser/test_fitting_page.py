@@ -1,3 +1,4 @@
+import re
 import zipfile
 
 import pandas as pd
@@ -82,6 +83,15 @@ def test_the_town_fits_a_laptop_and_follows_the_sliders_and_a_click(page, server
     expect(page.get_by_label("Zone shown")).to_have_value("zone: Campus 3")
     expect_chart(page, "zone Campus 3")
 
+    page.get_by_role("button", name="Borrow from other zones").click()
+    expect(page.locator(".outcome")).to_contain_text("The error on what was held out goes from")
+    expect(page).to_have_url(re.compile("example=survey&borrow=auto"))
+    expect(sliders).to_have_count(7 + len(model.problem.attributes))
+    expect(page.locator("#sidebar").get_by_role("slider").last).to_be_in_viewport()
+    sliders.nth(4).press("End")
+    expect(page.get_by_role("checkbox").first).not_to_be_checked()
+    expect(page).to_have_url(re.compile("borrow=1"))
+
 
 def test_own_files_go_in_and_the_results_come_out(fitting):
     model = load(fitting, own_files())
@@ -118,6 +128,10 @@ def test_own_files_go_in_and_the_results_come_out(fitting):
     expect(fitting.get_by_role("row")).to_have_count(1 + len(model.compare()))
     fitting.get_by_role("slider").first.press("ArrowLeft")
     expect(fitting.get_by_text("The settings have changed")).to_be_visible()
+
+    wide = "zone,total,size_1,size_1_moe,size_2,size_2_moe\na,200,20,10,80,12\n"
+    load(fitting, {"controls.csv": wide, "households.csv": "household_id,size\n1,1\n2,2\n"})
+    expect(fitting.get_by_text("Trust in estimates")).to_be_visible()
 
 
 def test_markup_in_labels_stays_text(fitting):

@@ -19,7 +19,8 @@ from tests.scenario.cases import QUARTILES, contents, edit
 
 QUOTED = "rent\"\n'; raise SystemExit #"
 SETTINGS = {
-    "fit": {"fitter": "logit", "max_ratio": 20, "importance": {"persons.activity": 0}, "seed": 4},
+    "fit": {"fitter": "logit", "max_ratio": 20, "importance": {"persons.activity": 0}, "seed": 4}
+    | {"borrow": "auto", "trust": 3, "scaling": False},
     "assemble": {"inconsistency": 7.5, "seed": 2},
     "enrich": {"column": QUOTED, "held_out": ["D2", "D4"], "weight": "persons", "ceiling": 2e5},
     "pair": {"relax_pairing": 0.03, "size_a": 900, "size_b": 800, "solver": "min-error"},
@@ -28,7 +29,7 @@ SETTINGS = {
 
 
 def example(name):
-    model = KINDS[name].example(KINDS[name].examples[-1 if name == "pair" else 0])
+    model = KINDS[name].example(KINDS[name].examples[-1 if name in ("pair", "fit") else 0])
     model.param.update(SETTINGS[name])
     return model
 

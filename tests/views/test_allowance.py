@@ -17,7 +17,7 @@ from synthdash.io.source import Source
 from synthdash.views import allowance, dropper
 from synthdash.views.examples import ROUTES, opening_model
 from synthdash.views.sliders import Scale, log_slider, relaxation_slider
-from tests.views.test_fitting_view import cars, words
+from tests.views.test_fitting_view import cars, estimated, words
 
 
 @pytest.fixture
@@ -72,6 +72,19 @@ def test_a_few_rows_cannot_ask_for_a_huge_population(room):
     }
     with pytest.raises(InputError, match="households or persons"):
         allowance.check(sd.AssemblyModel(sd.assembly.Problem(tables)))
+
+
+def test_borrowing_is_limited_by_zones_times_records(room, monkeypatch):
+    allowance.check(sd.FittingModel.example("survey", borrow="auto"))
+    model = sd.FittingModel(estimated(zones=500, records=4001))
+    allowance.check(model)
+    for model.borrow in (0.05, "auto"):
+        with pytest.raises(InputError, match="Borrowing: 2,000,500 pairs of a record and a zone"):
+            allowance.check(model)
+    monkeypatch.setitem(allowance.SIZES, allowance._VALIDATED, 10)
+    allowance.check(sd.FittingModel(estimated(), borrow=0.5))
+    with pytest.raises(InputError, match="to cross-validate"):
+        allowance.check(sd.FittingModel(estimated(), borrow="auto"))
 
 
 def test_a_page_past_a_limit_keeps_its_result_and_solves_nothing_more(room):

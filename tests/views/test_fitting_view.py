@@ -31,6 +31,16 @@ def cars(counts):
     return Problem(pd.DataFrame(rows, columns=columns), sample)
 
 
+def estimated(zones=2, records=4):
+    """A sample tied to wards, whose estimates of 20 and 80 must be scaled to 200 households."""
+    cells = [("total", "", 200, None), ("car", "no", 20, 30), ("car", "yes", 80, 30)]
+    rows = [("ward", str(zone), "households", *cell) for zone in range(zones) for cell in cells]
+    columns = ["geography", "zone", "level", "attribute", "category", "count", "margin_of_error"]
+    ids = np.arange(records)
+    sample = {"household_id": ids, "ward": ids // 2 % zones, "car": np.where(ids % 2, "yes", "no")}
+    return Problem(pd.DataFrame(rows, columns=columns), pd.DataFrame(sample))
+
+
 def widget(view, label):
     found = [
         *view.controls.__panel__().select(pn.widgets.Widget),
@@ -67,6 +77,33 @@ def test_sliders_and_parameters_move_each_other():
     assert model.max_ratio == 2500
     model.problem = cars([(1, 2)])
     assert (car.value, model.importance) == (0, {})
+
+
+def test_borrowing_trust_and_scaling_show_where_they_apply():
+    model = sd.FittingModel(cars([(30, 10)]))
+    view = model.view()
+    share, auto, trust, scaling = (widget(view, w) for w in ("Share", "auto", "Trust", "Scale"))
+    borrowing = view.controls._borrowing.layout
+    assert not trust.visible and not borrowing.visible and "none scaled" in scaling.label
+    model.problem = estimated()
+    assert trust.visible and borrowing.visible and "none scaled" not in scaling.label
+    assert widget(view, "Example").value == "Your own data"
+    auto.value, trust.value = True, 0
+    assert (model.borrow, model.trust) == ("auto", 1)
+    share.value = 0.35
+    assert (model.borrow, auto.value) == (0.35, False)
+    model.borrow = "auto"
+    auto.value = False
+    assert model.borrow == 0.35
+
+    rows = scored(model.result.residuals)
+    assert (rows["residual"].abs() > 0.05 * rows["wanted"]).all()
+    open_tab(view, "Zones")
+    assert "margin of error: 0 of 6 controls" in words(view)
+    open_tab(view, "Metrics")
+    assert re.search(r"200\.0</td>\s*<td>400\.0</td>\s*<td>100\.0%", words(view))
+    scaling.value = False
+    assert "published" not in model.result.residuals and "none scaled" not in scaling.label
 
 
 @pytest.mark.parametrize(

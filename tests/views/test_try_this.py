@@ -1,6 +1,7 @@
 """Each explanation's figures, counted again from the population, and when explanations show."""
 
 import asyncio
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,10 @@ import pytest
 import synthdash as sd
 from synthdash.comparison.solve import compare
 from synthdash.lessons.village import village
-from synthdash.town import example_tables
+from synthdash.town import example_tables, example_town
 from synthdash.views.try_this import TRIALS, try_this
 from synthdash.views.try_this.trial import lookout
+from tests.views.test_fitting_view import estimated
 
 
 def tried(route, model):
@@ -35,7 +37,7 @@ def test_fitting():
             missed += (counts.reindex(wanted.index, fill_value=0) - wanted).abs().sum()
         return f"{missed / controls['count'].sum():.1%}"
 
-    small, drawn, bounded, early = tried("fitting", sd.FittingModel.example())
+    small, drawn, bounded, early = islice(tried("fitting", sd.FittingModel.example()), 4)
     assert small[0].households["source_id"].nunique() <= 60
     assert small[1] == (
         f"With at most 60 records to copy in a zone, the population misses the controls by "
@@ -48,6 +50,41 @@ def test_fitting():
     assert 0.4999 < ratios.min() < ratios.max() < 2.0001
     assert bounded[1].startswith(f"{((ratios < 0.5005) | (ratios > 1.998)).mean():.0%} of the")
     assert early[1].endswith(f"{early[0].history['sae'][2]:.1%} after pass 2.")
+
+
+def test_the_survey_trials_show_real_gains_and_can_be_undone():
+    model = sd.FittingModel.example(importance={"persons.activity": 10})
+    town, (bar,) = model.problem, try_this("fitting", model)
+    borrow, doubt = TRIALS["fitting"](town)[-2:]
+    bar._set(borrow.settings)
+    tied = sd.FittingModel.example("survey").result
+    before, after = (r.errors_by("level", held_out=True)["sae"] for r in (tied, model.result))
+    assert (after < 0.85 * before).all()
+    said = borrow.finding(model.result)
+    assert f"from {before['persons']:.1%} to {after['persons']:.1%} for persons" in said
+
+    def counts(made):
+        persons = made.persons.merge(made.households, on="household_id")
+        tables = {"tenure": made.households, "activity": persons}
+        return pd.concat(t[["zone", name]].astype(str).value_counts() for name, t in tables.items())
+
+    bar._set(doubt.settings)
+    true = counts(example_town())
+    error = counts(model.result).sub(true, fill_value=0).abs().sum() / true.sum()
+    assert error < 0.1
+    assert f"the population by {error:.1%}" in doubt.finding(model.result)
+
+    bar._set({"problem": town, "importance": {"persons.activity": 10}})
+    buttons = list(bar._buttons)
+
+    async def visit():
+        buttons[-1].clicks += 1
+        assert model.problem is tied.problem
+        bar._undo.clicks += 1
+
+    asyncio.run(visit())
+    assert (model.problem, model.importance) == (town, {"persons.activity": 10})
+    assert list(bar._buttons) == buttons
 
 
 def test_assembly():
@@ -129,6 +166,11 @@ def test_other_data_gets_the_trials_that_suit_it():
     assert "at most 1 record to copy" in small[1]
     assert "Hold an attribute out" in small[1]
     assert not any("nan" in said for _, said in others)
+    assert len(others) == 3
+    own = sd.FittingModel(estimated())
+    *_, borrowed, doubted = tried("fitting", own)
+    assert borrowed[0].problem is own.problem
+    assert doubted[1].startswith(f"{doubted[0].within_margins:.1%} of them are met")
 
 
 def test_an_explanation_waits_for_the_dashboards_result_and_goes_with_the_settings():

@@ -19,6 +19,7 @@ from synthdash.plots.chart import (
     steady_limit,
 )
 from synthdash.plots.errors import labelled_bars
+from synthdash.plots.fitting.estimates import given_columns
 
 MOST_POINTS = 5000
 """Points of one colour in a chart. Beyond it, the worst half is kept and the rest is thinned."""
@@ -66,7 +67,7 @@ def obtained_against_wanted(controls: pd.DataFrame, held_out: pd.DataFrame) -> C
             show_legend=True,
         )
 
-    return Chart((limit, list(points)), [diagonal, *points.values()], draw)
+    return Chart((limit, list(points), given_columns(rows)), [diagonal, *points.values()], draw)
 
 
 def bland_altman(rows: pd.DataFrame) -> Chart:
@@ -107,7 +108,8 @@ def bland_altman(rows: pd.DataFrame) -> Chart:
             legend_position="bottom_right",
         )
 
-    return Chart((right, top, list(points)), [*points.values(), limits, bias, caption], draw)
+    key = (right, top, list(points), given_columns(rows))
+    return Chart(key, [*points.values(), limits, bias, caption], draw)
 
 
 def _root(counts: pd.Series) -> pd.Series:
@@ -126,10 +128,11 @@ def _root_ticks(end: float) -> list[tuple[float, str]]:
 
 
 def _points(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    if "margin_of_error" in rows:
+        rows = rows.fillna({"margin_of_error": 0})
     groups = {name: rows[rows["level"] == name] for name in _COLOURS}
-    return {
-        name: _thinned(group)[["x", "y", *_HOVER]] for name, group in groups.items() if len(group)
-    }
+    columns = ["x", "y", *_HOVER, *given_columns(rows)]
+    return {name: _thinned(group)[columns] for name, group in groups.items() if len(group)}
 
 
 def _thinned(rows: pd.DataFrame) -> pd.DataFrame:
@@ -143,17 +146,23 @@ def _thinned(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.iloc[worst_first[np.r_[:half, others]]]
 
 
+def _tooltips(frame: pd.DataFrame) -> list[tuple[str, str]]:
+    numbers = [*_HOVER[3:], *given_columns(frame)]
+    return [
+        *((name, f"@{name}") for name in _HOVER[:3]),
+        *((name.replace("_", " "), f"@{name}{{0,0.[00]}}") for name in numbers),
+    ]
+
+
 def _point_layers(points: Mapping[str, pd.DataFrame]) -> list[hv.Element]:
-    tooltips = [(name, f"@{name}") for name in _HOVER[:3]]
-    tooltips += [(name, f"@{name}{{0,0.[00]}}") for name in _HOVER[3:]]
     return [
         layer(
-            hv.Points(frame, ["x", "y"], _HOVER, label=name),
+            hv.Points(frame, ["x", "y"], [*_HOVER, *given_columns(frame)], label=name),
             color=_COLOURS[name],
             size=4,
             alpha=0.6,
             line_color=None,
-            hover_tooltips=tooltips,
+            hover_tooltips=_tooltips(frame),
         )
         for name, frame in points.items()
     ]

@@ -7,6 +7,7 @@ import pandas as pd
 
 from synthdash.plots.bars import paired_bars
 from synthdash.plots.chart import Chart
+from synthdash.plots.fitting.estimates import given_columns, within_margin
 from synthdash.plots.heat_map import heat_map
 
 SPAN = 20
@@ -18,24 +19,30 @@ def miss(rows: pd.DataFrame) -> pd.Series:
     return 100 * rows["residual"] / rows["wanted"].clip(lower=1)
 
 
+def flagged(rows: pd.DataFrame, threshold: float) -> pd.Series:
+    """Whether each control is missed by over `threshold` %, and by more than its margin."""
+    return (miss(rows).abs().round(6) > threshold) & (within_margin(rows) != 1)
+
+
 def zone_map(rows: pd.DataFrame, zones: Sequence[str], threshold: float) -> Chart:
-    """One geography's controls by `zones`, with a cross on each miss of over `threshold` %."""
-    rows = rows.assign(control=control_names(rows), miss=miss(rows))
+    """One geography's controls by `zones`, with a cross on each miss that is `flagged`."""
+    rows = rows.assign(control=control_names(rows), miss=miss(rows), flag=flagged(rows, threshold))
+    rows = rows.fillna({"margin_of_error": 0})
     controls = pd.Index(rows["control"].unique(), name="control")
     shown = rows[rows["zone"].isin(zones)].set_index(["control", "zone"])
     columns = pd.Index(zones, name=rows["geography"].iloc[0])
     tables = {
         name: shown[name].unstack().reindex(index=controls, columns=columns)
-        for name in ("miss", "wanted", "obtained")
+        for name in ("miss", "flag", "wanted", "obtained", *given_columns(rows))
     }
-    misses = tables.pop("miss")
+    misses, flags = tables.pop("miss"), tables.pop("flag")
     return heat_map(
         misses,
         (-SPAN, SPAN),
         title="Miss on each control (%)",
         height=int(np.clip(130 + 15 * len(controls), 265, 720)),
-        details=tables,
-        marks=np.where(misses.abs().round(6) > threshold, "×", ""),
+        details={name.replace("_", " "): table for name, table in tables.items()},
+        marks=np.where(flags.eq(True), "×", ""),
         most=(40, 40),
     )
 

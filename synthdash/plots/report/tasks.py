@@ -31,6 +31,7 @@ class Contents(NamedTuple):
 def _fit(model: Any, result: Any) -> Contents:
     from synthdash.fitting.scored import scored
     from synthdash.plots import fitting as plots
+    from synthdash.plots.fitting.estimates import adjustments
 
     problem, rows = result.problem, result.residuals
     tables = {key: getattr(problem, key) for key in ("households", "persons", "controls", "zones")}
@@ -61,6 +62,8 @@ def _fit(model: Any, result: Any) -> Contents:
         "The worst zones": result.worst_zones().query("tae > 0"),
         "Effective sample size of the zones": sizes.rename_axis("measure"),
     }
+    if len(adjusted := adjustments(fitted, ["geography", "level", "attribute"])):
+        metrics["Scaled tables and estimates"] = adjusted
     return Contents("Fitting a sample to zone controls", inputs, metrics, charts)
 
 

@@ -6,13 +6,13 @@ from typing import Any, ClassVar
 from synthdash.fitting.settings import checked_bounds, scaled_importance
 from synthdash.io.fitting import problem_files
 from synthdash.io.output import Files, as_zip
-from synthdash.models.fitting import FittingModel
+from synthdash.models.fitting import EXAMPLES, FittingModel
 from synthdash.scenario.kinds.kind import Columns, Kind, Shape, in_folder
 
 
 class Fit(Kind):
     name, route, model = "fit", "fitting", FittingModel
-    examples = ("town",)
+    examples = tuple(EXAMPLES)
     inputs: ClassVar = {"files": Shape.FOLDER, "configs": Shape.TEXTS, "settings_file": Shape.TEXT}
     makes_population = True
 

@@ -30,7 +30,13 @@ class FittingView(ZonedDashboard[Result]):
             "Methods": lambda: Methods(model, self.refresh),
             "Seeds": lambda: Seeds(model, self.refresh),
         }
-        self._open_zoned(focus, Controls(model, focus.select), tabs, files.results, files.Inputs)
+        self._settings = Controls(model, focus.select)
+        self._open_zoned(focus, self._settings, tabs, files.results, files.Inputs)
+
+    def _follow(self, result: Result | None) -> None:
+        super()._follow(result)
+        if result is not None:
+            self._settings.follow(result)
 
     def _headline(self, result: Result) -> str:
         held_out = result.errors_by("level", held_out=True)["sae"]

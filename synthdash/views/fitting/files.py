@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 from synthdash.core.wording import counted, listing
+from synthdash.fitting.settings import TRUST
 from synthdash.io.export import FORMATS
 from synthdash.io.fitting import problem_files
 from synthdash.io.intake.fitting import Fit
 from synthdash.io.intake.uploads import Upload
 from synthdash.io.output import Files
-from synthdash.models.fitting import FittingModel
+from synthdash.models.fitting import EXAMPLES, FittingModel, example_name, example_problem
 from synthdash.views.export import ExportTab
 from synthdash.views.files import FileTab
 from synthdash.views.transfers import Download
@@ -19,7 +20,8 @@ from synthdash.views.zone_map import MapTab
 class Inputs(FileTab):
     """A sample and its controls."""
 
-    FRESH: ClassVar = {"sample_percent": 100}
+    FRESH: ClassVar = {"sample_percent": 100, "borrow": 0, "trust": TRUST}
+    EXAMPLES = tuple(EXAMPLES)
 
     def _describe(self) -> str:
         problem = self._model.problem
@@ -28,7 +30,10 @@ class Inputs(FileTab):
         return f"A sample of {sample}, and {counted(len(problem.controls), 'row')} of controls."
 
     def _templates(self) -> Files:
-        return problem_files(FittingModel.example().problem)
+        return problem_files(example_problem(example_name(self._model.problem) or self._example))
+
+    def _open_example(self) -> None:
+        self._use(example_problem(self._example))
 
     def _task(self, files: Sequence[Upload]) -> Fit:
         return Fit()

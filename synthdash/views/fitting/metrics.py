@@ -10,6 +10,7 @@ from synthdash.core.progress import Progress
 from synthdash.fitting import Result
 from synthdash.fitting.scored import scored
 from synthdash.metrics.errors import agreement
+from synthdash.plots.fitting.estimates import adjustments
 from synthdash.views import text
 from synthdash.views.fitting.focus import Focus
 from synthdash.views.layout import column, row
@@ -28,7 +29,9 @@ _NOTE = (
     "R² is the squared correlation of obtained with wanted. TAE is the sum of the misses, and SAE "
     "is that over the sum of what was wanted. SRMSE is the root mean square miss over the mean "
     "count. Bias is the mean miss; lower and upper are the Bland-Altman limits. "
-    "Totals are left out."
+    "Totals are left out. Where a table was scaled to its total, errors are measured from the "
+    "scaled counts. “Within margins” is the share of the estimates met within their margins of "
+    "error."
 )
 
 
@@ -57,6 +60,9 @@ class Metrics:
                 markup += text.paragraph(f"The worst {MOST_ROWS:,} of {len(errors):,}.")
                 errors = _worst(errors, MOST_ROWS)
             markup += _table(errors)
+            if len(adjusted := adjustments(rows, _GROUPS[group])):
+                markup += text.heading("Scaled tables and estimates")
+                markup += text.table(adjusted.reindex(errors.index).reset_index(), index=False)
             if group == "By level" and len(zones := _errors(rows, "By zone")) > 1:
                 worst = _worst(zones[zones["tae"] > 0], 10)
                 markup += text.heading("The worst zones")

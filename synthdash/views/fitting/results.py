@@ -40,7 +40,9 @@ class Overview:
         self._charts = [
             LiveChart(
                 "SAE is the sum of the misses over the sum of what was wanted, and the count "
-                "beside it is that sum of misses. Totals are left out. Below 0.01% there is no bar."
+                "beside it is that sum of misses. Totals are left out. Below 0.01% there is no "
+                "bar. Where a table was scaled to its total, the scaled count is wanted. An "
+                "estimate with a margin of error is not meant to be met exactly."
             ),
             LiveChart(
                 "These counts are known but were not fitted, so only the sample speaks for them. "

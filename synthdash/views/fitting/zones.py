@@ -14,7 +14,8 @@ from synthdash.core.wording import counted
 from synthdash.fitting import Result
 from synthdash.plots import fitting as plots
 from synthdash.plots.chart import Chart
-from synthdash.plots.fitting.zones import SPAN, miss
+from synthdash.plots.fitting.estimates import within_margin
+from synthdash.plots.fitting.zones import SPAN, flagged, miss
 from synthdash.views import text
 from synthdash.views.fitting.focus import Focus, within
 from synthdash.views.layout import column, kept, offer, row
@@ -47,7 +48,8 @@ class Zones:
             LiveChart(
                 "Obtained minus wanted, in % of what was wanted (of 1, where that is less). Blue "
                 f"is too many and red too few, darkest from {SPAN}%. A cross flags a miss over "
-                "the threshold, and grey is no control. Click a column to look into its zone.",
+                "the threshold and over any margin of error, and grey is no control. Click a "
+                "column to look into its zone.",
                 on_click=self._drill,
             ),
             LiveChart(
@@ -88,18 +90,18 @@ class Zones:
             plots.zone_bars(detail) if len(detail) else nothing,
         ]
         paint_charts = showing(self._charts, charts)
-        flagged = _flagged(rows[misses > threshold], rows, threshold)
+        count = _count(rows[flagged(rows, threshold)], rows, threshold)
 
         def paint() -> None:
             for select, choices in ((self._geography, geographies), (self._page, list(pages))):
                 offer(select, choices)
                 select.visible = len(choices) > 1
-            self._paint(paint_charts, [(geography, zone) for zone in zones], flagged)
+            self._paint(paint_charts, [(geography, zone) for zone in zones], count)
 
         return paint
 
-    def _paint(self, paint_charts: Paint, drawn: list[Place], flagged: str) -> None:
-        self._flagged.object, self._drawn = text.paragraph(flagged), drawn
+    def _paint(self, paint_charts: Paint, drawn: list[Place], count: str) -> None:
+        self._flagged.object, self._drawn = text.paragraph(count), drawn
         paint_charts()
 
     def _drill(self, x: float, _y: float) -> None:
@@ -107,7 +109,8 @@ class Zones:
             self._focus.choose(self._drawn[at])
 
 
-def _flagged(flagged: pd.DataFrame, rows: pd.DataFrame, threshold: float) -> str:
-    zones = f"{flagged['zone'].nunique():,} of {counted(rows['zone'].nunique(), 'zone')}"
-    controls = f"{len(flagged):,} of {counted(len(rows), 'control')}"
-    return f"Missed by over {threshold:g}%: {controls}, in {zones}."
+def _count(missed: pd.DataFrame, rows: pd.DataFrame, threshold: float) -> str:
+    zones = f"{missed['zone'].nunique():,} of {counted(rows['zone'].nunique(), 'zone')}"
+    controls = f"{len(missed):,} of {counted(len(rows), 'control')}"
+    margin = " and by more than any margin of error" * bool(within_margin(rows).notna().any())
+    return f"Missed by over {threshold:g}%{margin}: {controls}, in {zones}."

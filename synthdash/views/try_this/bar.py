@@ -33,6 +33,7 @@ class TrialBar(pn.viewable.Viewer):
         self._model, self._trials, self._gone = model, trials, departure()
         self._own: dict[str, Any] = {}
         self._applied: dict[str, Any] | None = None
+        self._offered: list[Trial] = []
         self._buttons: Any = pn.Row()
         self._undo = pn.widgets.Button(label="Undo", on_click=self._take_back, **_SMALL)
         self._words = text.pane(styles=_BOX, margin=(3, 10, 0, 10))
@@ -49,16 +50,26 @@ class TrialBar(pn.viewable.Viewer):
         return {k: v for k, v in self._model.param.values().items() if k not in ("name", "pinned")}
 
     def _offer(self, *_events: object) -> None:
+        if (trials := self._trials(self._model.problem)) == self._offered:
+            return  # new buttons would lose the keyboard's focus
+        self._offered = trials
         self._buttons.objects = [
             pn.widgets.Button(label=trial.label, on_click=partial(self._apply, trial), **_SMALL)
-            for trial in self._trials(self._model.problem)
+            for trial in trials
         ]
+
+    def _set(self, settings: dict[str, Any]) -> None:
+        """A new problem resets some settings, so those that come with it are set once more."""
+        others = {name: value for name, value in settings.items() if name != "problem"}
+        if settings.get("problem", self._model.problem) is not self._model.problem:
+            self._model.param.update(settings)
+        self._model.param.update(others)
 
     def _apply(self, trial: Trial, _event: object) -> None:
         earlier = self._own if self._applied is not None else {}
         self._own = {name: getattr(self._model, name) for name in trial.settings} | earlier
         self._applied = None
-        self._model.param.update(earlier | trial.settings)
+        self._set(earlier | trial.settings)
         self._applied = applied = self._settings()
         self._show(trial)
         pn.state.execute(partial(self._explain, trial, applied, lookout(self._model)))
@@ -86,7 +97,7 @@ class TrialBar(pn.viewable.Viewer):
         if self._applied is not None:
             self._applied = None
             self._show(None)
-            self._model.param.update(self._own)
+            self._set(self._own)
 
     def _follow(self, *_events: object) -> None:
         if self._applied is not None and self._applied != self._settings():
