@@ -14,6 +14,12 @@ from synthdash.core.wording import quoted
 LARGEST = 1e12
 """No count, weight or importance is larger."""
 
+Z_90 = 1.645
+"""A margin of error at 90%, in standard errors, as the US Census Bureau rounds it."""
+
+UNCERTAINTIES = {"margin_of_error": 1.0, "moe": 1.0, "standard_error": Z_90, "se": Z_90}
+"""The columns that say how far a control may give, and what turns each into a margin."""
+
 
 class Input(NamedTuple):
     """An input table, with the name that messages give it."""

@@ -84,6 +84,11 @@ class Block:
         shares = self.shares * np.exp(np.clip(exponents, -30, 30))
         return self.trim(shares[self.region] * self.size[:, None])
 
+    @property
+    def has_total(self) -> BoolArray:
+        """The zones whose size always holds."""
+        return np.append(self.goals.rank == 0, False)[self.slots[:, 0]]
+
     @cached_property
     def scored(self) -> BoolArray:
         """The controls that count towards the SAE: all but the totals."""
@@ -124,7 +129,7 @@ class Block:
 
     def with_totals(self, weights: FloatArray) -> FloatArray:
         """Scale each zone to its total. Within bounds, mix in the bound that lies on that side."""
-        (low, high), prior, exact = self.bounds, self.prior, self.slots[:, 0] >= 0
+        (low, high), prior, exact = self.bounds, self.prior, self.has_total
         weights = np.where(np.abs(weights) < 1e-11 * prior, low * prior, weights)
         if self.caps is not None and weights.min() >= 0:
             weights = _within_caps(weights, prior, exact, self.caps)

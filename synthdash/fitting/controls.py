@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from synthdash.core.arrays import FloatArray, IntArray
-from synthdash.core.columns import Input
+from synthdash.core.columns import UNCERTAINTIES, Z_90, Input
 from synthdash.core.errors import InputError
 from synthdash.core.labels import as_label, find_column, natural
 from synthdash.fitting import limits
@@ -14,12 +14,6 @@ from synthdash.fitting.geography import Geography, locate
 
 LEVELS = ("households", "persons")
 KEYS = ["geography", "zone", "level", "attribute", "category"]
-
-Z_90 = 1.645
-"""A margin of error at 90%, in standard errors, as the US Census Bureau rounds it."""
-
-UNCERTAINTIES = {"margin_of_error": 1.0, "moe": 1.0, "standard_error": Z_90, "se": Z_90}
-"""The columns that say how far a control may give, and what turns each into a margin."""
 
 
 class Category(NamedTuple):

@@ -159,19 +159,20 @@ class LoopRounds(Rounds):
         goals, free, best = self._goals, self.free, None
         multipliers, penalty = np.zeros(len(goals.wanted)), Penalty(goals.wanted, 0 * goals.ridge)
 
-        def worst(point: Point) -> float:
-            return float(np.abs(point.gradient / goals.scale)[free].max())
+        def missed(point: Point) -> float:
+            return float(np.abs(point.gradient[free]).sum())
 
         for _ in range(_LOOP_ROUNDS):
             found = self._round(self._work, partial(self._task, multipliers, False))
             point = self._gathered(found, multipliers, penalty)
-            if best is not None and worst(point) > 0.9 * worst(best):
+            if best is not None and missed(point) > 0.99 * missed(best):
                 return
             yield (best := point)
-            if worst(best) < 5e-5:
+            if (np.abs(point.gradient) < 5e-5 * goals.scale)[free].all():
                 return
-            move = self.newton_move(point, 1e-3 * goals.scale)
-            multipliers = multipliers + move / max(np.abs(move).max(), 1)
+            # The gradient in the ridge keeps a control that cannot be met from taking a long step.
+            ridge = 1e-3 * goals.scale + np.abs(point.gradient)
+            multipliers = multipliers + self.newton_move(point, ridge)
 
     def weights(self, point: Point) -> Sequence[Arrays]:
         """Each block's weights at a point."""

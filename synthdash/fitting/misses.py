@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from synthdash.core.arrays import BoolArray, FloatArray
+from synthdash.core.labels import as_label, find_column
 from synthdash.core.wording import counted, figure, listing, quoted
+from synthdash.fitting.copying import Copies
 from synthdash.fitting.totals import ZONE, attribute_sums, zone_totals
 from synthdash.fitting.weighting import Weighting
 
@@ -40,6 +42,14 @@ def explain(weighting: Weighting, fitted: FloatArray) -> list[str]:
             f"the fit reached its iteration limit in {counted(stopped, 'zone')}. "
             "More iterations may fit them better."
         )
+    unmoved = (run for run in weighting.fitted.runs if (run.history == run.history[0]).all())
+    if idle := sum(
+        len(run.zones) for run in unmoved if unmet[run.zones].any() and run.history[0, 0]
+    ):
+        notes.append(
+            f"in {counted(idle, 'zone')}, no iteration came closer to the controls than the "
+            "sample's own weights, so those were kept."
+        )
     return [f"{coded.source}: {note}" for note in notes]
 
 
@@ -65,7 +75,7 @@ def _on_caps(weighting: Weighting) -> list[str]:
         return []
     return [
         f"the controls pull {counted(weighting.pool.sizes[held].sum(), 'record')} beyond the "
-        "expansion factors or absolute bounds, which hold. Wider ones may miss less."
+        "expansion factors or absolute bounds, which the weights keep. Wider ones may miss less."
     ]
 
 
@@ -134,6 +144,30 @@ def _resized(weighting: Weighting, disagreement: pd.Series) -> list[str]:
         f"to miss less, the fit changed the number of persons in {counted(len(moved), 'zone')}: "
         f"{listing(sorted(moved, key=lambda name: -abs(moved[name])))}. "
         'To keep that number, give each zone a "total" control.'
+    ]
+
+
+def copies_out_of_bounds(
+    weighting: Weighting, copies: Copies, bounds: tuple[float, float]
+) -> list[str]:
+    """Report the records whose number of copies passes a project's absolute bounds."""
+    if bounds == (0, np.inf):
+        return []
+    sample, kept = weighting.coded.sample, weighting.coded.kept
+    counts = np.zeros(len(sample.prior), dtype=np.int64)
+    for records in copies.records:
+        counts += np.bincount(records, minlength=len(counts))
+    if kept and (column := find_column(kept.units, "source_id")):
+        earlier = kept.units[column].map(as_label).value_counts()
+        counts += earlier.reindex(sample.ids.map(as_label), fill_value=0).to_numpy()
+    used = np.unique(weighting.pool.records[(weighting.by_cell > 0).repeat(weighting.pool.sizes)])
+    counts = counts[used]
+    if not (outside := (counts < np.floor(bounds[0])) | (counts > np.ceil(bounds[1]))).any():
+        return []
+    return [
+        f"The copies of {counted(outside.sum(), 'record')} lie outside the absolute bounds "
+        f"{bounds[0]:g} and {bounds[1]:g}: they number {counts.min():,} to {counts.max():,}. Only "
+        'the integerizer "balanced" keeps the bounds, and only for new copies in one seed zone.'
     ]
 
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from synthdash.core.arrays import FloatArray, IntArray
+from synthdash.core.columns import Z_90
 from synthdash.fitting import grouping, limits
 from synthdash.fitting.block import Block, Caps, add_up
-from synthdash.fitting.controls import Z_90
 from synthdash.fitting.goals import Goals
 from synthdash.fitting.members import Members
 from synthdash.fitting.newton import Tiers
@@ -41,7 +41,7 @@ class Targets(NamedTuple):
         columns = np.union1d([0], controls.category[importance > 0])
         numbers = np.where(importance > 0, np.arange(len(importance)), -1)
         slots = np.append(numbers, -1)[coded.slots[:, columns]]
-        slots[:, 0] = np.where(sizes.exact, len(importance) + np.arange(zones), -1)
+        slots[:, 0] = np.where(sizes.exact, len(importance) + np.arange(zones), slots[:, 0])
         margin = controls.margins
         error = np.where((importance > 0) & ~sizes.hard, np.nan_to_num(margin) / Z_90, 0)
         precedence = np.select([sizes.hard, margin == 0], [_WIDER_TOTAL, _EXACT], _ORDINARY)

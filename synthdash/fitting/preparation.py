@@ -58,12 +58,12 @@ def prepare(
 ) -> Prepared:
     """Scale the tables, pool the sample, size the zones and group them. The settings are valid."""
     coded, recipe = problem._coded, problem._recipe
-    importance = fitted = scaled_importance(problem, factors or {})
+    importance = scaled_importance(problem, factors or {})
     if scaling:
         coded, only_zeros = scale_tables(coded, importance, notes)
-        fitted = np.where(only_zeros, 0, importance)
-    notes += [f"{coded.source}: {note}" for note in disagreements(coded, fitted)]
-    left, fitted = _remainder(coded, fitted)
+        importance = np.where(only_zeros, 0, importance)
+    notes += [f"{coded.source}: {note}" for note in disagreements(coded, importance)]
+    left, fitted = _remainder(coded, importance)
     pool = Pool(coded, borrowed_shares(coded, borrow, notes))
     sizes, seed_bounds = zone_sizes(left, pool, fitted, notes), None
     if recipe.absolute_bounds != _NO_BOUNDS or (recipe.seed_bounds and bounds != _NO_BOUNDS):

@@ -13,7 +13,7 @@ from synthdash.core.wording import counted, listing
 from synthdash.fitting import diagnostics, population
 from synthdash.fitting.controls import KEYS
 from synthdash.fitting.copying import Copies
-from synthdash.fitting.misses import explain
+from synthdash.fitting.misses import copies_out_of_bounds, explain
 from synthdash.fitting.problem import Problem
 from synthdash.fitting.scored import scored
 from synthdash.fitting.weighting import Weighting
@@ -68,6 +68,9 @@ class Result:
     def warnings(self) -> tuple[str, ...]:
         """What disagrees in the input, what was left out, and what the weights could not meet."""
         misses = [] if self.converged else explain(self._weighting, self._fitted)
+        if self._copies is not None:
+            bounds = self.problem._recipe.absolute_bounds
+            misses += copies_out_of_bounds(self._weighting, self._copies, bounds)
         return (*self._notes, *misses)
 
     @cached_property
@@ -165,7 +168,13 @@ class Result:
         if self.converged:
             return f"{made} meet every control.{margins}"
         controls = counted(int(np.count_nonzero(self._weighting.importance)), "control")
-        errors = listing(f"{sae:.3%} for {level}" for level, sae in self.errors["sae"].items())
+        rows = scored(self.residuals)
+        if within is not None:  # an estimate is not meant to be met exactly
+            rows = rows[~(rows["margin_of_error"] > 0)]
+        sums = rows.assign(residual=rows["residual"].abs()).groupby("level")[["residual", "wanted"]]
+        saes = (sums.sum()["residual"] / sums.sum()["wanted"]).fillna(0)
+        errors = listing(f"{sae:.3%} for {level}" for level, sae in saes.items())
+        errors += ", estimates apart" * bool(errors and within is not None)
         missed = f"miss {self._missed.sum():,} of {controls}" + f": SAE {errors}" * bool(errors)
         return f"{made} {missed}.{margins}"
 

@@ -79,7 +79,7 @@ def repeat(block: Block, one_pass: Callable[[FloatArray], FloatArray]) -> Iterat
     A loop can run away on controls that disagree. So each pass yields the best weights so far:
     those with the lowest δ once the zones are scaled to their totals, as they are in the end.
     """
-    exact, scale = block.slots[:, :1] >= 0, np.maximum(block.wanted, 1)
+    exact, scale = block.has_total[:, None], np.maximum(block.wanted, 1)
 
     def delta(obtained: FloatArray) -> float:
         """The mean relative miss. Counts under 1 are taken as 1, so that zeros do not swamp it."""

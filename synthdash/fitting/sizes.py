@@ -31,7 +31,8 @@ def zone_sizes(coded: Coded, pool: Pool, importance: FloatArray, notes: list[str
     """Take each zone's total, or estimate it from its other controls, or from its parents'.
 
     Households are held to the sum of a complete attribute where no total is given. Persons alone
-    are not: their number is whatever misses the controls least.
+    are not: their number is whatever misses the controls least. A total that is an estimate is
+    fitted like any other.
     """
     geography, controls, unit = coded.geography, coded.controls, coded.sample.unit
     totals = zone_totals(attribute_sums(controls, coded.sampled, importance))
@@ -46,7 +47,7 @@ def zone_sizes(coded: Coded, pool: Pool, importance: FloatArray, notes: list[str
     for tier, (labels, within) in enumerate(zip(geography.labels, geography.within, strict=True)):
         known, total = totals[totals["tier"] == tier], np.full(len(labels), np.nan)
         own = known[known["level"] == unit]
-        held = own[own["stated"] | (unit == "households")]
+        held = own[(own["stated"] | (unit == "households")) & ~own["estimated"]]
         total[held["at"]] = held["wanted"]
         if coded.kept and not tier:
             total[~coded.kept.chosen] = 0
@@ -64,7 +65,7 @@ def zone_sizes(coded: Coded, pool: Pool, importance: FloatArray, notes: list[str
         if tier:
             spare = total - np.bincount(within, np.nan_to_num(stated[0]))
             free = (np.bincount(within, np.isnan(stated[0])) > 0) & (spare > 0)
-            given = rows & is_total[controls.category]
+            given = rows & is_total[controls.category] & ~(controls.margins > 0)
             hard[given] = free[controls.zone[given]]
             differs = np.abs(total - np.bincount(within, stated[0])) > 1e-6
             overruled[given] = differs[controls.zone[given]]

@@ -60,11 +60,13 @@ def fit(
     notes = list(problem._coded.warnings)
     with one_thread():
         prepared = prepare(problem, notes, checked_bounds(bounds), *settings)
-        coded, sizes, scaled, in_zone, seed_bounds, partition = prepared
+        sizes, seed_bounds, partition = prepared.sizes, prepared.seed_bounds, prepared.partition
 
         def weigh(name: str, blocks: Partition, progress: Progress) -> Weighting:
             fitted = run_all(name, method, blocks, limit, _spread, progress)
-            return Weighting(coded, sizes, scaled, in_zone, blocks, fitted)
+            return Weighting(
+                prepared.coded, sizes, prepared.importance, prepared.bounds, blocks, fitted
+            )
 
         weighting = weigh("weights", partition, part(progress, 0, 0.5 if seed_bounds else 1))
         # Caps tie a seed zone's blocks together, so they are added only if they may bind.
@@ -72,7 +74,7 @@ def fit(
             capped = prepared.capped(weighting.counts, notes)
             weighting = weigh("capped weights", capped, part(progress, 0.5, 1))
         counts = weighting.obtained(weighting.counts)
-    if fitter == "logit" and in_zone[1] == np.inf:
+    if fitter == "logit" and prepared.bounds[1] == np.inf:
         notes.append(f"logit needs an upper bound on weights, and used {LOGIT_CEILING:,}.")
     if not isinstance(method, Calibration) and partition.targets.goals.estimated.any():
         notes.append(f"{fitter} takes no account of margins of error. entropy does.")

@@ -44,7 +44,8 @@ def scale_tables(coded: Coded, importance: FloatArray, notes: list[str]) -> Scal
     if empty.any():
         notes.append(
             f"{coded.source}: {counted(empty.sum(), 'table')} with only zeros, in zones whose "
-            f"total is not 0, gave no shares to fit: {listing(_names(tables[empty], coded))}."
+            f"total is not 0, gave no shares to fit, and got an importance of 0: "
+            f"{listing(_names(tables[empty], coded))}."
         )
     return Scaled(coded._replace(controls=controls._replace(table=table)), only_zeros)
 
@@ -53,27 +54,26 @@ def _totals(sums: pd.DataFrame, coded: Coded) -> FloatArray:
     """For each row of `sums`, the new units or members of its zone, or NaN if that is open."""
     sums = sums.assign(wanted=np.maximum(sums["wanted"] - sums["kept"], 0))
     known, found = zone_totals(sums), np.full(len(sums), np.nan)
-    exact = zone_totals(sums[sums["margin"] == 0])
     for level in sums["level"].unique():
-        totals = _level_totals(known[known["level"] == level], exact, level, coded)
+        totals = _level_totals(known[known["level"] == level], level, coded)
         for tier, total in enumerate(totals):
             rows = ((sums["level"] == level) & (sums["tier"] == tier)).to_numpy()
             found[rows] = total[sums["at"].to_numpy()[rows]]
     return found
 
 
-def _level_totals(
-    known: pd.DataFrame, exact: pd.DataFrame, level: str, coded: Coded
-) -> list[FloatArray]:
+def _level_totals(known: pd.DataFrame, level: str, coded: Coded) -> list[FloatArray]:
     """Each geography's totals of one level.
 
-    A total is firm if it is stated, or the zones inside all have firm ones. Zones with no firm
-    total share what their parent has left, in proportion to the sums of their own tables.
+    A total is firm if it is stated or exact and is no estimate, or if the zones inside all have
+    firm ones. Zones with no firm total share what their parent has left, in proportion to their
+    own totals. Tables of persons that only disagree with each other have no total to be scaled to.
     """
     geography, is_unit = coded.geography, level == coded.sample.unit
     parents = [geography.parents(tier) for tier in range(len(geography.names) - 1)]
     firm: list[FloatArray] = []
     guessed: list[FloatArray] = []
+    fallback: list[FloatArray] = []
 
     def by_zone(rows: pd.DataFrame, tier: int) -> FloatArray:
         values, rows = np.full(len(geography.labels[tier]), np.nan), rows[rows["tier"] == tier]
@@ -85,15 +85,18 @@ def _level_totals(
         is_new = coded.kept.chosen if coded.kept and not tier else True
         return np.bincount(parents[tier], np.where(is_new, values, 0)).astype(float)
 
+    is_firm = (known["stated"] | known["exact"]) & ~known["estimated"]
+    is_target = is_firm | known["estimated"] | (is_unit and level == "households")
     for tier in range(len(geography.names)):
-        stated, own = by_zone(known[known["stated"]], tier), by_zone(known, tier)
-        if tier or not is_unit:  # a total that is an estimate yields to an exact table
-            stated = _first(by_zone(exact[exact["level"] == level], tier), stated) + 0 * stated
-        inside = summed(firm[-1], tier - 1) if tier else stated
-        firm.append(_first(inside, stated) if is_unit else _first(stated, inside))
-        guessed.append(_first(firm[-1], summed(guessed[-1], tier - 1) if tier else own, own))
-    # Only households are held to the sum of a table when no total is stated.
-    fallback = guessed if is_unit and level == "households" else firm
+        own_firm, own, target = (
+            by_zone(x, tier) for x in (known[is_firm], known, known[is_target])
+        )
+        inside = summed(firm[-1], tier - 1) if tier else own_firm
+        firm.append(_first(inside, own_firm) if is_unit else _first(own_firm, inside))
+        inside = summed(guessed[-1], tier - 1) if tier else own_firm
+        best = _first(firm[-1], inside)
+        guessed.append(_first(best, own))
+        fallback.append(_first(best, target))
     totals = [fallback[-1]]
     for tier in reversed(range(len(parents))):
         taken = summed(np.nan_to_num(firm[tier]), tier)

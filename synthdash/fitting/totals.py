@@ -19,31 +19,44 @@ def attribute_sums(
 
     `sampled` is the share of its level's records that each category counts, or NaN for one that
     adds up numbers, and so says nothing of a zone's size. `kept` is what an earlier population
-    counts towards each control. A `margin` is 0 if the whole attribute is exact.
+    counts towards each control. The `variance` of a sum is in squared margins of error, and is
+    infinite if some category has no margin.
     """
     rows = controls.located.assign(
         importance=importance,
         share=sampled[controls.category],
         kept=0.0 if kept is None else kept,
-        margin=np.nan_to_num(controls.margins, nan=np.inf),
+        variance=np.nan_to_num(controls.margins**2, nan=np.inf),
     )
     rows["stated"] = rows["category"] == ""
     sums = (
         rows[(importance > 0) & rows["share"].notna()]
         .groupby([*ZONE, "attribute", "stated"], sort=False)
-        .agg({"wanted": "sum", "share": "sum", "kept": "sum", "importance": "max", "margin": "max"})
+        .agg(dict.fromkeys(["wanted", "share", "kept", "variance"], "sum") | {"importance": "max"})
         .reset_index()
     )
     return sums.assign(complete=sums["share"] > 1 - 1e-12)
 
 
 def zone_totals(sums: pd.DataFrame) -> pd.DataFrame:
-    """A zone's `total` row, or else the median sum of its most important complete attributes."""
+    """Each zone's best total of each level, and whether it is `stated`, `exact` or `estimated`.
+
+    It is the `total` row, unless that is an estimate and a complete table is more precise. With
+    no such row it is the median sum of the most precise, and then most important, tables.
+    """
     sums = sums[sums["complete"]]
-    rank = sums["importance"].mask(sums["stated"], np.inf)
-    best = sums[rank == rank.groupby([sums[key] for key in ZONE]).transform("max")]
-    zones = best.groupby([*ZONE, "stated"])["wanted"]
-    return zones.quantile(0.5, interpolation="lower").reset_index()
+    zones, stated, variance = [sums[key] for key in ZONE], sums["stated"], sums["variance"]
+    plain, estimated = np.isinf(variance), (variance > 0) & np.isfinite(variance)
+    order = np.select(
+        [stated & ~estimated, variance == 0, plain & ~stated.groupby(zones).transform("any")],
+        [-3, -2, -1],
+        variance * np.where(stated, 1 - 1e-9, 1),
+    )
+    best = sums.assign(exact=variance == 0, estimated=estimated)
+    best = best[order == pd.Series(order, sums.index).groupby(zones).transform("min")]
+    best = best[best["importance"] == best.groupby(ZONE)["importance"].transform("max")]
+    found = best.groupby([*ZONE, "stated", "exact", "estimated"])["wanted"]
+    return found.quantile(0.5, interpolation="lower").reset_index()
 
 
 def disagreements(coded: Coded, importance: FloatArray) -> list[str]:

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from synthdash.core.columns import Input
+from synthdash.core.columns import UNCERTAINTIES, Input
 from synthdash.core.errors import InputError
 from synthdash.core.labels import find_column
 from synthdash.core.wording import quoted
-from synthdash.fitting.controls import KEYS, UNCERTAINTIES
+from synthdash.fitting.controls import KEYS
 from synthdash.io.frames import with_numbers
 from synthdash.io.source import Readable
 from synthdash.io.tables import Table, read_table

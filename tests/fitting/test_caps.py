@@ -98,3 +98,20 @@ def test_caps_under_a_wider_control():
     misses = recount(tables["controls"], result.households, result.persons)
     assert (misses - tables["controls"]["count"]).abs().max() <= 1
     assert result.households["source_id"].value_counts().max() <= np.ceil(ceiling)
+
+
+def test_copies_that_pass_an_absolute_bound_are_said():
+    result = fit(project(("total", "", 4), ("alone", "y", 3), zones=50, absolute=(0, 75)))
+    for name in ("balanced", "pp"):
+        runs = [populate(result, name, seed) for seed in range(6)]
+        passed = [run.households["source_id"].value_counts().max() > 75 for run in runs]
+        assert passed == [any("outside the absolute" in n for n in run.warnings) for run in runs]
+        assert any(passed) == (name == "pp")
+
+
+def test_absolute_bounds_hold_over_all_the_zones_that_borrow_a_record():
+    tables = planted(2, records=60, blocks=4, size=300, depth=2, tied=True)
+    ceiling = 0.8 * by_record(fit(Problem(**tables), borrow=0.5)).max()
+    problem = Problem(**tables, _recipe=Recipe(absolute_bounds=(2, ceiling)))
+    weights = by_record(fit(problem, borrow=0.5))
+    assert 2 - 1e-6 <= weights.min() < weights.max() <= ceiling + 1e-6

@@ -95,6 +95,8 @@ def margins_read(**files):
         ("zone,households,car_yes,car_yes_moe\nA,200,110,30\n", [-1, 30]),
         ("zone;households;car=yes;Margin of error car=yes\nA;200;110;2,5\n", [-1, 2.5]),
         ("zone,households,households_se,car_yes,car_yes standard_error\nA,9,0,4,2\n", [0, 3.29]),
+        ("zone,households,households_moe,car_yes,car_yes_moe\nA,9,*****,4,±3\n", [0, 3]),
+        ("zone,households,households_moe,car_yes,moe\nA,9,-555555555,4,**\n", [0, -1]),
         ("zone,households,car_yes,margin_of_error\nA,200,110,7\n", [7, 7]),
         ("zone,households,car_yes,car_yes_moe\nA,200,110,\nB,9,4,1\n", [-1, -1, -1, 1]),
         (

@@ -1,11 +1,12 @@
 """Blocks that share controls give what one block of all the zones gives."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from synthdash import FittingModel
 from synthdash.fitting import Problem, fit, grouping, populate
-from tests.fitting.cases import conflicting, planted, recount, weighted
+from tests.fitting.cases import COLUMNS, conflicting, planted, recount, weighted
 from tests.running.cases import interrupt, written
 
 
@@ -81,3 +82,12 @@ def test_workers_and_a_resumed_run_give_the_same_bytes(split, tmp_path, capsys):
     interrupt(FittingModel(problem), tmp_path / "cut", 0.2)
     assert written(FittingModel(problem), tmp_path / "cut") == expected
     assert "resuming an interrupted run" in capsys.readouterr().err
+
+
+def test_a_loop_meets_the_shared_controls_beside_one_that_it_cannot(split):
+    split(100)
+    tables = planted(1, records=240, size=300, tied=True)
+    absent = pd.DataFrame([("city", "X", "households", "garden", "roof", 500)], columns=COLUMNS)
+    tables["controls"] = pd.concat([tables["controls"], absent], ignore_index=True)
+    rows = fit(Problem(**tables), "ipu").residuals.query("attribute == 'job'")
+    np.testing.assert_allclose(rows["fitted"], rows["wanted"], rtol=1e-3)

@@ -65,7 +65,7 @@ def test_leeds_names_the_wards_that_cannot_be_fitted():
     result, errors = population_sae("leeds")
     assert errors["persons"] <= 0.005
     assert any("in 3 zones (ward 84, ward 82 and ward 7)" in note for note in result.warnings)
-    assert any("number of persons in 3 zones: ward 84 (+3,677)" in n for n in result.warnings)
+    assert any("number of persons in 3 zones: ward 84 (+3,491)" in n for n in result.warnings)
     assert any("disagree between attributes in 72 zones, by up to 3" in n for n in result.warnings)
 
 

@@ -83,6 +83,7 @@ def test_a_table_of_zeros_leaves_the_shares_to_the_sample():
     result = solve(controls_of(("total", "", 100), *cars(0, 0)))
     assert counts(result) == {"no": 75, "yes": 25}
     assert "only zeros" in result.warnings[0]
+    assert result.converged
 
 
 def test_without_scaling_the_published_figures_are_missed():
@@ -97,3 +98,26 @@ def test_an_exact_table_is_not_scaled_to_an_estimated_total():
     persons = controls_of(*rows, level="persons").assign(margin_of_error=[30, 0, 0])
     result = solve(controls_of(("total", "", 100)), persons)
     assert counts(result, "age") == {"y": 60, "o": 90}
+
+
+@pytest.mark.parametrize("margin", [0, 2])
+def test_a_vague_total_or_table_yields_to_a_precise_table(margin):
+    vague_total = controls_of(("total", "", 300), *cars(60, 140))
+    vague_table = controls_of(("tenure", "own", 120), ("tenure", "rent", 30), *cars(60, 140))
+    for controls in (vague_total, vague_table):
+        margins = [90] * (len(controls) - 2) + [margin] * 2
+        assert counts(solve(controls.assign(margin_of_error=margins))) == {"no": 60, "yes": 140}
+
+
+def test_estimated_totals_yield_to_an_exact_parent():
+    parts = [controls_of(("total", "", 100), zone=zone).assign(moe=40) for zone in "AB"]
+    result = solve(*parts, tract(("total", "", 150)).assign(moe=0), zones=BLOCKS)
+    assert counts(result, "zone") == {"A": 75, "B": 75}
+
+
+def test_persons_alone_with_an_older_wider_table():
+    parts = [controls_of(*cars(70, 30), zone=zone, level="persons") for zone in "AB"]
+    parts.append(tract(("tenure", "own", 80), ("tenure", "rent", 20), level="persons"))
+    persons = SAMPLE.drop(columns="household_id")
+    result = populate(fit(Problem(pd.concat(parts), persons=persons, zones=BLOCKS)))
+    assert result.persons["tenure"].value_counts().to_dict() == {"own": 160, "rent": 40}

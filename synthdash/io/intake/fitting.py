@@ -55,7 +55,13 @@ def _cost(problem: Problem, notes: list[str]) -> str:
     """Prepare the fit as the command would, which applies its limits, and estimate the rest."""
     settings = problem._recipe.settings
     bounds = (settings.get("min_ratio", 0.0), settings.get("max_ratio", np.inf))
-    partition = prepare(problem, notes, bounds).partition
+    prepared = prepare(problem, notes, bounds)
+    partition = prepared.partition
+    try:
+        if prepared.seed_bounds:
+            prepared.capped(partition.pool.expected(partition.size), notes)
+    except InputError as error:
+        notes.append(f"If the project's bounds bind, the fit will be refused. {error}")
     if settings.get("integerizer") == "none":
         records = np.bincount(partition.pool.region, partition.pool.sizes)
         rows = records[partition.pool.region_of_zone[partition.size > 0]].sum()

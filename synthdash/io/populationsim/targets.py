@@ -1,7 +1,6 @@
 """The rows of a project's controls.csv, each with what the sample's records count towards it."""
 
 from collections.abc import Mapping
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -13,15 +12,13 @@ from synthdash.core.wording import counted, quoted
 from synthdash.fitting import limits
 from synthdash.fitting.controls import joint_label
 from synthdash.io.frames import with_numbers
+from synthdash.io.populationsim.attributes import Counted, attribute_names
 from synthdash.io.populationsim.expressions import evaluate
 from synthdash.io.populationsim.settings import Settings
 from synthdash.io.populationsim.tables import InputTable, read_commented
 from synthdash.io.source import Source
 
 _COLUMNS = ("target", "geography", "seed_table", "control_field", "expression", "importance")
-
-_Taken = dict[tuple[str, str, str], tuple[BoolArray, float] | None]
-"""By geography, level and attribute: the records that it counts so far, and its importance."""
 
 
 class Target(NamedTuple):
@@ -82,7 +79,7 @@ def read_targets(
     `used` marks the records that can get a weight.
     """
     targets: list[Target] = []
-    taken: _Taken = {}
+    totals: set[tuple[str, str]] = set()
     importances = np.maximum(spec.numbers("importance"), 1)  # PopulationSim's floor
     limits.INCIDENCE.check(len(importances) * max(map(len, used.values())), spec.name)
     rows = zip(*map(spec.labels, _COLUMNS[:-1]), strict=True)
@@ -97,16 +94,23 @@ def read_targets(
             )
         importance = float(importances[row])
         is_total = everyone and (name == total or level == "persons")
-        if is_total and (geography, level, "total") not in taken:
-            attribute, name, taken[geography, level, "total"] = "total", "", None
-        else:
-            stem = ":".join(sorted(columns)) or name
-            attribute = _attribute(taken, (geography, level), stem, tally, importance)
+        attribute = ""
+        if is_total and (geography, level) not in totals:
+            attribute, name = "total", ""
+            totals.add((geography, level))
         targets.append(
             Target(
                 geography, level, attribute, joint_label(name), field, importance, tally, columns
             )
         )
+    for where in {target[:2] for target in targets}:
+        own = {at: t for at, t in enumerate(targets) if t[:2] == where and not t.attribute}
+        counts = [
+            Counted(t.category, t.columns, t.tally[used[t.level]], t.importance)
+            for t in own.values()
+        ]
+        for at, attribute in zip(own, attribute_names(counts), strict=True):
+            targets[at] = targets[at]._replace(attribute=attribute)
     return targets
 
 
@@ -128,27 +132,3 @@ def _tally(
         )
     is_boolean = ((values == 0) | (values == 1)).all()
     return values > 0 if is_boolean else values, [*map(seed.input.column, columns)]
-
-
-def _attribute(
-    taken: _Taken,
-    where: tuple[str, str],
-    stem: str,
-    tally: np.ndarray,
-    importance: float,
-) -> str:
-    """The first of "age", "age (2)" and so on that has none of the records that a tally counts.
-
-    Controls that overlap the first table form a further one only if they are equally important.
-    """
-    for number in count(2 if stem.casefold() == "total" else 1):
-        key = (*where, stem if number == 1 else f"{stem} ({number})")
-        if key not in taken:
-            taken[key] = (tally, importance) if tally.dtype == bool else None
-            break
-        if (others := taken[key]) is None or tally.dtype != bool:
-            continue
-        if not (others[0] & tally).any() and (number == 1 or others[1] == importance):
-            taken[key] = (others[0] | tally, others[1])
-            break
-    return key[2]

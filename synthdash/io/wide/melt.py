@@ -10,20 +10,23 @@ from synthdash.core.errors import InputError, located
 from synthdash.core.labels import find_column
 from synthdash.core.wording import counted, quoted
 from synthdash.fitting import limits
-from synthdash.io.frames import with_numbers
+from synthdash.io.frames import plain_margins, with_numbers
 from synthdash.io.numbers import plain_column
 from synthdash.io.tables import Table
 from synthdash.io.wide.headings import Heading, Headings, level_in
 from synthdash.io.wide.uncertainty import uncertainty_columns
 
-PER_ROW = ("geography", "level", "importance", "margin_of_error", "moe", "standard_error")
+_ROW_MARGINS = ("margin_of_error", "moe", "standard_error")
+"""Not "se", which as a heading could be a category."""
+
+PER_ROW = ("geography", "level", "importance", *_ROW_MARGINS)
 
 
 def melted(
     table: Table, sample: Mapping[str, Input], zones: Input | None, notes: list[str]
 ) -> pd.DataFrame:
     """One row per filled cell. Its index names the cell's row and column."""
-    wide = Input.of(table.name, with_numbers(table, PER_ROW[2:], notes))
+    wide = Input.of(table.name, with_numbers(table, ("importance", *_ROW_MARGINS), notes))
     limits.CATEGORIES.check(wide.cells.shape[1], wide.name)
     limits.CONTROLS.check(wide.cells.size, wide.name)
     per_row = {key: column for key in PER_ROW if (column := find_column(wide.cells, key))}
@@ -48,7 +51,7 @@ def melted(
             continue
         given = {key: wide.cells[column] for key, column in per_row.items()}
         if own := uncertainties.get(text):  # a column's own margin wins over its row's
-            given = {key: given[key] for key in PER_ROW[:3] if key in given} | own
+            given = {key: given[key] for key in given if key not in _ROW_MARGINS} | own
         part = pd.DataFrame(shared | heading._asdict() | given | {"count": counts[text]})
         part = part[part["count"].notna()]
         parts.append(part.set_axis([f'{row}, column "{text}"' for row in part.index]))
@@ -61,13 +64,9 @@ def _uncertainties(
     """For each column of counts, the numbers of its margin of error or standard error."""
     found: dict[str, dict[str, pd.Series]] = {}
     for column, (measure, counts) in beside.items():
-        cells = table.cells[column].astype(str).fillna("")
-        guesses: list[str] = []
-        with located(table.name):
-            plain = plain_column(cells, table.decimal_comma, guesses).to_frame(column)
-        notes += [f"{table.name}, {guess}" for guess in guesses]
-        numbers = pd.Series(Input(table.name, plain).numbers(column, blank=0), cells.index)
-        found.setdefault(counts, {})[measure] = numbers.mask(cells == "")
+        plain = plain_margins(table, table.cells[column], notes)
+        numbers = Input(table.name, plain.to_frame(column)).numbers(column, blank=0)
+        found.setdefault(counts, {})[measure] = pd.Series(numbers, plain.index).mask(plain == "")
     return found
 
 

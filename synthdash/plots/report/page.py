@@ -73,7 +73,7 @@ def render(
         "Inputs": _table(_inputs(contents.inputs)),
         "Settings": _table(_settings(model, settings)),
         "Output files": escape(", ".join(findings["files"])),
-        "Papers to cite": _list(papers(findings["task"], settings)),
+        "Papers to cite": _list(papers(findings["task"], settings, "within_margins" in findings)),
     }
     items = [json_item(drawn) for drawn, _ in charts + zoned]
     data = json.dumps(items).replace("<", "\\u003c")  # so that no label can end the script

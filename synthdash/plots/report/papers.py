@@ -35,6 +35,8 @@ _PAPERS = {
         "logit",
         "truncated",
     ),
+    "Nagle, N. N., Buttenfield, B. P., Leyk, S. and Spielman, S. (2014). Dasymetric modeling and "
+    "uncertainty. Annals of the Association of American Geographers 104(1).": ("margins",),
     "Lovelace, R. and Ballas, D. (2013). 'Truncate, replicate, sample': a method for creating "
     "integer weights for spatial microsimulation. Computers, Environment and Urban Systems 41.": (
         "trs",
@@ -44,12 +46,12 @@ _PAPERS = {
 """Each paper, with the tasks and the methods that call for it."""
 
 
-def papers(task: str, settings: Mapping[str, Any]) -> list[str]:
+def papers(task: str, settings: Mapping[str, Any], margins: bool = False) -> list[str]:
     """The task's papers, and then those of the methods that were chosen.
 
     >>> [paper.split(",")[0] for paper in papers("fit", {"fitter": "ipu", "integerizer": "trs"})]
     ['Yaméogo', 'Ye', 'Lovelace']
     """
     used = {task, *map(settings.get, ("fitter", "integerizer", "method"))}
-    used.update(settings.get("rivals", ()))
+    used.update(settings.get("rivals", ()), ["margins"] * margins)
     return [paper for paper, uses in _PAPERS.items() if used.intersection(uses)]
