@@ -13,8 +13,8 @@ from meter import measure
 from synthdash.assembly import METHODS, tabulate, with_noise
 from synthdash.comparison.classes import Population
 from synthdash.comparison.scoring import score
-from synthdash.io.output import write_folder
-from synthdash.town import generate_town
+from synthdash.datasets.town import generate_town
+from synthdash.io.output.files import write_folder
 
 CASES = {"namur": 0, "auvergne": 0, "auvergne_fine": 0, "belgium": 0.1}
 """Each with the noise of its tables."""

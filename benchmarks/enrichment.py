@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from synthdash import EnrichmentModel
+from synthdash.datasets.income_city import example_population
 from synthdash.enrichment import Problem, enrich
-from synthdash.enrichment.example import example_population
 
 REFERENCE = Path(__file__).parents[2] / "shared/reference/enrichment"
 EVEN = ["D2", "D4", "D6", "D8"]

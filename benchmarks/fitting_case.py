@@ -31,7 +31,7 @@ class Case:
     controls: pd.DataFrame
     sample: dict[str, pd.DataFrame]
     zones: pd.DataFrame
-    truth: pd.DataFrame | None
+    truth: pd.DataFrame | None = None
 
     @classmethod
     def load(cls, folder: Path) -> "Case":

@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from synthdash.fitting import Problem, fit
-from synthdash.fitting.recipe import Recipe
-from synthdash.io.fitting import read_problem
+from synthdash.fitting.inputs.project_options import ProjectOptions
+from synthdash.io.tasks.fitting import read_problem
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "reference" / "fitting"
 
@@ -24,7 +24,7 @@ def variants(given: Problem) -> dict[str, tuple[Problem, tuple[float, float | No
     clash = noisy.assign(count=noisy["count"].mask(rare, 100 * noisy["count"]))
 
     def of(controls: pd.DataFrame, seed_bounds: bool = False) -> Problem:
-        return replace(given, controls=controls, _recipe=Recipe(seed_bounds=seed_bounds))
+        return replace(given, controls=controls, _options=ProjectOptions(seed_bounds=seed_bounds))
 
     return {
         "As given, with margins of error": (given, NO_BOUNDS),

@@ -11,7 +11,7 @@ from statistics import median
 import numpy as np
 
 from synthdash.core.progress import silent
-from synthdash.io.examples import pairing_example
+from synthdash.io.tasks.examples import pairing_example
 from synthdash.pairing import SOLVERS, ConflictError, Problem, Relaxations, Side, generate
 
 ERROR_TARGETS = {

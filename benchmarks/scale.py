@@ -12,8 +12,8 @@ import pyarrow.parquet as pq
 from meter import measure
 
 from synthdash.core.streams import stream
-from synthdash.io.output import write_folder
-from synthdash.town import draw_sample, generate_town, tabulate
+from synthdash.datasets.town import draw_sample, generate_town, tabulate
+from synthdash.io.output.files import write_folder
 
 ZONES_PER_MILLION = 300
 SAMPLE = 10_000

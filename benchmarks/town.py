@@ -11,7 +11,11 @@ SIZES = ((1310, 1000), (3000, 3400))  # zones, and persons in each
 if __name__ == "__main__":
     for zones, persons in SIZES:
         call = f"generate_town([{persons}] * {zones}, unit='persons')"
-        command = [sys.executable, "-c", f"from synthdash.town import generate_town; {call}"]
+        command = [
+            sys.executable,
+            "-c",
+            f"from synthdash.datasets.town import generate_town; {call}",
+        ]
         with tempfile.TemporaryDirectory() as folder:
             cost = measure(command, Path(folder, "log"))
         print(

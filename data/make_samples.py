@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from synthdash.io.pairing import read_problem
+from synthdash.io.tasks.pairing import read_problem
 from synthdash.pairing import Side
-from synthdash.pairing.classes import class_columns
+from synthdash.pairing.inputs.classes import class_columns
 
 FOLDER = Path(__file__).parent / "pairing"
 RECORDS = 2000

@@ -10,10 +10,11 @@ from synthdash.core.errors import InfeasibleError, InputError, SynthdashError
 from synthdash.core.memory import set_probe as _set_memory_probe
 from synthdash.core.version import __version__
 from synthdash.io.free_memory import free_bytes as _free_bytes
+from synthdash.released_paths import install as _install_released_paths
 
 if TYPE_CHECKING:
     from synthdash.fitting import ipf
-    from synthdash.io.enrichment import read_filosofi
+    from synthdash.io.tasks.enrichment import read_filosofi
     from synthdash.models.assembly import AssemblyModel
     from synthdash.models.comparison import ComparisonModel
     from synthdash.models.enrichment import EnrichmentModel
@@ -47,11 +48,12 @@ _HOMES = {
     "PairingModel": "models.pairing",
     "ScenarioModel": "scenario.model",
     "ipf": "fitting",
-    "read_filosofi": "io.enrichment",
+    "read_filosofi": "io.tasks.enrichment",
 }
 _PACKAGES = ("assembly", "enrichment", "fitting", "pairing")
 
 _set_memory_probe(_free_bytes)
+_install_released_paths()
 
 
 def __getattr__(name: str) -> Any:

@@ -14,12 +14,12 @@ import yaml
 
 import synthdash as sd
 from synthdash.cli import COMMANDS, main
+from synthdash.datasets.town import generate_town, tabulate
 from synthdash.fitting import FITTERS
-from synthdash.io.output import write_folder
-from synthdash.town import generate_town, tabulate
-from tests.export.cases import geojson
-from tests.fitting import projects
-from tests.io.test_enrichment_files import wide_csv
+from synthdash.io.output.files import write_folder
+from tests.io.export.cases import geojson
+from tests.io.tasks.populationsim import projects
+from tests.io.tasks.test_enrichment_files import wide_csv
 
 ROOT = Path(__file__).parents[1]
 PAGES = [

@@ -11,15 +11,16 @@ import pytest
 ROOT = Path(__file__).parents[1]
 NUMERIC_LAYERS = [
     {"core"},
-    {"metrics", "integerize", "town"},
+    {"numerics"},
     {"pairing", "fitting"},
     {"enrichment", "assembly"},
+    {"datasets"},
     {"comparison", "lessons"},
 ]
 LAYERS = [
     *NUMERIC_LAYERS,
     {"io"},
-    {"running"},
+    {"parallel"},
     {"models"},
     {"scenario"},
     {"plots"},
@@ -27,8 +28,8 @@ LAYERS = [
     {"cli", "apps"},
 ]
 HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}
-# The package's own two files stand as high as what they may import.
-ENTRY_POINTS = {"__init__.py": "scenario", "__main__.py": "cli"}
+# The package's own files stand as high as what they may import.
+ENTRY_POINTS = {"__init__.py": "scenario", "__main__.py": "cli", "released_paths.py": "scenario"}
 NUMERIC = set().union(*NUMERIC_LAYERS)
 NUMERIC_LIBRARIES = {"numpy", "scipy", "pandas", "clarabel", "numba", "threadpoolctl", "synthdash"}
 INTERFACE_LIBRARIES = {"panel", "holoviews", "bokeh"}

@@ -8,8 +8,8 @@ from synthdash import AssemblyModel, InputError, PairingModel, assembly
 from synthdash.cli import main, pair
 from synthdash.core import memory
 from synthdash.io import free_memory
-from synthdash.pairing.footprint import generation_bytes
-from tests.running.cases import assembly_model
+from synthdash.pairing.generation.memory_estimate import generation_bytes
+from tests.parallel.cases import assembly_model
 
 V2, V1 = "0::/job/step\n", "3:cpu:/\n4:memory:/job\n0::/\n"
 LIMITED = {"job/step/memory.max": "max", "job/memory.max": "4000", "job/memory.current": "1500"}

@@ -48,9 +48,9 @@ assert (sae.idxmax() == "round").all() and (weights < 1).mean() > 0.99
 assert crossed.diff().abs().max(axis=None) < (crossed["trs"] - crossed["balanced"]).min() / 5
 """,
     "4-sample-size": """
-assert len(model.problem.households) == 2000 and by_size.loc[100, "controls, SAE %"] == 0
+assert len(model.problem.households) == 2000 and by_size.loc[200, "controls, SAE %"] == 0
 assert by_size["held out, SAE %"].idxmax() == 40 and round(by_size["held out, SAE %"][2000]) == 14
-from synthdash.town import example_tables, example_town
+from synthdash.datasets.town import example_tables, example_town
 town = example_town()
 everyone = example_tables() | {
     "households": town.households.drop(columns=["zone", "district"]), "persons": town.persons

@@ -12,7 +12,7 @@ import pytest
 
 from benchmarks import driver
 from synthdash.cli import main
-from synthdash.running.identity import versions
+from synthdash.parallel.identity import versions
 
 ROOT = Path(__file__).parents[1]
 
@@ -41,8 +41,8 @@ def test_the_wheel_declares_the_command(site):
 def test_the_examples_ship_and_solve(site):
     code = (
         "import synthdash\n"
-        "from synthdash.io.examples import PAIRING_EXAMPLES, data_folder\n"
-        "from synthdash.running.identity import versions\n"
+        "from synthdash.io.tasks.examples import PAIRING_EXAMPLES, data_folder\n"
+        "from synthdash.parallel.identity import versions\n"
         "print(versions(()))\n"
         "print(synthdash.__file__, data_folder(), sep='\\n')\n"
         "print([synthdash.PairingModel.example(n).result.converged for n in PAIRING_EXAMPLES])"

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from synthdash.assembly.coding import Coder, make_coder
-from synthdash.assembly.compositions import (
+from synthdash.assembly.inputs.coding import Coder, make_coder
+from synthdash.assembly.inputs.compositions import (
     CHILD,
     FALLBACK,
     PARTNER,
@@ -18,10 +18,10 @@ from synthdash.assembly.compositions import (
     check_types,
     list_compositions,
 )
-from synthdash.assembly.couples import Couples, bin_couples
-from synthdash.assembly.limits import Limits, check_limits
-from synthdash.assembly.sources import COUNTED, Sources, sort_sources
-from synthdash.assembly.tables import Table, by_rank
+from synthdash.assembly.inputs.couples import Couples, bin_couples
+from synthdash.assembly.inputs.member_limits import Limits, check_limits
+from synthdash.assembly.inputs.sources import COUNTED, Sources, sort_sources
+from synthdash.assembly.inputs.tables import Table, by_rank
 from synthdash.core.arrays import IntArray
 from synthdash.core.errors import InputError
 from synthdash.core.labels import find_column

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from synthdash.assembly import scoring
-from synthdash.assembly.compositions import FALLBACK, ROLES
-from synthdash.assembly.disagreement import disagreement_notes, disagreements
-from synthdash.assembly.population import Population, household_table, person_table
+from synthdash.assembly.diagnostics import scoring
+from synthdash.assembly.inputs.compositions import FALLBACK, ROLES
 from synthdash.assembly.problem import Problem
+from synthdash.assembly.reconciliation.disagreement import disagreement_notes, disagreements
+from synthdash.assembly.synthesis.population import Population, household_table, person_table
 from synthdash.core.arrays import IntArray
 from synthdash.core.wording import counted, listing
 

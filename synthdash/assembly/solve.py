@@ -1,13 +1,13 @@
 """Assemble a problem's households."""
 
-from synthdash.assembly.method import Settings
 from synthdash.assembly.methods import METHODS
-from synthdash.assembly.population import complete
+from synthdash.assembly.methods.interface import Settings
 from synthdash.assembly.problem import Problem
 from synthdash.assembly.result import Result
+from synthdash.assembly.synthesis.population import complete
 from synthdash.core.checks import checked_seed, choice, number, whole
 from synthdash.core.progress import Progress, part, silent
-from synthdash.core.spread import Spread, in_turn
+from synthdash.core.stages import Spread, in_turn
 from synthdash.core.threads import one_thread
 
 DEFAULTS = Settings()

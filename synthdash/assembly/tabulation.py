@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from synthdash.assembly.ages import Ages
-from synthdash.assembly.compositions import CHILD, HEAD, PARTNER, ROLES
-from synthdash.assembly.limits import PAIRS
+from synthdash.assembly.inputs.ages import Ages
+from synthdash.assembly.inputs.compositions import CHILD, HEAD, PARTNER, ROLES
+from synthdash.assembly.inputs.member_limits import PAIRS
+from synthdash.assembly.inputs.ranges import classes
 from synthdash.assembly.problem import Problem
-from synthdash.assembly.ranges import classes
 from synthdash.core.arrays import IntArray
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError

@@ -8,7 +8,7 @@ from synthdash.core.errors import InputError
 from synthdash.core.wording import counted
 from synthdash.io.intake.checkup import check_up
 from synthdash.io.intake.paths import check_paths, check_project, check_selected
-from synthdash.io.populationsim.discovery import Selection
+from synthdash.io.tasks.populationsim.discovery import Selection
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from synthdash.cli.terminal import warn
 from synthdash.core.checks import checked_seed
 from synthdash.core.errors import InputError, located
 from synthdash.io.export import TABLE_FORMATS
-from synthdash.io.source import compose
+from synthdash.io.readers.source import compose
 from synthdash.models.pairing import PairingModel
 from synthdash.pairing import SOLVERS
 from synthdash.pairing.problem import CONSTRAINTS

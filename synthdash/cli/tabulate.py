@@ -4,15 +4,15 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from synthdash.assembly import tabulate, with_noise
-from synthdash.assembly.sources import kind_of
+from synthdash.assembly.inputs.sources import kind_of
 from synthdash.cli.outputs import add_overwrite_flag
 from synthdash.cli.terminal import warn
 from synthdash.core.checks import checked_seed
 from synthdash.core.wording import counted, quoted
-from synthdash.io.assembly import read_population
 from synthdash.io.export import Layout, convert
-from synthdash.io.overwriting import Destination
-from synthdash.io.report import with_report
+from synthdash.io.output.json_report import with_report
+from synthdash.io.output.overwriting import Destination
+from synthdash.io.tasks.assembly import read_population
 
 
 def configure(parser: ArgumentParser) -> None:

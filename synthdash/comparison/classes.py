@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from synthdash.assembly.ranges import spans
+from synthdash.assembly.inputs.ranges import spans
 from synthdash.core.arrays import IntArray
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from synthdash.comparison.rivals import Run
+from synthdash.comparison.methods import Run
 from synthdash.core.checks import choice
 
 SWEEPS: dict[str, tuple[int, ...]] = {

@@ -11,7 +11,7 @@ from synthdash.core.arrays import IntArray
 from synthdash.core.columns import Input
 from synthdash.core.labels import find_column
 from synthdash.core.wording import counted
-from synthdash.town import generate_town
+from synthdash.datasets.town import generate_town
 
 _COLUMNS = (
     ("household_id", "zone", "type", "children", "other_adults"),

@@ -8,7 +8,7 @@ import pandas as pd
 
 from synthdash.comparison.design import SWEEPS, Design
 from synthdash.comparison.known import Known
-from synthdash.comparison.rivals import Run
+from synthdash.comparison.methods import Run
 from synthdash.comparison.verdict import verdict
 
 _MEASURES = ["pgp", "aapd", "apd", "passes"]

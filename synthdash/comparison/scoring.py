@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
-from synthdash.assembly.tables import combine
+from synthdash.assembly.inputs.tables import combine
 from synthdash.comparison.classes import Classified, Population, classify
-from synthdash.metrics.distributions import similarity
+from synthdash.numerics.measures.distributions import similarity
 
 
 def score(truth: Population, made: Population) -> pd.DataFrame:

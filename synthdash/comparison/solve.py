@@ -9,8 +9,8 @@ import pandas as pd
 
 from synthdash.comparison.design import Design
 from synthdash.comparison.known import Known
+from synthdash.comparison.methods import Run, play
 from synthdash.comparison.result import Result
-from synthdash.comparison.rivals import Run, play
 from synthdash.core.progress import Progress, part, silent
 
 MOST_KEPT = 5000

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from synthdash.comparison.rivals import WITH_SAMPLE
+from synthdash.comparison.methods import WITH_SAMPLE
 from synthdash.core.wording import counted, sentence
 
 

@@ -1,1 +1,1 @@
-"""What every layer shares: errors, progress reports, array types and wording."""
+"""What every layer shares: errors, progress, random streams, labels, ranges and wording."""

@@ -5,6 +5,9 @@ from functools import lru_cache
 
 import pandas as pd
 
+Place = tuple[str, str]
+"""A geography, and one of its zones."""
+
 _WHOLE = re.compile(r"(-?\d+)[.,]0+")
 
 

@@ -1,4 +1,10 @@
-"""Add an attribute to a population from published quantiles, counts or shares."""
+"""Add an attribute to a population from published quantiles, counts or shares.
+
+A `Problem` checks both tables and matches households to published rows (`inputs`). For each zone,
+`solve.enrich` gathers the figures to meet (`preparation`), has one of the `methods` fit a
+distribution for each cell of households, and draws their values (`synthesis`). The `Result`
+measures those values against the figures.
+"""
 
 from synthdash.enrichment.methods import METHODS
 from synthdash.enrichment.problem import Problem

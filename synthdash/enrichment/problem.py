@@ -7,9 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from synthdash.core.columns import Input
-from synthdash.enrichment.areas import Areas, locate
-from synthdash.enrichment.modalities import Attribute, match_attributes
-from synthdash.enrichment.published import ALL, Published, parse_published
+from synthdash.enrichment.inputs.areas import Areas, locate
+from synthdash.enrichment.inputs.modalities import Attribute, match_attributes
+from synthdash.enrichment.inputs.published import ALL, Published, parse_published
 
 
 class Coded(NamedTuple):

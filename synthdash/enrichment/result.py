@@ -11,9 +11,9 @@ from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.errors import InputError
 from synthdash.core.labels import natural
 from synthdash.core.wording import counted, listing
-from synthdash.enrichment.ledger import ROLES, Targets
-from synthdash.enrichment.measures import group_quantiles, group_shares
+from synthdash.enrichment.preparation.zone_notes import ROLES, Targets
 from synthdash.enrichment.problem import Problem
+from synthdash.enrichment.synthesis.measures import group_quantiles, group_shares
 
 TOLERANCE = 0.02
 """The error up to which a figure counts as met."""

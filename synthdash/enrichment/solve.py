@@ -9,10 +9,11 @@ from synthdash.core.checks import choice, number, whole
 from synthdash.core.progress import Progress, part, silent
 from synthdash.core.streams import stream
 from synthdash.core.threads import one_thread
-from synthdash.enrichment.borrowing import Library
-from synthdash.enrichment.draw import draw
-from synthdash.enrichment.ledger import Ledger
 from synthdash.enrichment.methods import METHODS
+from synthdash.enrichment.methods.interface import Task
+from synthdash.enrichment.preparation.wider_areas import Library
+from synthdash.enrichment.preparation.zone_notes import Ledger
+from synthdash.enrichment.preparation.zone_targets import Limits, NothingToFit, set_up
 from synthdash.enrichment.problem import Problem
 from synthdash.enrichment.result import Result
 from synthdash.enrichment.settings import (
@@ -21,8 +22,7 @@ from synthdash.enrichment.settings import (
     fitted_figures,
     household_weights,
 )
-from synthdash.enrichment.task import Task
-from synthdash.enrichment.zone import Limits, NothingToFit, set_up
+from synthdash.enrichment.synthesis.draw import draw
 
 RELAXATION = 0.1
 

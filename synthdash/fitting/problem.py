@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -13,51 +13,16 @@ from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
 from synthdash.core.streams import stream
 from synthdash.fitting import limits
-from synthdash.fitting.controls import KEYS, Controls, check_controls
-from synthdash.fitting.geography import Geography, nest_zones
-from synthdash.fitting.incidence import count_incidence, merge
-from synthdash.fitting.kept import Kept, keep
-from synthdash.fitting.layout import Layout, lay_out
-from synthdash.fitting.recipe import Recipe
-from synthdash.fitting.sample import Sample, check_sample
+from synthdash.fitting.inputs.coded import Coded
+from synthdash.fitting.inputs.controls import Controls, check_controls
+from synthdash.fitting.inputs.geography import Geography, nest_zones
+from synthdash.fitting.inputs.incidence import count_incidence, merge
+from synthdash.fitting.inputs.output_columns import lay_out
+from synthdash.fitting.inputs.project_options import ProjectOptions
+from synthdash.fitting.inputs.resynthesis import keep
+from synthdash.fitting.inputs.sample import Sample, check_sample
 
 TABLES = ("controls", "households", "persons", "zones")
-
-
-class Coded(NamedTuple):
-    """A problem as the numerics read it.
-
-    `slots[z, c]` is the control that counts category `c` in the finest zone `z`, or -1.
-    `sampled` is the share of its level's records that each category counts. Units of one `kind`
-    count the same on every fitted control. `kept` is what stays of an earlier population.
-    """
-
-    source: str
-    geography: Geography
-    controls: Controls
-    sample: Sample
-    layout: Layout
-    incidence: np.ndarray
-    memberships: np.ndarray
-    amounts: dict[int, np.ndarray]
-    sampled: FloatArray
-    kind: IntArray
-    slots: IntArray
-    warnings: tuple[str, ...]
-    kept: Kept | None = None
-    members_carry_zones: bool = False
-
-    def numbers(self) -> Self:
-        """All that decides the weights and the copies, without the tables of records."""
-        none, controls, sample = pd.DataFrame(), self.controls, self.sample
-        units, members = Input(sample.units.name, none), sample.members and Input("", none)
-        return self._replace(
-            controls=controls._replace(table=controls.table.drop(columns=KEYS, errors="ignore")),
-            sample=sample._replace(units=units, ids=pd.Series(), members=members),
-            layout=Layout(none, None),
-            warnings=(),
-            kept=self.kept and self.kept._replace(units=none, members=None),
-        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,7 +39,7 @@ class Problem:
     zones: pd.DataFrame | None = None
     names: Mapping[str, str] = field(default_factory=dict, kw_only=True)
     notes: tuple[str, ...] = field(default=(), kw_only=True)
-    _recipe: Recipe = field(default=Recipe(), kw_only=True)
+    _options: ProjectOptions = field(default=ProjectOptions(), kw_only=True)
     _coded: Coded = field(init=False)
 
     def __post_init__(self) -> None:
@@ -93,7 +58,7 @@ class Problem:
             sample,
             read,
             lambda rows: controls.row(rows.min()) if rows.size else controls.name,
-            self._recipe,
+            self._options,
             notes,
         )
         importance = read.table["importance"].to_numpy()
@@ -112,7 +77,7 @@ class Problem:
             merge(incidence[np.unique(read.category[importance > 0])]),
             _slots(read, geography),
             tuple(dict.fromkeys(notes)),
-            members_carry_zones=self._recipe.members_carry_zones,
+            members_carry_zones=self._options.members_carry_zones,
         )
         object.__setattr__(self, "_coded", coded)
 
@@ -156,7 +121,7 @@ class Problem:
     ) -> Self:
         """The problem of making some zones anew, while the rest of a population stays."""
         notes = list(self._coded.warnings)
-        kept = keep(self._coded, self._recipe, population, zones, geography, notes)
+        kept = keep(self._coded, self._options, population, zones, geography, notes)
         return self._with(self._coded._replace(kept=kept, warnings=tuple(dict.fromkeys(notes))))
 
     def _with(self, coded: Coded) -> Self:

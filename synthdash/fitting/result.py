@@ -10,14 +10,14 @@ import pandas as pd
 from synthdash.core.arrays import BoolArray, FloatArray
 from synthdash.core.checks import choice
 from synthdash.core.wording import counted, listing
-from synthdash.fitting import diagnostics, population
-from synthdash.fitting.controls import KEYS
-from synthdash.fitting.copying import Copies
-from synthdash.fitting.misses import copies_out_of_bounds, explain
+from synthdash.fitting.diagnostics import convergence
+from synthdash.fitting.diagnostics.misses import copies_out_of_bounds, explain, scored
+from synthdash.fitting.inputs.controls import KEYS
 from synthdash.fitting.problem import Problem
-from synthdash.fitting.scored import scored
-from synthdash.fitting.weighting import Weighting
-from synthdash.metrics import agreement
+from synthdash.fitting.synthesis import population
+from synthdash.fitting.synthesis.expansion import Copies
+from synthdash.fitting.weighting.weights import Weighting
+from synthdash.numerics.measures import agreement
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,7 +69,7 @@ class Result:
         """What disagrees in the input, what was left out, and what the weights could not meet."""
         misses = [] if self.converged else explain(self._weighting, self._fitted)
         if self._copies is not None:
-            bounds = self.problem._recipe.absolute_bounds
+            bounds = self.problem._options.absolute_bounds
             misses += copies_out_of_bounds(self._weighting, self._copies, bounds)
         return (*self._notes, *misses)
 
@@ -101,17 +101,17 @@ class Result:
     @cached_property
     def history(self) -> pd.DataFrame:
         """The weights' SAE and worst relative miss after each iteration; 0 is the prior."""
-        return diagnostics.history(self._weighting)
+        return convergence.history(self._weighting)
 
     @cached_property
     def stops(self) -> pd.DataFrame:
         """For each zone that was fitted on its own, how many iterations ran and why they ended."""
-        return diagnostics.stops(self._weighting, self._fitted)
+        return convergence.stops(self._weighting, self._fitted)
 
     @cached_property
     def weight_spread(self) -> pd.DataFrame:
         """For each finest zone that is not empty, its effective sample size and weight ratios."""
-        return diagnostics.spread(self._weighting)
+        return convergence.spread(self._weighting)
 
     def weight_ratios(self, geography: str | None = None, zone: str | None = None) -> pd.DataFrame:
         """Each `ratio` of weight to scaled prior with its number of `records`, in a zone or all."""
@@ -124,7 +124,7 @@ class Result:
             inside = areas.within[tier] == choice(labels, zone, areas.names[tier])
         found = [
             (ratios[inside[zones]].ravel(), np.tile(records, inside[zones].sum()))
-            for zones, ratios, records in diagnostics.ratios(self._weighting)
+            for zones, ratios, records in convergence.ratios(self._weighting)
         ]
         ratio, records = map(
             np.concatenate, zip((np.empty(0), np.empty(0, int)), *found, strict=True)
@@ -157,7 +157,7 @@ class Result:
         made = listing(counted(count, level[:-1]) for level, count in self.totals.items())
         made = made if self._copies else f"Weights for {made}"
         zones, kept = counted(len(self._weighting.sizes.size), "zone"), self._weighting.coded.kept
-        if kept and self.problem._recipe.repop:  # its zones are only those that it makes anew
+        if kept and self.problem._options.repop:  # its zones are only those that it makes anew
             made += f", with new ones in {zones},"
         else:
             made += f" in {zones}" + (f", {kept.chosen.sum():,} of them made anew," if kept else "")

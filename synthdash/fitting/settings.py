@@ -8,7 +8,7 @@ import numpy as np
 from synthdash.core.arrays import FloatArray
 from synthdash.core.checks import choice, number
 from synthdash.core.errors import InputError
-from synthdash.fitting.borrowing import Borrow
+from synthdash.fitting.preparation.borrowing import Borrow
 from synthdash.fitting.problem import Problem
 
 TRUST = 15.0

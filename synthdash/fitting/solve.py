@@ -7,21 +7,21 @@ import numpy as np
 
 from synthdash.core.checks import checked_seed, choice, whole
 from synthdash.core.progress import Progress, part, silent
-from synthdash.core.spread import Spread, in_turn
+from synthdash.core.stages import Spread, in_turn
 from synthdash.core.threads import one_thread
-from synthdash.fitting.borrowing import Borrow
-from synthdash.fitting.calibration import Calibration
-from synthdash.fitting.copying import draw_copies
+from synthdash.fitting.diagnostics.misses import negative_weights
 from synthdash.fitting.fitters import FITTERS
-from synthdash.fitting.misses import negative_weights
-from synthdash.fitting.partition import Partition
-from synthdash.fitting.preparation import prepare
+from synthdash.fitting.fitters.calibration import Calibration
+from synthdash.fitting.fitters.raking import LOGIT_CEILING
+from synthdash.fitting.preparation.borrowing import Borrow
+from synthdash.fitting.preparation.partition import Partition
+from synthdash.fitting.preparation.prepare import prepare
 from synthdash.fitting.problem import Problem
-from synthdash.fitting.raking import LOGIT_CEILING
 from synthdash.fitting.result import Result
 from synthdash.fitting.settings import TRUST, checked_borrow, checked_bounds, checked_trust
-from synthdash.fitting.weighting import Weighting, run_all
-from synthdash.integerize import INTEGERIZERS
+from synthdash.fitting.synthesis.expansion import draw_copies
+from synthdash.fitting.weighting.weights import Weighting, run_all
+from synthdash.numerics.integerize import INTEGERIZERS
 
 ITERATIONS = 1000
 

@@ -12,8 +12,8 @@ import pandas as pd
 
 from synthdash.core.arrays import FloatArray
 from synthdash.fitting import FITTERS, fit, ipf
-from synthdash.fitting.block import Block
-from synthdash.fitting.scaling import Scaling, by_level
+from synthdash.fitting.fitters.block import Block
+from synthdash.fitting.fitters.proportional_steps import Scaling, by_level
 from synthdash.lessons.village import (
     CATEGORIES,
     CONTROLS,

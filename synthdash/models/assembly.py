@@ -9,14 +9,14 @@ import param
 from synthdash.assembly import METHODS, Problem, Result, assemble, tabulate, with_noise
 from synthdash.assembly.solve import DEFAULTS
 from synthdash.core.progress import Progress, silent
-from synthdash.core.spread import Spread, in_turn
-from synthdash.io import assembly as formats
+from synthdash.core.stages import Spread, in_turn
+from synthdash.datasets.town import example_town
 from synthdash.io.export import Layout
-from synthdash.io.folders import Folder
-from synthdash.io.output import Files
+from synthdash.io.output.files import Files
+from synthdash.io.readers.folders import Folder
+from synthdash.io.tasks import assembly as formats
 from synthdash.models.base import Model, problem_parameter, seed_parameter
-from synthdash.running.run import Identity
-from synthdash.town import example_town
+from synthdash.parallel.run import Identity
 
 _SETTINGS = ("seed", "trials", "repeats", "sigma", "tabu_iterations")
 
@@ -39,7 +39,7 @@ class AssemblyModel(Model):
     0
     """
 
-    _VIEW = "synthdash.views.assembly:AssemblyView"
+    _VIEW = "synthdash.views.pages.assembly:AssemblyView"
     _OUTPUTS = ("households.csv", "persons.csv")
 
     problem = problem_parameter(Problem, "The aggregate tables.")

@@ -12,16 +12,16 @@ from param.parameters import NoNone
 
 from synthdash.core.errors import InputError
 from synthdash.core.progress import Progress, part, silent
-from synthdash.core.spread import Spread
+from synthdash.core.stages import Spread
 from synthdash.core.wording import quoted
 from synthdash.io.export import Layout, categories, check_format, convert, names_in, other_names
-from synthdash.io.outlines import Outlines, read_outlines
-from synthdash.io.output import Encoded, Files, check_targets
-from synthdash.io.overwriting import Destination
-from synthdash.io.source import Readable
-from synthdash.models.stages import Stages
-from synthdash.running.claim import claimed
-from synthdash.running.run import Identity, Run, check_place
+from synthdash.io.output.files import Encoded, Files, check_targets
+from synthdash.io.output.overwriting import Destination
+from synthdash.io.readers.outlines import Outlines, read_outlines
+from synthdash.io.readers.source import Readable
+from synthdash.models.stage_cache import Stages
+from synthdash.parallel.output_lock import claimed
+from synthdash.parallel.run import Identity, Run, check_place
 
 _REPORT = "report.html"
 

@@ -9,15 +9,15 @@ import param
 from synthdash.comparison.classes import Population
 from synthdash.comparison.design import SWEEPS, Design
 from synthdash.comparison.known import Known, example_region
+from synthdash.comparison.methods import rivals
 from synthdash.comparison.result import Result
-from synthdash.comparison.rivals import rivals
 from synthdash.comparison.solve import compare
 from synthdash.core.errors import InputError
 from synthdash.core.progress import Progress, silent
-from synthdash.io.assembly import read_population
-from synthdash.io.folders import Folder
-from synthdash.io.output import Files
-from synthdash.io.report import with_report
+from synthdash.io.output.files import Files
+from synthdash.io.output.json_report import with_report
+from synthdash.io.readers.folders import Folder
+from synthdash.io.tasks.assembly import read_population
 from synthdash.models.assembly import trials_parameter
 from synthdash.models.base import Model, problem_parameter
 
@@ -32,7 +32,7 @@ class ComparisonModel(Model):
     1.0
     """
 
-    _VIEW = "synthdash.views.comparison:ComparisonView"
+    _VIEW = "synthdash.views.pages.comparison:ComparisonView"
 
     problem = problem_parameter(Known, "The known population.")
     sample_percent = param.Number(

@@ -12,20 +12,20 @@ import param
 from synthdash.core.checks import choice
 from synthdash.core.errors import InputError
 from synthdash.core.progress import Progress, part, silent
+from synthdash.datasets.income_city import example_population
 from synthdash.enrichment import METHODS, Problem, Result, enrich
-from synthdash.enrichment.example import example_population
+from synthdash.enrichment.preparation.zone_targets import NothingToFit
 from synthdash.enrichment.settings import check_limits, check_name, household_weights
 from synthdash.enrichment.solve import RELAXATION
-from synthdash.enrichment.zone import NothingToFit
-from synthdash.io import enrichment as formats
-from synthdash.io.checksums import attached_checksum
-from synthdash.io.examples import data_folder
 from synthdash.io.export import TABLE_FORMATS, Layout, convert
-from synthdash.io.output import Files, check_targets
-from synthdash.io.output_layouts import is_enriched
-from synthdash.io.overwriting import Destination
-from synthdash.io.source import Readable, Source
-from synthdash.io.tables import read_table
+from synthdash.io.output.checksums import attached_checksum
+from synthdash.io.output.files import Files, check_targets
+from synthdash.io.output.layouts import is_enriched
+from synthdash.io.output.overwriting import Destination
+from synthdash.io.readers.source import Readable, Source
+from synthdash.io.readers.tables import read_table
+from synthdash.io.tasks import enrichment as formats
+from synthdash.io.tasks.examples import data_folder
 from synthdash.models.base import Model, problem_parameter, seed_parameter
 
 EXAMPLES = {"income": "nantes_deciles.csv", "cars": "car_shares.csv"}
@@ -42,7 +42,7 @@ class EnrichmentModel(Model):
     ('income', 2000)
     """
 
-    _VIEW = "synthdash.views.enrichment:EnrichmentView"
+    _VIEW = "synthdash.views.pages.enrichment:EnrichmentView"
 
     problem = problem_parameter(
         Problem, "The population and the published figures. Setting it resets what is held out."

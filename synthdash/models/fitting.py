@@ -12,18 +12,18 @@ import param
 from synthdash.core.checks import choice, whole
 from synthdash.core.errors import InputError
 from synthdash.core.progress import Progress, part, silent
-from synthdash.core.spread import Spread, in_turn
+from synthdash.core.stages import Spread, in_turn
+from synthdash.datasets.town import example_tables, survey_tables
 from synthdash.fitting import FITTERS, INTEGERIZERS, Problem, Result, fit, populate
-from synthdash.fitting.controls import LEVELS
+from synthdash.fitting.inputs.controls import LEVELS
 from synthdash.fitting.settings import TRUST
 from synthdash.fitting.solve import ITERATIONS
-from synthdash.io import fitting as formats
-from synthdash.io.folders import Folder
-from synthdash.io.output import Files
-from synthdash.io.populationsim.discovery import Paths, Selection
+from synthdash.io.output.files import Files
+from synthdash.io.readers.folders import Folder
+from synthdash.io.tasks import fitting as formats
+from synthdash.io.tasks.populationsim.discovery import Paths, Selection
 from synthdash.models.base import Model, problem_parameter, seed_parameter
-from synthdash.running.run import Identity
-from synthdash.town import example_tables, survey_tables
+from synthdash.parallel.run import Identity
 
 EXAMPLES = {"town": example_tables, "survey": survey_tables}
 """Each example's name, with the function that generates its tables."""
@@ -50,7 +50,7 @@ class FittingModel(Model):
     True
     """
 
-    _VIEW = "synthdash.views.fitting:FittingView"
+    _VIEW = "synthdash.views.pages.fitting:FittingView"
     _OUTPUTS = ("households.csv", "persons.csv", "weights.csv")
 
     problem = problem_parameter(
@@ -132,7 +132,7 @@ class FittingModel(Model):
     seed = seed_parameter("Seeds the rounding, and the choice of a subsample.")
 
     def __init__(self, problem: Problem, **params: Any) -> None:
-        self._adopted = dict(problem._recipe.settings) if isinstance(problem, Problem) else {}
+        self._adopted = dict(problem._options.settings) if isinstance(problem, Problem) else {}
         super().__init__(problem=problem, **(self._adopted | params))
 
     @classmethod
@@ -206,7 +206,7 @@ class FittingModel(Model):
     @param.depends("problem", watch=True)
     def _adopt_problem(self) -> None:
         undone = {key: self.param[key].default for key in self._adopted}
-        self._adopted = dict(self.problem._recipe.settings)
+        self._adopted = dict(self.problem._options.settings)
         self.param.update(undone | self._adopted, importance={})
 
     @property
@@ -303,7 +303,7 @@ class FittingModel(Model):
         problem, scipy = self.problem, ("scipy",) * (self.fitter == "hipf")
         importance = {name: str(factor) for name, factor in self.importance.items()}
         settings = self._settings() | {"importance": importance}
-        bounds = (problem._recipe.seed_bounds, [*map(str, problem._recipe.absolute_bounds)])
+        bounds = (problem._options.seed_bounds, [*map(str, problem._options.absolute_bounds)])
         inputs = (problem._coded.numbers(), bounds, settings)
         return Identity(inputs, ("numpy", "pandas", *scipy))
 

@@ -72,7 +72,9 @@ class LearnModel(param.Parameterized):
 
     def view(self) -> Any:
         """The live view, bound to this model."""
-        return pkgutil.resolve_name("synthdash.views.learn:LearnView")(self)  # as in `Model.view`
+        return pkgutil.resolve_name("synthdash.views.pages.learn:LearnView")(
+            self
+        )  # as in `Model.view`
 
     def _frames(self) -> tuple[Frame, ...]:
         if self.lesson not in METHODS:

@@ -14,11 +14,11 @@ import param
 from synthdash.core.errors import InfeasibleError, InputError, located
 from synthdash.core.progress import Progress, part, silent
 from synthdash.core.wording import counted, plural, quoted
-from synthdash.io import pairing as formats
-from synthdash.io.examples import pairing_example
 from synthdash.io.export import Layout
-from synthdash.io.output import Files
-from synthdash.io.source import Readable, load
+from synthdash.io.output.files import Files
+from synthdash.io.readers.source import Readable, load
+from synthdash.io.tasks import pairing as formats
+from synthdash.io.tasks.examples import pairing_example
 from synthdash.models.base import Model, problem_parameter, seed_parameter
 from synthdash.pairing import (
     SOLVERS,
@@ -28,14 +28,14 @@ from synthdash.pairing import (
     Relaxations,
     Result,
     Sample,
-    checks,
     generate,
 )
-from synthdash.pairing.classes import conditions
-from synthdash.pairing.existing import Where
-from synthdash.pairing.free_variables import distribution, free_columns
+from synthdash.pairing.generation.free_variables import distribution, free_columns
+from synthdash.pairing.inputs import checks
+from synthdash.pairing.inputs.classes import conditions
+from synthdash.pairing.inputs.existing import Where
+from synthdash.pairing.inputs.sample import Pool
 from synthdash.pairing.problem import CONSTRAINTS, MAX_SIZE
-from synthdash.pairing.sample import Pool
 
 PRESETS = {
     "Everything may give way equally": Relaxations(1, 1, 1, 1, 1, 1, 1),
@@ -85,7 +85,7 @@ class PairingModel(Model):
     (50000, 40000)
     """
 
-    _VIEW = "synthdash.views.pairing:PairingView"
+    _VIEW = "synthdash.views.pages.pairing:PairingView"
     _OUTPUTS = ("a.csv", "b.csv", "links.csv", "hypotheses.csv")
 
     problem = problem_parameter(

@@ -1,12 +1,17 @@
-"""Direct Probabilistic Pairing (Thiriot and Sevenet 2020): two populations and their links."""
+"""Direct Probabilistic Pairing (Thiriot and Sevenet 2020): two populations and their links.
 
-from synthdash.pairing.conflict import ConflictError
-from synthdash.pairing.existing import Existing
-from synthdash.pairing.generation import Population, generate
+A `Problem` checks the wanted sizes, shares and degrees (`inputs`). One of the `solvers` finds
+real-valued counts on the `linear_program`, and `rounding` makes them whole. The `Result` holds
+those three `tables`, from which `generation` draws entities and links.
+"""
+
+from synthdash.pairing.generation.population import Population, generate
+from synthdash.pairing.inputs.existing import Existing
+from synthdash.pairing.inputs.sample import Sample
 from synthdash.pairing.problem import Problem, Relaxations, Side
 from synthdash.pairing.result import Result
-from synthdash.pairing.sample import Sample
 from synthdash.pairing.solvers import SOLVERS
+from synthdash.pairing.solvers.conflict import ConflictError
 
 __all__ = [
     "SOLVERS",

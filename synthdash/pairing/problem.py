@@ -10,7 +10,7 @@ from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.checks import whole
 from synthdash.core.errors import InputError
 from synthdash.core.wording import plural
-from synthdash.pairing import checks
+from synthdash.pairing.inputs import checks
 
 MAX_SIZE = 1_000_000_000
 MAX_DEGREE = 1_000_000

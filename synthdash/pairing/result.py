@@ -8,11 +8,11 @@ import pandas as pd
 
 from synthdash.core.arrays import IntArray
 from synthdash.core.wording import counted, listing, plural, quoted
-from synthdash.pairing.network import unordered
+from synthdash.pairing.generation.links_between import obstacle
+from synthdash.pairing.generation.links_within import unordered
+from synthdash.pairing.linear_program import usable_cells
 from synthdash.pairing.problem import Problem
-from synthdash.pairing.program import usable_cells
 from synthdash.pairing.tables import Comparison, Tables, broken, compare, inexact, weighted_error
-from synthdash.pairing.wiring import obstacle
 
 
 @dataclass(frozen=True, eq=False)

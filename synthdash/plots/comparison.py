@@ -7,7 +7,7 @@ import holoviews as hv
 import numpy as np
 import pandas as pd
 
-from synthdash.comparison.rivals import WITH_SAMPLE
+from synthdash.comparison.methods import WITH_SAMPLE
 from synthdash.plots.axes import Axis, linear_axis, log_axis
 from synthdash.plots.chart import BOX, SEGMENT, WANTED, Chart, layer, overlay, steady_limit, ticks
 from synthdash.plots.methods import method_colour

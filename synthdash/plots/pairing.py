@@ -6,7 +6,7 @@ import pandas as pd
 from synthdash.core.arrays import FloatArray
 from synthdash.core.wording import plural, sentence
 from synthdash.pairing import Problem, Result, Side
-from synthdash.pairing.classes import conditions
+from synthdash.pairing.inputs.classes import conditions
 from synthdash.pairing.tables import HARD_TOLERANCE
 from synthdash.plots.axes import log_axis
 from synthdash.plots.bars import paired_bars

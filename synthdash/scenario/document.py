@@ -12,12 +12,12 @@ import tomlkit
 
 from synthdash.core.checks import checked_seed
 from synthdash.core.errors import InputError, located
-from synthdash.io.limits import in_room
-from synthdash.io.source import Readable, Source, decode, load
+from synthdash.io.readers.limits import in_room
+from synthdash.io.readers.source import Readable, Source, decode, load
 from synthdash.scenario import settings
 from synthdash.scenario.files import Bundle, Disk, unpack
-from synthdash.scenario.kinds import KINDS, Shape
 from synthdash.scenario.settings import expected, known, texts
+from synthdash.scenario.step_kinds import KINDS, Shape
 
 FORMAT_VERSION = 1
 MAX_STEPS, ROOM_STEPS = 100, 16

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from synthdash.core.errors import InputError
 from synthdash.core.wording import quoted
-from synthdash.io.folders import Folder, unzipped
-from synthdash.io.source import Readable, Source
+from synthdash.io.readers.folders import Folder, unzipped
+from synthdash.io.readers.source import Readable, Source
 
 
 @dataclass(frozen=True)

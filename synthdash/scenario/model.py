@@ -10,14 +10,14 @@ from typing import Any, Self
 import param
 
 from synthdash.core.progress import Progress, silent
-from synthdash.io.examples import data_folder
 from synthdash.io.export import SIMULATORS, check_format, names_in
-from synthdash.io.output import Files
-from synthdash.io.source import Readable, Source
+from synthdash.io.output.files import Files
+from synthdash.io.readers.source import Readable, Source
+from synthdash.io.tasks.examples import data_folder
 from synthdash.models.base import problem_parameter, seed_parameter
-from synthdash.models.stages import Stages
-from synthdash.running.claim import claimed
-from synthdash.running.run import check_place
+from synthdash.models.stage_cache import Stages
+from synthdash.parallel.output_lock import claimed
+from synthdash.parallel.run import check_place
 from synthdash.scenario.document import Scenario, from_uploads, parse, read_scenario
 from synthdash.scenario.files import Disk
 from synthdash.scenario.plan import Planned, plan
@@ -123,7 +123,7 @@ class ScenarioModel(param.Parameterized):
 
     def view(self) -> Any:
         """The live dashboard, bound to this model."""
-        return pkgutil.resolve_name("synthdash.views.scenario:ScenarioView")(self)
+        return pkgutil.resolve_name("synthdash.views.pages.scenario:ScenarioView")(self)
 
     def _beside(self, scenario: Scenario) -> "ScenarioModel":
         """A model of another scenario, which reuses the steps that the two have in common."""

@@ -11,10 +11,10 @@ from synthdash.core.columns import Input
 from synthdash.core.errors import InfeasibleError, InputError, SynthdashError, located
 from synthdash.core.labels import find_column
 from synthdash.core.streams import stream
-from synthdash.io.source import Readable, Source
+from synthdash.io.readers.source import Readable, Source
 from synthdash.scenario.document import Reference, Scenario, Step
-from synthdash.scenario.kinds import KINDS, Kind, Promised, Shape
 from synthdash.scenario.settings import known
+from synthdash.scenario.step_kinds import KINDS, Kind, Promised, Shape
 
 
 class Table(NamedTuple):

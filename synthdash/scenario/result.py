@@ -9,14 +9,14 @@ from typing import Any
 import pandas as pd
 
 from synthdash.core.wording import counted, listing
-from synthdash.io.output import Files
-from synthdash.io.report import with_report
-from synthdash.io.source import Source, load
-from synthdash.running import identity
+from synthdash.io.output.files import Files
+from synthdash.io.output.json_report import with_report
+from synthdash.io.readers.source import Source, load
+from synthdash.parallel import identity
 from synthdash.scenario.document import Scenario
-from synthdash.scenario.feeding import fed_model, table_cells
 from synthdash.scenario.plan import Planned
 from synthdash.scenario.settings import known
+from synthdash.scenario.step_inputs import fed_model, table_cells
 from synthdash.scenario.stores import REPORT, Made
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "clarabel")

@@ -8,13 +8,13 @@ from typing import Any
 
 from synthdash.core.progress import Progress, part
 from synthdash.io.export import SIMULATORS
-from synthdash.io.source import Readable, Source
+from synthdash.io.readers.source import Readable, Source
 from synthdash.scenario.document import Scenario
-from synthdash.scenario.feeding import fed_model, file_name
 from synthdash.scenario.files import digest
 from synthdash.scenario.plan import Planned, Table, within
 from synthdash.scenario.result import Result, versions
 from synthdash.scenario.simulators import Finished, left_out, populations
+from synthdash.scenario.step_inputs import fed_model, file_name
 from synthdash.scenario.stores import Job, Made, Store
 
 

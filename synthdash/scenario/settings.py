@@ -10,7 +10,7 @@ import param
 from synthdash.core.checks import LARGEST, number
 from synthdash.core.errors import InputError
 from synthdash.core.wording import quoted
-from synthdash.io.source import compose
+from synthdash.io.readers.source import compose
 
 NONE = "none"
 """Stands for None in place of a number, since TOML has no such value."""

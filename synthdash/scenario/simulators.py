@@ -7,11 +7,11 @@ from synthdash.core.errors import InputError
 from synthdash.core.progress import Progress
 from synthdash.core.wording import quoted
 from synthdash.io.export import SIMULATORS, Layout, categories
-from synthdash.io.output import Files
-from synthdash.io.report import with_report
+from synthdash.io.output.files import Files
+from synthdash.io.output.json_report import with_report
 from synthdash.models.base import Model
-from synthdash.scenario.feeding import table_cells
 from synthdash.scenario.plan import Planned
+from synthdash.scenario.step_inputs import table_cells
 from synthdash.scenario.stores import Made
 
 

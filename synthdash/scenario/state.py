@@ -4,12 +4,12 @@ import posixpath
 from typing import Any
 
 from synthdash.core.errors import InputError
-from synthdash.io.output import Files, as_file
+from synthdash.io.output.files import Files, as_file
 from synthdash.scenario import settings
 from synthdash.scenario.document import Scenario, Step, one_step
 from synthdash.scenario.files import Bundle
-from synthdash.scenario.kinds import Kind
 from synthdash.scenario.plan import plan
+from synthdash.scenario.step_kinds import Kind
 
 FILE = "scenario.toml"
 UNZIP = '# Press "Save scenario", unzip it, and run this in that folder.\n'

@@ -10,9 +10,8 @@ from typing import Any, NamedTuple, Protocol
 from synthdash.core.errors import InputError
 from synthdash.core.progress import Progress
 from synthdash.core.wording import quoted
-from synthdash.io.earlier_output import REPORT, EarlierOutput, read_report
-from synthdash.io.limits import in_room
-from synthdash.io.output import (
+from synthdash.io.output.earlier_output import REPORT, EarlierOutput, read_report
+from synthdash.io.output.files import (
     UNFINISHED,
     as_file,
     check_targets,
@@ -20,8 +19,9 @@ from synthdash.io.output import (
     unwritable,
     write_folder,
 )
-from synthdash.io.overwriting import Destination
-from synthdash.io.source import Readable, Source, load
+from synthdash.io.output.overwriting import Destination
+from synthdash.io.readers.limits import in_room
+from synthdash.io.readers.source import Readable, Source, load
 from synthdash.scenario.files import Bundle, Disk, digest
 
 ROOM_BYTES = 100_000_000

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from synthdash import fitting, pairing
-from synthdash.assembly.settling import settle_totals
+from synthdash.assembly.reconciliation.totals import settle_totals
 from synthdash.core.errors import InputError
 from synthdash.fitting import limits as fitting_limits
-from synthdash.io.limits import in_room
+from synthdash.io.readers.limits import in_room
 from synthdash.models.assembly import AssemblyModel
 from synthdash.models.base import Model
 from synthdash.models.comparison import ComparisonModel

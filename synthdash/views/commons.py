@@ -15,7 +15,7 @@ import pandas as pd
 
 from synthdash.comparison.design import SWEEPS
 from synthdash.comparison.known import Known
-from synthdash.comparison.rivals import Run, play
+from synthdash.comparison.methods import Run, play
 from synthdash.comparison.solve import finished_run, keep_only
 from synthdash.core.errors import SynthdashError
 from synthdash.core.progress import Progress, part
@@ -24,9 +24,9 @@ from synthdash.models.base import Model
 from synthdash.models.enrichment import EnrichmentModel
 from synthdash.models.fitting import FittingModel
 from synthdash.models.pairing import PairingModel
-from synthdash.models.stages import Stages
+from synthdash.models.stage_cache import Stages
 from synthdash.views import allowance
-from synthdash.views.examples import ROUTES, opening_model, positions
+from synthdash.views.pages.examples import ROUTES, opening_model, positions
 from synthdash.views.processes import Processes
 from synthdash.views.turns import SLICE, aside, deferred
 

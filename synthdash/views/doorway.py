@@ -10,9 +10,9 @@ from bokeh.application.handlers import Handler
 from bokeh.document import Document
 from panel.io.application import build_applications
 
-from synthdash.io.limits import in_room
-from synthdash.views import text
-from synthdash.views.frame import frame
+from synthdash.io.readers.limits import in_room
+from synthdash.views.pages.frame import frame
+from synthdash.views.widgets import text
 
 GAP = 0.25
 """Seconds that the event loop gets for others between building two pages."""

@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 
 from synthdash.core.errors import SynthdashError
 from synthdash.core.progress import Progress, silent
-from synthdash.views.examples import ROUTES, opening_model, positions, shared_parts
+from synthdash.views.pages.examples import ROUTES, opening_model, positions, shared_parts
 from synthdash.views.turns import Turns, aside
 
 T = TypeVar("T")

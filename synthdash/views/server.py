@@ -18,7 +18,7 @@ from tornado.ioloop import PeriodicCallback
 from tornado.websocket import WebSocketClosedError
 
 from synthdash.core.errors import InputError
-from synthdash.io.limits import LIMITS
+from synthdash.io.readers.limits import LIMITS
 from synthdash.views import commons
 from synthdash.views.addresses import (
     EVERYWHERE,

@@ -9,13 +9,13 @@ from panel.io.state import set_curdoc
 
 from synthdash.comparison.solve import unfold
 from synthdash.core.progress import Progress
-from synthdash.io.limits import in_room
+from synthdash.io.readers.limits import in_room
 from synthdash.models.learn import LearnModel
 from synthdash.scenario.model import ScenarioModel
 from synthdash.views import commons, stencils, turns
-from synthdash.views.comparison.dashboard import first_runs, first_tab
-from synthdash.views.examples import ROUTES, opening_model
-from synthdash.views.frame import frame
+from synthdash.views.pages.comparison.dashboard import first_runs, first_tab
+from synthdash.views.pages.examples import ROUTES, opening_model
+from synthdash.views.pages.frame import frame
 from synthdash.views.visits import visits
 
 READY = "The examples are solved."

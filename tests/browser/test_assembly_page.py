@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import synthdash as sd
-from synthdash.assembly.summaries import Summary
+from synthdash.assembly.diagnostics.summaries import Summary
 from tests.browser.actions import HOSTILE, download, expect_plotted, export, open_tab, upload
 from tests.views.villages import known
 

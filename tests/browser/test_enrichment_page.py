@@ -3,7 +3,7 @@ import pytest
 from playwright.sync_api import expect
 
 import synthdash as sd
-from synthdash.io.source import Source
+from synthdash.io.readers.source import Source
 from tests.browser.actions import (
     HOSTILE,
     expect_chart,

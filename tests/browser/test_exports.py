@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from synthdash import FittingModel
 from synthdash.cli import main
 from tests.browser.actions import download, expect_chart, expect_plotted, open_tab, upload
-from tests.export.cases import LABELS, ZONES, geojson, write_inputs
+from tests.io.export.cases import LABELS, ZONES, geojson, write_inputs
 
 SECTIONS = ["Warnings", "Metrics", "Charts", "Inputs", "Settings", "Papers to cite"]
 

@@ -7,7 +7,7 @@ import zipfile
 import pandas as pd
 from playwright.sync_api import expect
 
-from synthdash.views.dropper import MAX_UPLOAD, PIECE
+from synthdash.views.widgets.file_drop import MAX_UPLOAD, PIECE
 from tests.browser.actions import HOSTILE, download, export, open_tab, upload
 from tests.views.villages import known
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from synthdash.cli import main
-from synthdash.town import generate_town
+from synthdash.datasets.town import generate_town
 from tests.assembly.cases import typed
 
 

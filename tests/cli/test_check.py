@@ -4,8 +4,8 @@ import shutil
 import pytest
 
 from synthdash.cli import main
-from synthdash.io.assembly import problem_files
-from synthdash.io.output import write_folder
+from synthdash.io.output.files import write_folder
+from synthdash.io.tasks.assembly import problem_files
 from tests.views.villages import known, villages
 
 FIT = {
@@ -39,7 +39,7 @@ def test_a_fit_gets_every_warning_from_a_folder_or_a_zip(check):
     for line in (
         "controls.csv: 6 rows, 6 columns, UTF-8, semicolons, decimal comma, header in row 2",
         "A fit of 3 households and 5 persons to 6 controls in 1 zone",
-        "the totals of households disagree",
+        "households.size do not add up to the total, and were scaled",
         'car "hired" are wanted',
         'names car "no", found in 1 household',
         'names sex "m", found in 2 persons',

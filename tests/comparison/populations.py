@@ -4,7 +4,7 @@ from collections import Counter
 
 import pandas as pd
 
-from synthdash.town import generate_town
+from synthdash.datasets.town import generate_town
 
 
 def villages(sizes=(40, 90), seed=3):

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from synthdash.assembly import METHODS
-from synthdash.comparison.joints import estimate
 from synthdash.comparison.known import Known
-from synthdash.comparison.rivals import WITH_SAMPLE, Run, play, rebuild, rivals
-from synthdash.comparison.survey import take_survey
+from synthdash.comparison.methods import WITH_SAMPLE, Run, play, rebuild, rivals
+from synthdash.comparison.methods.joint_tables import estimate
+from synthdash.comparison.methods.survey import take_survey
 from tests.comparison.populations import recount, typed, villages
 
 SETTINGS = {"sample_percent": 30, "pooled": False, "trials": 100, "repeats": 3}

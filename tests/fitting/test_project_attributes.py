@@ -4,7 +4,7 @@ from itertools import permutations
 
 import numpy as np
 
-from synthdash.io.populationsim.attributes import Counted, attribute_names
+from synthdash.io.tasks.populationsim.attributes import Counted, attribute_names
 
 SIZE, CARS = np.array([1, 1, 2, 3]), np.array([0, 1, 0, 1])
 

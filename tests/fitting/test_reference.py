@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from synthdash.fitting import fit, populate
-from synthdash.io.fitting import read_problem
+from synthdash.io.tasks.fitting import read_problem
 from tests.fitting.cases import REFERENCE, needs_reference, recount, sae, weighted
 
 pytestmark = needs_reference

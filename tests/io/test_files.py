@@ -10,10 +10,10 @@ import pandas as pd
 import pytest
 
 from synthdash import InputError
-from synthdash.io.examples import PAIRING_EXAMPLES, pairing_example
-from synthdash.io.output import as_file, as_zip, write_folder
-from synthdash.io.pairing import problem_document, read_problem, read_sample
-from synthdash.io.source import Source
+from synthdash.io.output.files import as_file, as_zip, write_folder
+from synthdash.io.readers.source import Source
+from synthdash.io.tasks.examples import PAIRING_EXAMPLES, pairing_example
+from synthdash.io.tasks.pairing import problem_document, read_problem, read_sample
 
 CSV = "zone,town,weight\n01001,Évry,1.5\nNA,Lille,1200.25\n"
 RECORDS = pd.DataFrame({"zone": ["01001", "NA"], "town": ["Évry", "Lille"]})

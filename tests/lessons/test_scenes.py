@@ -13,7 +13,7 @@ from synthdash.lessons.street import STREET, paired
 from synthdash.lessons.village import village
 from synthdash.models.learn import LearnModel
 from synthdash.plots.learn import fit_scene, pairing_inputs, pairing_scene, rounding_scene
-from synthdash.views.learn import address
+from synthdash.views.pages.learn import address
 
 
 def marked(markup, *kinds):

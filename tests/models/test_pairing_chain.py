@@ -8,10 +8,10 @@ import pytest
 
 from synthdash import FittingModel, PairingModel
 from synthdash.core.errors import InputError
-from synthdash.io.examples import data_folder, pairing_example
-from synthdash.io.output import as_file
-from synthdash.io.pairing import check_problem, problem_document, read_problem
-from synthdash.io.source import Source
+from synthdash.io.output.files import as_file
+from synthdash.io.readers.source import Source
+from synthdash.io.tasks.examples import data_folder, pairing_example
+from synthdash.io.tasks.pairing import check_problem, problem_document, read_problem
 
 PEOPLE = Source(
     "people.csv",

@@ -1,6 +1,6 @@
 import pytest
 
-from synthdash.io.examples import pairing_example
+from synthdash.io.tasks.examples import pairing_example
 from synthdash.pairing import SOLVERS
 
 

@@ -11,7 +11,7 @@ import pytest
 
 import synthdash as sd
 from synthdash.cli import main
-from synthdash.scenario.kinds import KINDS
+from synthdash.scenario.step_kinds import KINDS
 from tests.scenario.cases import COUNTS, STEPS, contents, edit, table, village
 
 

@@ -7,14 +7,14 @@ import pytest
 
 import synthdash as sd
 from synthdash.assembly import tabulate
-from synthdash.io.output import as_file, as_zip
-from synthdash.io.source import Source
+from synthdash.datasets.town import generate_town
+from synthdash.io.output.files import as_file, as_zip
+from synthdash.io.readers.source import Source
 from synthdash.scenario import differences, links, settings, stores
-from synthdash.scenario.kinds import KINDS
 from synthdash.scenario.state import scenario_files
-from synthdash.town import generate_town
-from synthdash.views.sharing.states import ChainState, TaskState
-from tests.fitting.projects import project, zipped
+from synthdash.scenario.step_kinds import KINDS
+from synthdash.views.widgets.sharing.states import ChainState, TaskState
+from tests.io.tasks.populationsim.projects import project, zipped
 from tests.scenario.cases import QUARTILES, contents, edit
 
 QUOTED = "rent\"\n'; raise SystemExit #"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from synthdash.views.live import LiveChart
+from synthdash.views.widgets.live import LiveChart
 
 
 def assert_repainted_in_place(before, after):

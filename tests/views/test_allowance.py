@@ -11,13 +11,14 @@ import pytest
 
 import synthdash as sd
 from synthdash.core.errors import InputError
-from synthdash.io import limits
 from synthdash.io.intake.uploads import unpack
-from synthdash.io.source import Source
-from synthdash.views import allowance, dropper
-from synthdash.views.examples import ROUTES, opening_model
-from synthdash.views.sliders import Scale, log_slider, relaxation_slider
-from tests.views.test_fitting_view import cars, estimated, words
+from synthdash.io.readers import limits
+from synthdash.io.readers.source import Source
+from synthdash.views import allowance
+from synthdash.views.pages.examples import ROUTES, opening_model
+from synthdash.views.widgets import file_drop as dropper
+from synthdash.views.widgets.sliders import Scale, log_slider, relaxation_slider
+from tests.views.pages.test_fitting_view import cars, estimated, words
 
 
 @pytest.fixture

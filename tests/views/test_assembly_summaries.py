@@ -6,8 +6,8 @@ import pytest
 
 import synthdash as sd
 from synthdash.assembly import assemble
-from synthdash.assembly.compositions import ROLES
-from synthdash.assembly.summaries import LEFT_OVER, Summary
+from synthdash.assembly.diagnostics.summaries import LEFT_OVER, Summary
+from synthdash.assembly.inputs.compositions import ROLES
 from synthdash.plots import assembly as plots
 from tests.views.repainting import assert_repainted_in_place
 from tests.views.villages import changed, villages

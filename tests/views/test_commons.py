@@ -13,13 +13,13 @@ import pytest
 import synthdash as sd
 from synthdash.comparison.solve import finished_run, so_far, unfold
 from synthdash.core.progress import silent
-from synthdash.models.stages import Stages
+from synthdash.models.stage_cache import Stages
 from synthdash.pairing import SOLVERS
 from synthdash.plots import pairing as plots
 from synthdash.views import commons, processes, stencils, turns
-from synthdash.views.examples import ROUTES, opening_model
-from synthdash.views.live import LiveChart
-from tests.views.test_fitting_view import cars
+from synthdash.views.pages.examples import ROUTES, opening_model
+from synthdash.views.widgets.live import LiveChart
+from tests.views.pages.test_fitting_view import cars
 
 
 @pytest.fixture(autouse=True)

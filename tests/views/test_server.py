@@ -27,11 +27,12 @@ import synthdash as sd
 from benchmarks import driver
 from benchmarks.visitor import Visitor, repaints, words
 from synthdash.cli import main
-from synthdash.io import limits
-from synthdash.views import addresses, doorway, live
-from synthdash.views.frame import frame
-from tests.views.test_fitting_view import cars
-from tests.views.test_worker import until
+from synthdash.io.readers import limits
+from synthdash.views import addresses, doorway
+from synthdash.views.pages.frame import frame
+from synthdash.views.widgets import live
+from tests.views.pages.test_fitting_view import cars
+from tests.views.widgets.test_worker import until
 
 
 @contextmanager

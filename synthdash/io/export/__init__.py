@@ -7,10 +7,10 @@ from typing import Any
 
 from synthdash.core.checks import choice
 from synthdash.core.errors import InputError
-from synthdash.io.checksums import summed
 from synthdash.io.export import csv
 from synthdash.io.export.columns import Layout, categories, typed
-from synthdash.io.output import Files, Table
+from synthdash.io.output.checksums import summed
+from synthdash.io.output.files import Files, Table
 
 __all__ = [
     "FORMATS",

@@ -7,8 +7,8 @@ import pandas as pd
 
 from synthdash.core.wording import quoted
 from synthdash.io.export.columns import Layout
-from synthdash.io.output import Parts, Table, pieces
-from synthdash.io.writer import distinct_texts
+from synthdash.io.output.csv_bytes import distinct_texts
+from synthdash.io.output.files import Parts, Table, pieces
 
 _Led = Iterable[tuple[dict[str, pd.Series], pd.DataFrame]]
 """Each part of a table, after the columns to put in front of it."""

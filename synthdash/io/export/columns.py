@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from synthdash.io.output import Files, Parts, Table, values
+from synthdash.io.output.files import Files, Parts, Table, values
 
 _ID = re.compile(r"(?i:(^|[\W_])(id|code)|^(hh|geo|per)id|^serialno)$|[a-z]I[Dd]$")
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")

@@ -8,7 +8,7 @@ import re
 from typing import IO
 
 from synthdash.core.wording import quoted
-from synthdash.io.output import Encoded, Table, Tally, row_count, write_csv
+from synthdash.io.output.files import Encoded, Table, Tally, row_count, write_csv
 
 _FORMULA = re.compile(r"\s*(=.|@.|[-+](?![-+]*$|[\d.,\s]+([eE][-+]?\d+)?%?$))", re.DOTALL)
 

@@ -11,8 +11,17 @@ import pandas as pd
 from synthdash.core.wording import quoted
 from synthdash.io.export.columns import Layout, as_numbers, cast, number_type, number_types, typed
 from synthdash.io.export.markup import DECLARATION, FORBIDDEN, escaped, formatted, joined
-from synthdash.io.output import Encoded, Parts, Table, Tally, batches, pieces, row_count, values
-from synthdash.io.writer import distinct_texts
+from synthdash.io.output.csv_bytes import distinct_texts
+from synthdash.io.output.files import (
+    Encoded,
+    Parts,
+    Table,
+    Tally,
+    batches,
+    pieces,
+    row_count,
+    values,
+)
 
 _DTD = "http://www.matsim.org/files/dtd"
 _OPENINGS = {

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from synthdash.io.output import Encoded, Table, Tally, batches, row_count
+from synthdash.io.output.files import Encoded, Table, Tally, batches, row_count
 
 _GROUP = 1 << 18
 """Rows that are gathered for a row group, since small groups compress badly."""

@@ -14,7 +14,7 @@ import numpy as np
 
 from synthdash.core.errors import InputError
 from synthdash.io.export.markup import DECLARATION, FORBIDDEN, escaped, formatted, joined
-from synthdash.io.output import Encoded, Table, Tally, batches, row_count
+from synthdash.io.output.files import Encoded, Table, Tally, batches, row_count
 
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 2**20 - 1, 2**14, 2**15 - 1
 """What Excel holds: rows under the header, columns, and characters in a cell."""

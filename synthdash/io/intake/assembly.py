@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from synthdash.assembly import Problem, tabulate
+from synthdash.assembly.inputs.sources import COUNTED, kind_of
+from synthdash.assembly.inputs.tables import sums
 from synthdash.assembly.problem import Coded
-from synthdash.assembly.sources import COUNTED, kind_of
-from synthdash.assembly.tables import sums
 from synthdash.core.ranges import span
 from synthdash.core.wording import counted, figure
-from synthdash.io.assembly import PopulationFiles, read_population, read_problem
 from synthdash.io.intake.checkup import Findings
 from synthdash.io.intake.matching import Matcher
 from synthdash.io.intake.suggestions import words
 from synthdash.io.intake.task import Cast, Task
 from synthdash.io.intake.uploads import Upload
+from synthdash.io.tasks.assembly import PopulationFiles, read_population, read_problem
 
 _COLUMNS = {
     "persons": (("count",), ("age", "sex")),

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from synthdash.core.errors import SynthdashError
 from synthdash.core.wording import counted
-from synthdash.io.tables import Reading, recorded
+from synthdash.io.readers.tables import Reading, recorded
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs"}
 _DECIMAL = re.compile(r"-?\d[\d.,'\s]*([.,])(\d{1,2}|\d{4,})|-?0([.,])\d+")

@@ -1,9 +1,9 @@
 """The way in for a comparison."""
 
 from synthdash.comparison.known import Known
-from synthdash.io.assembly import PopulationFiles
 from synthdash.io.intake.assembly import Population
 from synthdash.io.intake.checkup import Findings
+from synthdash.io.tasks.assembly import PopulationFiles
 
 
 class Benchmark(Population):

@@ -7,14 +7,14 @@ import pandas as pd
 from synthdash.core.labels import as_label, find_column
 from synthdash.core.wording import counted, listing
 from synthdash.enrichment import Problem
-from synthdash.enrichment.modalities import span
-from synthdash.enrichment.published import ALL
-from synthdash.io.enrichment import read_problem
-from synthdash.io.filosofi import has_deciles
+from synthdash.enrichment.inputs.modalities import span
+from synthdash.enrichment.inputs.published import ALL
 from synthdash.io.intake.checkup import Findings
 from synthdash.io.intake.matching import Matcher
 from synthdash.io.intake.task import Cast, Task
 from synthdash.io.intake.uploads import Upload
+from synthdash.io.readers.filosofi import has_deciles
+from synthdash.io.tasks.enrichment import read_problem
 
 PUBLISHED = "published table"
 

@@ -12,21 +12,22 @@ from synthdash.core.errors import InputError
 from synthdash.core.labels import as_label, find_column, natural
 from synthdash.core.ranges import ends
 from synthdash.core.wording import counted, listing, quoted
-from synthdash.fitting import Problem, limits, resources
-from synthdash.fitting.controls import KEYS, LEVELS
-from synthdash.fitting.misses import absent_categories
-from synthdash.fitting.preparation import prepare
-from synthdash.fitting.problem import Coded
-from synthdash.io.fitting import holds_controls, read_problem
+from synthdash.fitting import Problem, limits
+from synthdash.fitting.diagnostics.misses import absent_categories
+from synthdash.fitting.inputs.coded import Coded
+from synthdash.fitting.inputs.controls import KEYS, LEVELS
+from synthdash.fitting.preparation import resources
+from synthdash.fitting.preparation.prepare import prepare
 from synthdash.io.intake.checkup import Findings
 from synthdash.io.intake.matching import MOST_ASKED, Matcher
 from synthdash.io.intake.suggestions import folded
 from synthdash.io.intake.task import Cast, Task
 from synthdash.io.intake.uploads import Upload
-from synthdash.io.source import Source
-from synthdash.io.wide.headings import Headings
-from synthdash.io.wide.melt import PER_ROW
-from synthdash.io.wide.uncertainty import uncertainty_columns
+from synthdash.io.readers.source import Source
+from synthdash.io.readers.wide.headings import Headings
+from synthdash.io.readers.wide.melt import PER_ROW
+from synthdash.io.readers.wide.uncertainty import uncertainty_columns
+from synthdash.io.tasks.fitting import holds_controls, read_problem
 
 PROJECT = "PopulationSim project"
 _LONG = (*KEYS, "count")
@@ -53,7 +54,7 @@ def findings(problem: Problem) -> Findings:
 
 def _cost(problem: Problem, notes: list[str]) -> str:
     """Prepare the fit as the command would, which applies its limits, and estimate the rest."""
-    settings = problem._recipe.settings
+    settings = problem._options.settings
     bounds = (settings.get("min_ratio", 0.0), settings.get("max_ratio", np.inf))
     prepared = prepare(problem, notes, bounds)
     partition = prepared.partition
@@ -95,7 +96,11 @@ def _unnamed(problem: Problem) -> Iterator[str]:
         own = sample.units if level == sample.unit or sample.members is None else sample.members
         left = ~coded.incidence[positions].any(axis=0) if own is sample.units else next(members) < 0
         names = [attribute] if find_column(own.cells, attribute) else attribute.split(":")
-        if is_total or problem._recipe.tallies or not all(find_column(own.cells, n) for n in names):
+        if (
+            is_total
+            or problem._options.tallies
+            or not all(find_column(own.cells, n) for n in names)
+        ):
             continue
         parts = pd.DataFrame({name: own.labels(name, may_be_empty=True)[left] for name in names})
         parts = parts[parts.ne("").all(axis=1)]

@@ -12,10 +12,16 @@ from synthdash.io.intake.matching import Matcher
 from synthdash.io.intake.suggestions import folded, words
 from synthdash.io.intake.task import Cast, Task
 from synthdash.io.intake.uploads import Upload
-from synthdash.io.pairing import ONE_POPULATION, ProblemFile, no_size, read_problem, read_sample
+from synthdash.io.tasks.pairing import (
+    ONE_POPULATION,
+    ProblemFile,
+    no_size,
+    read_problem,
+    read_sample,
+)
 from synthdash.pairing import Existing, Problem, Sample, Side
-from synthdash.pairing.classes import conditions
-from synthdash.pairing.sample import Pool
+from synthdash.pairing.inputs.classes import conditions
+from synthdash.pairing.inputs.sample import Pool
 
 SAMPLES = {"a": "sample of A", "b": "sample of B"}
 

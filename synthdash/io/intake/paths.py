@@ -3,20 +3,20 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from synthdash.assembly.sources import kind_of
+from synthdash.assembly.inputs.sources import kind_of
 from synthdash.core.errors import InputError
 from synthdash.core.wording import quoted
-from synthdash.io import assembly as assembly_files
-from synthdash.io import enrichment as enrichment_files
-from synthdash.io import fitting as fitting_files
-from synthdash.io import pairing as pairing_files
-from synthdash.io.folders import file_names
 from synthdash.io.intake import assembly, enrichment, fitting, pairing
 from synthdash.io.intake.checkup import Findings
 from synthdash.io.intake.review import cast_roles
 from synthdash.io.intake.uploads import Upload, is_input, unpack
-from synthdash.io.populationsim.discovery import Paths, Selection, locate
-from synthdash.io.source import Readable, Source, load
+from synthdash.io.readers.folders import file_names
+from synthdash.io.readers.source import Readable, Source, load
+from synthdash.io.tasks import assembly as assembly_files
+from synthdash.io.tasks import enrichment as enrichment_files
+from synthdash.io.tasks import fitting as fitting_files
+from synthdash.io.tasks import pairing as pairing_files
+from synthdash.io.tasks.populationsim.discovery import Paths, Selection, locate
 
 _LEVELS = {"households", "persons"}
 

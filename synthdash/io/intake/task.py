@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
-from synthdash.io.folders import ENDINGS
 from synthdash.io.intake.checkup import Findings
 from synthdash.io.intake.matching import Matcher
 from synthdash.io.intake.uploads import Upload
+from synthdash.io.readers.folders import ENDINGS
 
 Cast = dict[str, list[Upload]]
 """The files of each role. Every role is a key."""

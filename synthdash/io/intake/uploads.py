@@ -8,13 +8,13 @@ import pandas as pd
 
 from synthdash.core.errors import InputError
 from synthdash.core.labels import as_label, find_column
-from synthdash.io import filosofi
-from synthdash.io.code_pages import CODE_PAGES
-from synthdash.io.folders import ENDINGS, unzipped
 from synthdash.io.intake.suggestions import similar_column, synonyms, words
-from synthdash.io.limits import MAX_FILES, check_bytes, in_room, most_cells
-from synthdash.io.source import Source, load
-from synthdash.io.tables import Amended, Reading, examine
+from synthdash.io.readers import filosofi
+from synthdash.io.readers.code_pages import CODE_PAGES
+from synthdash.io.readers.folders import ENDINGS, unzipped
+from synthdash.io.readers.limits import MAX_FILES, check_bytes, in_room, most_cells
+from synthdash.io.readers.source import Source, load
+from synthdash.io.readers.tables import Amended, Reading, examine
 
 _NOT_TABLES = (".json", ".yaml", ".yml", ".zip")
 _IN_A_ZIP = (*ENDINGS, ".txt", ".json", ".xls")

@@ -5,7 +5,7 @@ The number of `persons` sets each scale, since no setting changes it.
 
 import pandas as pd
 
-from synthdash.assembly.summaries import Target
+from synthdash.assembly.diagnostics.summaries import Target
 from synthdash.plots.bars import paired_bars
 from synthdash.plots.chart import Chart, steady_limit
 from synthdash.plots.heat_map import heat_map

@@ -6,7 +6,7 @@ import holoviews as hv
 import numpy as np
 import pandas as pd
 
-from synthdash.metrics.errors import agreement
+from synthdash.numerics.measures.controls import agreement
 from synthdash.plots.axes import linear_axis, log_axis
 from synthdash.plots.chart import (
     HELD_OUT,

@@ -12,7 +12,7 @@ from bokeh.plotting import figure
 
 from synthdash.core import wording
 from synthdash.core.arrays import FloatArray
-from synthdash.io.outlines import ZoneShapes
+from synthdash.io.readers.outlines import ZoneShapes
 from synthdash.plots.chart import growing, plain
 
 _GRID = 8000

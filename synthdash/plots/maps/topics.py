@@ -10,7 +10,7 @@ from synthdash import enrichment, fitting
 from synthdash.core.labels import natural
 from synthdash.core.wording import sentence
 from synthdash.io.export.columns import as_numbers
-from synthdash.metrics import agreement
+from synthdash.numerics.measures import agreement
 from synthdash.plots.fitting.zones import control_names, miss
 from synthdash.plots.maps.zones import crosswalk, labels
 
@@ -125,7 +125,10 @@ def _misses(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _assembly_errors(result: Any, zones: pd.DataFrame, geography: str) -> pd.DataFrame:
     """Each table's errors, and who is left over. A wider zone has the mean of its zones."""
-    from synthdash.assembly.summaries import Summary, references  # a fit's map needs no numba
+    from synthdash.assembly.diagnostics.summaries import (  # a fit's map needs no numba
+        Summary,
+        references,
+    )
 
     maps, summary = {}, Summary(result)
     for reference in references(result):

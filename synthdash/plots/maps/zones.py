@@ -8,8 +8,8 @@ import pandas as pd
 
 from synthdash import enrichment, fitting
 from synthdash.core.labels import as_label
-from synthdash.io.outlines import Outlines, ZoneShapes, match_zones, outlines_of
-from synthdash.town import example_outlines
+from synthdash.datasets.town import example_outlines
+from synthdash.io.readers.outlines import Outlines, ZoneShapes, match_zones, outlines_of
 
 _last: WeakKeyDictionary[Outlines, tuple[object, ZoneShapes]] = WeakKeyDictionary()
 

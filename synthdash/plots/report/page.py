@@ -11,7 +11,7 @@ from bokeh.resources import Resources
 
 from synthdash.core.errors import InputError
 from synthdash.core.wording import figure, listing
-from synthdash.io.outlines import Outlines
+from synthdash.io.readers.outlines import Outlines
 from synthdash.plots import maps
 from synthdash.plots.chart import rendered
 from synthdash.plots.report.papers import papers

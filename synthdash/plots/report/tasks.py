@@ -29,7 +29,7 @@ class Contents(NamedTuple):
 
 
 def _fit(model: Any, result: Any) -> Contents:
-    from synthdash.fitting.scored import scored
+    from synthdash.fitting.diagnostics.misses import scored
     from synthdash.plots import fitting as plots
     from synthdash.plots.fitting.estimates import adjustments
 
@@ -68,7 +68,7 @@ def _fit(model: Any, result: Any) -> Contents:
 
 
 def _assemble(model: Any, result: Any) -> Contents:
-    from synthdash.assembly.summaries import Summary
+    from synthdash.assembly.diagnostics.summaries import Summary
     from synthdash.plots import assembly as plots
     from synthdash.plots.methods import method_colour
 

@@ -1,0 +1,5 @@
+"""What a `Result` says about itself.
+
+`scoring` counts the population in the cells of each input table. `summaries` counts it for the
+charts, in any chosen zones.
+"""

@@ -1,0 +1,38 @@
+"""Count how many of each class in a zone are heads of each type, children, or neither."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from synthdash.assembly.inputs.tables import ratio
+from synthdash.assembly.methods.balanced.scaling import rounded, scale_to
+from synthdash.core.arrays import BoolArray, FloatArray, IntArray
+
+
+class Cast(NamedTuple):
+    """`counts` by part and class. The parts: heads by type, children by type, and the rest.
+
+    A part is `exact` if its table could be followed to the person.
+    """
+
+    counts: IntArray
+    exact: BoolArray
+
+
+def cast(
+    wanted: FloatArray, slots: IntArray, persons: IntArray, adult: BoolArray, rng: Generator
+) -> Cast:
+    """Bring the table nearest in entropy to `wanted` to both sets of totals, and round it.
+
+    Each class keeps its number of persons exactly, and each part nearly its `slots`.
+    """
+    parts = wanted * ratio(slots, wanted.sum(axis=1))[:, None]
+    rest = persons - parts.sum(axis=0)
+    table, totals = np.vstack([parts, rest]), np.append(slots, persons.sum() - slots.sum())
+    exact = (np.abs(table - table.round()) < 1e-6).all(axis=1)
+    if exact.all() and rest.min() > -1e-6:
+        return Cast(table.round().astype(np.int64), exact)
+    table[-1] = np.maximum(rest, persons * np.where(adult, 0.02, 1e-6))
+    scale_to(table, totals, persons, passes=100)
+    return Cast(rounded(table, rng), np.zeros(len(table), dtype=bool))

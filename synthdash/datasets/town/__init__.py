@@ -1,0 +1,22 @@
+"""An invented town whose every household is known, against which a method can be judged."""
+
+from synthdash.datasets.town.characters import CHARACTERS
+from synthdash.datasets.town.example import example_tables, example_town, survey_tables
+from synthdash.datasets.town.generation import Town, generate_town
+from synthdash.datasets.town.members import PARENT_GAPS, PARTNER_GAP
+from synthdash.datasets.town.outlines import example_outlines
+from synthdash.datasets.town.publishing import draw_sample, tabulate
+
+__all__ = [
+    "CHARACTERS",
+    "PARENT_GAPS",
+    "PARTNER_GAP",
+    "Town",
+    "draw_sample",
+    "example_outlines",
+    "example_tables",
+    "example_town",
+    "generate_town",
+    "survey_tables",
+    "tabulate",
+]

@@ -1,0 +1,183 @@
+"""The published table: one row per zone and modality, one column per quantile or category."""
+
+import unicodedata
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from synthdash.core.arrays import FloatArray
+from synthdash.core.columns import Input
+from synthdash.core.errors import InputError
+from synthdash.core.labels import find_column
+from synthdash.core.wording import counted, listing, quoted
+from synthdash.enrichment.inputs.quantile_headers import quantile_levels
+from synthdash.enrichment.inputs.shares import as_shares
+
+ALL = "all"
+"""The attribute and the modality of a row that covers everyone."""
+
+WITHHELD = ("", "s", "nd", "ns", "so", "na", "n/a", "nan", "-", "..", ":")
+"""What statistics offices print in place of a figure, in lower case."""
+
+ZONE_COLUMNS = ("zone", "CODGEO")
+AMOUNTS = ("count", "share", "percent", "value")
+"""What the one column of figures may be called in a long table."""
+
+
+class Published(NamedTuple):
+    """`rows` has the labels `geography`, `zone`, `attribute` and `modality`, and the `line`.
+
+    `values` has a column for each of `columns`, and NaN where nothing is published. It holds the
+    quantiles at `levels`, or else shares that may be off by `rounding`. Shares that were
+    published as counts keep their `totals`. `zone_column` is the table's own name for its zones.
+    """
+
+    name: str
+    rows: pd.DataFrame
+    columns: tuple[str, ...]
+    values: FloatArray
+    levels: FloatArray | None
+    rounding: float
+    totals: FloatArray | None
+    zone_column: str | None
+
+    def place(self, row: int) -> str:
+        """Name a row in a message."""
+        return f"{self.name}, {_described(self.rows, row)}"
+
+
+def parse_published(table: Input, population: pd.DataFrame, notes: list[str]) -> Published:
+    """Check the table, whether wide or long, and tell quantiles from categories."""
+    rows, zone_column, others = _keys(table, population)
+    amount = next((column for column in others if column.casefold() in AMOUNTS), None)
+    keys = rows.drop(columns="line").loc[:, lambda frame: frame.ne("").any()]
+    if amount and len(others) == 2 and not quantile_levels(others, table.name):
+        across = next(column for column in others if column != amount)
+        keys[across] = table.labels(across)
+        table.refuse_repeats(keys, "Keep one of them.")
+        row = keys.groupby(list(keys.columns[:-1]), sort=False).ngroup().to_numpy()
+        column, labels = pd.factorize(keys[across])
+        columns = list(labels)
+        levels = quantile_levels(columns, table.name) if amount.casefold() == "value" else {}
+        values = np.full((row.max() + 1, len(columns)), np.nan if levels else 0.0)
+        values[row, column] = figures(table, amount)
+        rows = rows.iloc[np.unique(row, return_index=True)[1]].reset_index(drop=True)
+        values = values[:, [columns.index(name) for name in levels or columns]]
+    else:
+        table.refuse_repeats(keys, "Keep one of them, or add a column of zones.")
+        amount, columns, levels = None, others, quantile_levels(others, table.name)
+        if not levels and (words := [name for name in columns if _is_text(table.cells[name])]):
+            notes.append(f"{table.name}: left out {quoted(words)}, which holds no number.")
+            columns = [name for name in columns if name not in words]
+        if not levels and len(columns) < 2:
+            raise InputError(
+                f"{table.name}, header: there are no figures to fit. Add columns of quantiles, "
+                "such as D1 to D9, or a column for each of two or more categories."
+            )
+        values = np.column_stack([figures(table, name) for name in levels or columns])
+    if levels and (unused := [name for name in columns if name not in levels]):
+        notes.append(f"{table.name}: left out what is not a quantile, {quoted(unused)}.")
+    published = Published(
+        table.name, rows, tuple(levels or columns), values, None, 0.0, None, zone_column
+    )
+    if levels:
+        published = published._replace(levels=np.array([*levels.values()]))
+        _refuse_decreases(published)
+    else:
+        kind = (amount or "").casefold()
+        shares = as_shares(values, published.columns, kind, published.place, notes)
+        published = published._replace(**shares._asdict())
+    if len(empty := np.flatnonzero(np.isnan(published.values).all(axis=1))):
+        named = listing((_described(rows, at) for at in empty.tolist()), most=3)
+        notes.append(f"{table.name}: skipped {counted(len(empty), 'row')} with no figure: {named}.")
+    return published
+
+
+def composed(label: str) -> str:
+    """Join accents to their letters, so that labels which look the same are equal."""
+    return unicodedata.normalize("NFC", label)
+
+
+def _described(rows: pd.DataFrame, at: int) -> str:
+    row = rows.iloc[at]
+    zone = f"zone {row['zone']}, " if row["zone"] else ""
+    return f'row {row["line"]} ({zone}{row["attribute"]} "{row["modality"]}")'
+
+
+def _keys(table: Input, population: pd.DataFrame) -> tuple[pd.DataFrame, str | None, list[str]]:
+    """Each row's labels, the name of the column of zones, and the columns that are left."""
+    rows = pd.DataFrame({"geography": "", "zone": "", "line": table.cells.index})
+    used = [table.column(name) for name in ("attribute", "modality")]
+    rows["attribute"] = table.labels("attribute")
+    everyone = rows["attribute"].str.casefold() == ALL
+    if find_column(population, ALL) is None:
+        table = table._replace(cells=table.cells.astype({used[1]: object}))
+        table.cells.loc[everyone.to_numpy(), used[1]] = ALL
+    rows["modality"] = table.labels("modality")
+    rows.loc[everyone & (rows["modality"].str.casefold() == ALL), ["attribute", "modality"]] = ALL
+    spelled = {name: find_column(population, name) or name for name in rows["attribute"].unique()}
+    rows["attribute"] = rows["attribute"].map(spelled)
+
+    zone_column = next(filter(None, (find_column(table.cells, n) for n in ZONE_COLUMNS)), None)
+    geography = find_column(table.cells, "geography")
+    shared = {
+        column: found
+        for column in table.cells.columns
+        if column not in (*used, geography)
+        and column.casefold() not in (*AMOUNTS, "category", "quantile")
+        and (found := find_column(population, column))
+        and not quantile_levels([column], table.name)
+    }
+    if zone_column and (geography or set(shared) <= {zone_column}):
+        used += filter(None, [zone_column, geography])
+        rows["zone"] = _zones(table, zone_column)
+        if geography:
+            names = table.labels(geography, may_be_empty=True)
+            rows["geography"] = np.where(rows["zone"] == "", "", names)
+    else:  # columns that the population has too, of which the finest that is filled counts
+        used += shared
+        for column in sorted(shared, key=lambda name: population[shared[name]].nunique()):
+            filled = (zones := _zones(table, column)) != ""
+            rows.loc[filled, "geography"], rows.loc[filled, "zone"] = shared[column], zones[filled]
+    return rows, zone_column, [column for column in table.cells.columns if column not in used]
+
+
+def _zones(table: Input, column: str) -> np.ndarray:
+    """Each row's zone, which is empty for the whole area."""
+    codes, labels = table.coded(column)
+    return np.array(["" if z.casefold() == ALL else z for z in labels], dtype=object)[codes]
+
+
+def _is_text(cells: pd.Series) -> bool:
+    """Whether a column has words, and no digit."""
+    texts = cells.dropna().astype(str).str.strip().str.casefold()
+    return not texts.str.contains(r"\d").any() and not texts.isin(WITHHELD).all()
+
+
+def figures(table: Input, column: str) -> FloatArray:
+    """A column's numbers, of either sign, with NaN for what is withheld."""
+    cells = table.cells[column]
+    numbers = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)
+    doubtful = np.flatnonzero(~(np.abs(numbers) < 1e15) & cells.notna().to_numpy())
+    wrong = ~cells.iloc[doubtful].astype(str).str.strip().str.casefold().isin(WITHHELD).to_numpy()
+    if wrong.any():
+        at = int(doubtful[wrong.argmax()])
+        raise InputError(
+            f'{table.row(at)}, column "{column}": {str(cells.iloc[at])[:40]!r} is not a usable '
+            "number. Write one such as 12500 or 0.25, or leave the cell blank."
+        )
+    return numbers
+
+
+def _refuse_decreases(published: Published) -> None:
+    values = published.values
+    falls = np.argwhere(values < np.fmax.accumulate(values, axis=1))
+    if len(falls):
+        row, column = falls[0]
+        before = int(np.nanargmax(values[row, :column]))
+        low, high = (f"{published.columns[at]} ({values[row, at]:.10g})" for at in (column, before))
+        raise InputError(
+            f"{published.place(row)}: {low} is below {high}, but quantiles cannot decrease. "
+            "Correct one of them, or leave it blank."
+        )

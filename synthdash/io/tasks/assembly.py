@@ -1,0 +1,96 @@
+"""The files of an assembly: aggregate tables in; households, persons and leftovers out."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from synthdash.assembly import Problem, Result
+from synthdash.assembly.inputs.sources import COUNTED, RULES, kind_of
+from synthdash.core.errors import InputError
+from synthdash.io.output.files import Files, Parts, Table
+from synthdash.io.output.json_report import with_report
+from synthdash.io.readers.folders import Folder, find_tables
+from synthdash.io.readers.frames import with_numbers
+from synthdash.io.readers.tables import read_table
+
+_LEVELS = ("households", "persons")
+
+
+class PopulationFiles(NamedTuple):
+    """A known population, its files' names, what the reader assumed, and the paths that it read."""
+
+    households: pd.DataFrame
+    persons: pd.DataFrame
+    names: tuple[str, str]
+    notes: tuple[str, ...]
+    paths: tuple[Path, ...]
+
+
+def read_problem(files: Folder) -> tuple[Problem, tuple[Path, ...]]:
+    """Read the tables from a folder, a zip or uploads, and give the paths that were read too."""
+    notes: list[str] = []
+    found = find_tables(files, COUNTED + RULES, notes, also=kind_of)
+    tables = {
+        Path(table.name).name: with_numbers(table, ("count", "reliability"), notes)
+        for table in map(read_table, found.tables.values())
+    }
+    if any("household_id" in table for table in tables.values()):
+        raise InputError(
+            f"{found.place}: these are households and persons one by one, not tables of counts. "
+            "`synthdash tabulate` counts them into tables."
+        )
+    return Problem(tables, notes=tuple(notes)), found.paths
+
+
+def read_population(files: Folder) -> PopulationFiles:
+    """Read households.csv and persons.csv."""
+    notes: list[str] = []
+    found = find_tables(files, _LEVELS, notes)
+    for level in _LEVELS:
+        if level not in found.tables:
+            raise InputError(f"{found.place}: there is no {level}.csv. Add it.")
+    households, persons = (read_table(found.tables[level]) for level in _LEVELS)
+    return PopulationFiles(
+        with_numbers(households, (), notes),
+        with_numbers(persons, (), notes),
+        (Path(households.name).name, Path(persons.name).name),
+        tuple(notes),
+        found.paths,
+    )
+
+
+def problem_files(problem: Problem) -> Files:
+    """A problem's tables as CSV, whatever they were read from."""
+    return {f"{name.partition('.')[0]}.csv": table for name, table in problem.tables.items()}
+
+
+def output_files(result: Result, settings: Mapping[str, Any], streamed: bool = False) -> Files:
+    """The population, the leftovers, each zone's errors and the report.
+
+    A `streamed` population is made piece by piece as it is written.
+    """
+
+    def population(level: str) -> Table:
+        parts = Parts(partial(result._pieces, level), result.totals[level])
+        return parts if streamed else getattr(result, level)
+
+    tables = {
+        "households.csv": population("households"),
+        "persons.csv": population("persons"),
+        "leftover_households.csv": result.leftover_households,
+        "leftover_persons.csv": result.leftover_persons,
+        "zone_errors.csv": result.zone_errors.reset_index(),
+    }
+    zones = result.zone_errors.groupby("level")[["pgp", "aapd", "passes"]]
+    findings = {
+        "summary": result.summary,
+        "converged": result.converged,
+        "totals": result.totals,
+        "errors": result.errors.to_dict("index"),
+        "zone_errors": zones.mean().to_dict("index"),
+        "disagreements": result.disagreements.to_dict("index"),
+    }
+    return with_report(tables, "assemble", settings, findings, result.warnings)

@@ -1,0 +1,190 @@
+"""The files of an enrichment: a population and published figures in; the population out."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from synthdash.core.columns import Input
+from synthdash.core.errors import InputError, located
+from synthdash.core.labels import find_column
+from synthdash.core.wording import listing, quoted
+from synthdash.enrichment import Problem, Result
+from synthdash.enrichment.inputs.modalities import match_attributes
+from synthdash.enrichment.inputs.published import (
+    ALL,
+    AMOUNTS,
+    WITHHELD,
+    Published,
+    figures,
+    parse_published,
+)
+from synthdash.io.output.files import Files
+from synthdash.io.output.json_report import with_report
+from synthdash.io.readers import filosofi
+from synthdash.io.readers.frames import with_numbers
+from synthdash.io.readers.numbers import plain_column
+from synthdash.io.readers.source import Readable, Source, load
+from synthdash.io.readers.tables import Table, read_table
+
+_LABELS = ("attribute", "modality", "geography", "zone", "codgeo", "category", "quantile")
+
+
+def read_problem(
+    population: Readable,
+    published: Readable | Sequence[Readable],
+    zones: Sequence[str] = (),
+    area: str | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Problem:
+    """Read a population and one or more published tables, laid out as in docs/enrichment.md.
+
+    `columns` gives the population's name for some of the published attributes.
+    """
+    households = read_table(population, verbatim=True)
+    cells, notes = households.cells, list(households.notes)
+    if len(cells) and (blank := cells.index[-1] - cells.index[0] + 1 - len(cells)):
+        notes.append(f"{households.name}: left out the rows that are empty, {blank:,} in all.")
+    tables = _all_published(published, cells, columns or {}, notes)
+    return Problem(
+        cells,
+        _stacked(tables),
+        zones=zones,
+        area=area,
+        decimal_comma=households.decimal_comma,
+        names={"population": Path(households.name).name, "published": _names(tables)},
+        notes=tuple(notes),
+    )
+
+
+def check_against_columns(
+    population: Input, published: Readable | Sequence[Readable], columns: Mapping[str, str]
+) -> Published:
+    """Read the published tables for a population of which only the columns are known yet."""
+    tables = _all_published(published, population.cells, columns, [])
+    table = Input.of(_names(tables), _stacked(tables))
+    parsed = parse_published(table, population.cells, [])
+    match_attributes(population, parsed, [])
+    return parsed
+
+
+def read_filosofi(file: Readable) -> pd.DataFrame:
+    """The deciles in a FiLoSoFi file of INSEE's, by CODGEO, attribute and modality.
+
+    The file is a workbook or a wide CSV. What is withheld is NaN, and rows with nothing else are
+    left out. The table can be edited, and then given to a `synthdash.enrichment.Problem`.
+    """
+    table, insee = _table(file)
+    if not insee:
+        raise InputError(f"{table.name}: not in INSEE's layout. Choose a file with CODGEO.")
+    cells = _with_figures(table, pd.DataFrame(), [])
+    for name in cells.columns[3:]:
+        cells[name] = figures(Input(table.name, cells), name)
+    return cells.reset_index(drop=True)
+
+
+def output_files(result: Result, settings: Mapping[str, Any], stem: str | None = None) -> Files:
+    """The population, the residuals and the report. With a `stem`, the tables start with it."""
+    names = (
+        [f"{stem}.csv", f"{stem}.residuals.csv"] if stem else ["population.csv", "residuals.csv"]
+    )
+    worst = result.residuals[result.residuals["role"] != "borrowed"].nlargest(10, "error")
+    findings = {
+        "summary": result.summary,
+        "converged": result.converged,
+        "errors": result.errors.to_dict("index"),
+        "worst_figures": worst.to_dict("records"),
+        "conflicts": result.conflicts.to_dict("records"),
+    }
+    tables = dict(zip(names, (result.population, result.residuals), strict=True))
+    return with_report(tables, "enrich", settings, findings, result.warnings)
+
+
+def _table(file: Readable) -> tuple[Table, bool]:
+    """A file's table, and whether it is one of INSEE's."""
+    source = load(file)
+    if tables := filosofi.workbook_sheets(source):
+        table = Table(source.name, pd.DataFrame(), ())
+    elif filosofi.is_filosofi(table := read_table(source)):
+        tables = [table]
+    else:
+        notes: list[str] = []
+        cells = with_numbers(table, (), notes)
+        return table._replace(cells=cells, notes=tuple(notes)), False
+    cells = filosofi.deciles(source.name, tables)
+    withheld = cells.iloc[:, 3:].apply(lambda column: column.str.casefold().isin(WITHHELD))
+    if withheld.all(axis=None):
+        raise InputError(f"{source.name}: every decile is withheld. Use a wider area's file.")
+    return table._replace(cells=cells[~withheld.all(axis=1).to_numpy()]), True
+
+
+def _all_published(
+    published: Readable | Sequence[Readable],
+    population: pd.DataFrame,
+    columns: Mapping[str, str],
+    notes: list[str],
+) -> list[Table]:
+    files = [published] if isinstance(published, str | PathLike | Source) else published
+    return [_published(file, population, columns, notes) for file in files]
+
+
+def _names(tables: list[Table]) -> str:
+    return listing(Path(table.name).name for table in tables)
+
+
+def _published(
+    file: Readable, population: pd.DataFrame, columns: Mapping[str, str], notes: list[str]
+) -> Table:
+    table, insee = _table(file)
+    notes += table.notes
+    cells = _with_figures(table, population, notes)
+    if key := find_column(cells, "attribute"):
+        if not insee and (unknown := columns.keys() - set(cells[key])):
+            raise InputError(f"{table.name}: there is no attribute {quoted(unknown)} to rename.")
+        cells[key] = cells[key].replace(dict(columns))
+    if insee:
+        names = [name for name in cells["attribute"].unique() if name != ALL]
+        names = [name for name in names if name not in columns.values()]
+        if lacking := [name for name in names if find_column(population, name) is None]:
+            notes.append(
+                f"{table.name}: the population has no column {quoted(lacking)}, so those deciles "
+                "were skipped. If it goes by another name, say so, as in --column size=persons."
+            )
+            cells = cells[~cells["attribute"].isin(lacking)]
+    return table._replace(cells=cells)
+
+
+def _with_figures(table: Table, population: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """The table's cells, with every figure spelled plainly."""
+    cells, guesses = table.cells.copy(), list[str]()
+    for name, column in table.cells.items():
+        label = name.casefold() in _LABELS or find_column(population, name)
+        if (label and name.casefold() not in AMOUNTS) or not pd.api.types.is_string_dtype(column):
+            continue
+        text = column.mask(column.str.casefold().isin(WITHHELD), "")
+        text = text.str.replace("−", "-").str.replace(r"^[€$£]\s*|\s*[€$£%]$", "", regex=True)
+        if not text.str.fullmatch("-?[\\d.,'\\s\u00a0\u202f]+").any():
+            continue
+        negative = text.str.startswith("-", na=False)
+        with located(table.name):
+            text = plain_column(text.str.removeprefix("-"), table.decimal_comma, guesses)
+        cells[name] = text.mask(negative, "-" + text)
+    notes += [f"{table.name}, {guess}" for guess in guesses[:1]]
+    return cells
+
+
+def _stacked(tables: list[Table]) -> pd.DataFrame:
+    """Several files as one table, whose index says which file each row is from."""
+    if not tables:
+        raise InputError("No published table is given. Name a file of quantiles or of shares.")
+    if len(tables) == 1:
+        return tables[0].cells
+    parts = [
+        table.cells.set_axis(table.cells.index.astype(str) + f" of {Path(table.name).name}")
+        for table in tables
+    ]
+    if any("CODGEO" in part.columns for part in parts):
+        parts = [part.rename(columns={"zone": "CODGEO"}) for part in parts]
+    return pd.concat(parts)

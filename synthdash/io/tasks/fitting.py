@@ -1,0 +1,153 @@
+"""The files of a fit: the sample, the controls and the zones in; the population or weights out."""
+
+import re
+from collections.abc import Mapping
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from synthdash.core.columns import Input
+from synthdash.core.errors import InputError
+from synthdash.core.wording import quoted
+from synthdash.fitting import Problem, Result, limits
+from synthdash.io.output.files import Content, Files, Parts
+from synthdash.io.output.json_report import with_report
+from synthdash.io.readers.folders import Folder, find_tables
+from synthdash.io.readers.frames import with_numbers
+from synthdash.io.readers.source import Source
+from synthdash.io.readers.tables import read_table
+from synthdash.io.tasks.fitting_controls import read_controls
+from synthdash.io.tasks.populationsim.discovery import Paths, Selection, from_folders, locate
+from synthdash.io.tasks.populationsim.files import ProjectFiles
+
+_NUMBERS = {
+    "households": ("weight",),
+    "persons": ("weight",),
+    "controls": ("count", "importance"),
+    "zones": (),
+}
+"""The tables of a problem, each with its columns of numbers."""
+
+
+def read_problem(
+    files: Folder, selection: Selection | None = None
+) -> tuple[Problem, tuple[Path, ...]]:
+    """Read a problem from a folder, a zip or uploads; docs/formats.md gives the layout.
+
+    They may also hold a PopulationSim project, of which `selection` says what to read. Also gives
+    the paths that were read, for `write_folder` to protect.
+    """
+    files = files if isinstance(files, str | PathLike | Source) else list(files)
+    repop = bool(selection and selection.repop)
+    if project := locate(files, selection):
+        return _read_project(project, repop)
+    if repop:
+        raise InputError(
+            "Only a PopulationSim repop project says which zones are made anew. Give both --keep "
+            "POPULATION and --zones ZONE ..."
+        )
+    notes: list[str] = []
+    found = find_tables(files, list(_NUMBERS), notes, also=holds_controls)
+    among = f" among {quoted(found.others)}" if found.others else ""
+    control_files = [found.tables.pop(key) for key in sorted(filter(holds_controls, found.tables))]
+    if not control_files:
+        raise InputError(
+            f"{found.place}: there is no controls.csv{among}. Add it, with the columns "
+            "geography, zone, level, attribute, category and count."
+        )
+    if not found.tables.keys() & {"households", "persons"}:
+        raise InputError(
+            f"{found.place}: there is no sample{among}. Add households.csv, persons.csv or both."
+        )
+    tables = {key: read_table(file) for key, file in found.tables.items()}
+    frames = {key: with_numbers(table, _NUMBERS[key], notes) for key, table in tables.items()}
+    names = {key: Path(table.name).name for key, table in tables.items()}
+    others = {key: Input.of(names[key], cells) for key, cells in frames.items()}
+    names["controls"], frames["controls"] = read_controls(control_files, others, notes)
+    return Problem(**frames, names=names, notes=tuple(notes)), found.paths
+
+
+def holds_controls(name: str) -> bool:
+    """Such as controls, controls_tract or person-controls, but not a lock file of Excel's."""
+    return bool(re.search(r"(?<![a-z])controls?(?![a-z])", name)) and not name.startswith("~$")
+
+
+def read_populationsim(
+    configs: Paths, data: Paths, settings_file: str | None = None, repop: bool = False
+) -> tuple[Problem, tuple[Path, ...]]:
+    """As `read_problem`, from a PopulationSim project's config folders and data folders."""
+    return _read_project(from_folders(configs, data, settings_file), repop)
+
+
+def _read_project(files: ProjectFiles, repop: bool) -> tuple[Problem, tuple[Path, ...]]:
+    from synthdash.io.tasks.populationsim.project import read_project  # other fits need no YAML
+
+    return read_project(files, repop)
+
+
+def read_population(files: Folder) -> tuple[dict[str, Input], tuple[Path, ...]]:
+    """Read the tables of a population that was written earlier, by level, with their paths.
+
+    They may have the names that PopulationSim gives them, such as synthetic_households.csv.
+    """
+    files = files if isinstance(files, str | PathLike | Source) else list(files)
+    found = find_tables(files, ["households", "persons"], [])
+    if not found.tables:
+        found = find_tables(files, ["synthetic_households", "synthetic_persons"], [])
+    if not found.tables:
+        raise InputError(
+            f"{found.place}: there is no households.csv or persons.csv. Give the folder that a "
+            "fit wrote its population to."
+        )
+    tables = {
+        name.removeprefix("synthetic_"): read_table(file, verbatim=True)
+        for name, file in found.tables.items()
+    }
+    return {level: Input.of(t.name, t.cells) for level, t in tables.items()}, found.paths
+
+
+def problem_files(problem: Problem) -> Files:
+    """A problem's tables, as `read_problem` reads them."""
+    tables = {f"{key}.csv": getattr(problem, key) for key in _NUMBERS}
+    return {name: table for name, table in tables.items() if table is not None}
+
+
+def weight_files(result: Result) -> Files:
+    """The fractional weights, made zone by zone as they are written."""
+    limits.WEIGHT_ROWS.check(result.weight_rows, "weights.csv")
+    return {"weights.csv": Parts(result.weights, result.weight_rows)}
+
+
+def output_files(result: Result, settings: Mapping[str, Any], streamed: bool = False) -> Files:
+    """The population, or the weights where there is none, then the residuals and the report.
+
+    A `streamed` population is made piece by piece as it is written.
+    """
+    tables: dict[str, Content] = {}
+    if result.integerizer == "none":
+        tables |= weight_files(result)
+    else:
+        for level, rows in result.totals.items():
+            parts = Parts(partial(result._pieces, level), rows)
+            tables[f"{level}.csv"] = parts if streamed else getattr(result, level)
+    tables["residuals.csv"] = result.residuals
+    spread = result.weight_spread
+    sizes = spread.effective_size[spread.effective_size > 0]
+    findings = {
+        "summary": result.summary,
+        "converged": result.converged,
+        **({} if result.within_margins is None else {"within_margins": result.within_margins}),
+        "totals": result.totals,
+        "errors": result.errors.to_dict("index"),
+        "held_out_errors": result.errors_by("level", held_out=True).to_dict("index"),
+        "worst_zones": result.worst_zones().reset_index().to_dict("records"),
+        "stops": [
+            {"reason": reason, "zones": len(stops), "most_iterations": stops.iterations.max()}
+            for reason, stops in result.stops.groupby("reason")
+        ],
+        "effective_sample_size": {"min": sizes.min(), "median": sizes.median(), "max": sizes.max()},
+        "weight_ratios": {"min": spread.min_ratio.min(), "max": spread.max_ratio.max()},
+        "negative_weights": spread.negative.sum(),
+    }
+    return with_report(tables, "fit", settings, findings, result.warnings)

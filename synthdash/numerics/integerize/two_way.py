@@ -1,0 +1,108 @@
+"""Round a table at random so that its rows and its columns both keep their sums."""
+
+import numpy as np
+from numpy.random import Generator
+
+from synthdash.core.arrays import FloatArray, IntArray
+from synthdash.core.compiled import compiled
+from synthdash.numerics.integerize.remainders import split
+
+_ONE = 2**36
+"""Remainders are counted in this many parts, so that their sums are exact."""
+
+
+def round_two_way(table: FloatArray, groups: IntArray, rng: Generator) -> IntArray:
+    """Round each cell down or up, without bias (dependent rounding; Gandhi et al. 2006).
+
+    Each row sums to a whole number, and keeps it. `groups` puts each cell in a group, such as
+    its column, and each group's sum is itself rounded down or up.
+
+    >>> table, columns = np.full((2, 2), 1.5), np.array([[0, 1], [0, 1]])
+    >>> round_two_way(table, columns, np.random.default_rng(0)).sum(axis=0).tolist()
+    [3, 3]
+    """
+    whole, remainders = split(table)
+    if not remainders.any():
+        return whole
+    reach = np.cumsum(remainders, axis=1)
+    ends = reach[:, -1:]
+    reach *= np.divide(ends.round(), ends, out=np.zeros_like(ends), where=ends > 0)
+    parts = np.diff((reach * _ONE).round(), prepend=0).astype(np.int64)
+    rows, columns = np.nonzero(parts % _ONE)
+    if rows.size:
+        used = np.unique(groups[rows, columns], return_inverse=True)[1] + len(table)
+        nodes, values = np.column_stack([rows, used]).ravel(), parts[rows, columns]
+        order = rng.permutation(len(nodes))
+        order = order[np.argsort(nodes[order], kind="stable")]
+        starts = np.searchsorted(nodes[order], np.arange(nodes.max() + 2))
+        _settle(values, nodes, order, starts, starts[:-1].copy(), rng.random(len(values)))
+        parts[rows, columns] = values
+    return whole + parts // _ONE
+
+
+@compiled
+def _settle(
+    values: IntArray,
+    nodes: IntArray,
+    order: IntArray,
+    starts: IntArray,
+    live: IntArray,
+    draws: FloatArray,
+) -> None:
+    """Walk along fractional cells to a cycle or to both ends of a path, and shift along it.
+
+    Cell `e` joins `nodes[2e]` to `nodes[2e + 1]`; a step of the walk is one of those two places.
+    A node's places are `order[starts[n]:starts[n + 1]]`, and those before `live[n]` are whole.
+    """
+    steps, depth = np.empty_like(live), np.empty_like(live)
+    depth[:] = -1
+    shifts = 0
+    for origin in range(len(live)):
+        node, length, turned = origin, 0, False
+        while True:
+            depth[node], onward = length, -1
+            for at in range(live[node], starts[node + 1]):
+                place = order[at]
+                if values[place >> 1] % _ONE == 0:
+                    order[at], order[live[node]] = order[live[node]], place
+                    live[node] += 1
+                elif length == 0 or place != steps[length - 1] ^ 1:
+                    onward = place
+                    break
+            if onward >= 0:
+                steps[length], length, node = onward, length + 1, nodes[onward ^ 1]
+                if depth[node] < 0:
+                    continue
+                first = depth[node]
+            elif length == 0:
+                depth[node] = -1
+                if node == origin:
+                    break
+                node, turned = origin, False
+                continue
+            elif not turned:  # one end is found: face the other way
+                for at in range((length + 1) // 2):
+                    steps[at], steps[length - 1 - at] = steps[length - 1 - at] ^ 1, steps[at] ^ 1
+                for at in range(length):
+                    depth[nodes[steps[at]]] = at
+                node, turned = nodes[steps[length - 1] ^ 1], True
+                continue
+            else:
+                first, depth[node] = 0, -1
+            _shift(values, steps[first:length], draws[shifts])
+            for at in range(first, length):
+                depth[nodes[steps[at]]] = -1
+            node, length, shifts = nodes[steps[first]], first, shifts + 1
+            turned = turned and first > 0
+
+
+@compiled
+def _shift(values: IntArray, steps: IntArray, draw: float) -> None:
+    """Add and take away in turn, as far as makes one cell whole, in a direction that is fair."""
+    up = down = _ONE
+    for step in steps:
+        left = (values[step >> 1] if step & 1 else -values[step >> 1]) % _ONE
+        up, down = min(up, _ONE - left), min(down, left)
+    move = up if draw * (up + down) < down else -down
+    for step in steps:
+        values[step >> 1] += move if step & 1 else -move

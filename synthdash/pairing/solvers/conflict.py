@@ -1,0 +1,96 @@
+"""When the hard constraints cannot all hold: which ones conflict, and what would cure it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
+
+import pandas as pd
+
+from synthdash.core.errors import InfeasibleError
+from synthdash.core.progress import Progress
+from synthdash.core.wording import listing, plural
+from synthdash.pairing.linear_program import Program
+from synthdash.pairing.problem import CONSTRAINTS, Problem
+from synthdash.pairing.solvers.conflict_explanation import explain
+from synthdash.pairing.solvers.feasibility import Region, feasible_region
+
+
+class ConflictError(InfeasibleError):
+    """A pairing was refused.
+
+    `conflict` is a smallest set of hard constraints that cannot hold together, and `reason` says
+    why. Each of `cures` is a smallest set of constraints to relax. `hypotheses` lists what the
+    `hypotheses` solver tried, if it ran.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        reason: str,
+        conflict: Sequence[str] = (),
+        cures: Sequence[tuple[str, ...]] = (),
+    ) -> None:
+        self.problem, self.reason = problem, reason
+        self.conflict, self.cures = tuple(conflict), tuple(cures)
+        self.hypotheses: pd.DataFrame | None = None
+        named = {name: f"{label} [{name}]" for name, label in problem.labels.items()}
+        lines = [reason]
+        if conflict:
+            lines.insert(
+                0, f"These hard constraints conflict: {listing(named[n] for n in conflict)}."
+            )
+        if cures:
+            lines.append("Any one of these cures it:")
+            lines += [f"  relax {listing(named[name] for name in cure)}" for cure in cures]
+        super().__init__("\n".join(lines))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Let the error come back from a worker process."""
+        return type(self), (self.problem, self.reason, self.conflict, self.cures), self.__dict__
+
+
+def require_region(program: Program, progress: Progress) -> Region:
+    """Find where the problem's hard constraints hold, or raise `ConflictError`."""
+    region = feasible_region(program, program.problem.hard)
+    if region is None:
+        raise _diagnose(program, progress)
+    return region
+
+
+def _diagnose(program: Program, progress: Progress) -> ConflictError:
+    problem = program.problem
+    hard = problem.hard.intersection(problem.constraints)
+    known = {hard: False}
+
+    def holds(names: frozenset[str]) -> bool:
+        for other, held in known.items():
+            if (names <= other) if held else (names >= other):
+                return held
+        progress(len(known) / 2 ** len(hard))
+        known[names] = feasible_region(program, names) is not None
+        return known[names]
+
+    cures: list[frozenset[str]] = []
+    for subset in _by_size(hard - problem.fixed):
+        if cures and len(subset) > len(cures[0]):
+            break
+        if holds(hard - subset):
+            cures.append(subset)
+    conflict = next(subset for subset in _by_size(hard) if not holds(subset))
+    reason = explain(program, conflict)
+    if existing := [problem.sides[name[-1]] for name in _ordered(problem.fixed & conflict)]:
+        reason += (
+            f" The {listing(dict.fromkeys(plural(side.entity) for side in existing))} already "
+            "exist, so their number and classes cannot give way."
+        )
+        reason += "" if cures else " Allow them other degrees or partners, or pick other rows."
+    return ConflictError(problem, reason, _ordered(conflict), [_ordered(c) for c in cures])
+
+
+def _by_size(names: Iterable[str]) -> Iterator[frozenset[str]]:
+    ordered = _ordered(names)
+    for size in range(len(ordered) + 1):
+        yield from map(frozenset, combinations(ordered, size))
+
+
+def _ordered(names: Iterable[str]) -> tuple[str, ...]:
+    return tuple(sorted(names, key=CONSTRAINTS.index))

@@ -1,0 +1,89 @@
+"""What a scenario must know of a task."""
+
+from collections.abc import Mapping
+from enum import Enum, auto
+from typing import Any, ClassVar, NamedTuple
+
+from synthdash.io.output.files import Files
+
+Arguments = Mapping[str, Any]
+"""Those of a model's `from_files`."""
+
+Columns = dict[str, list[str]]
+"""The columns of each table that a later step may read, by its file's stem."""
+
+
+class Shape(Enum):
+    """What an input holds."""
+
+    FILE = auto()
+    FILES = auto()
+    FOLDER = auto()
+    TABLE = auto()  # a file, or a table of an earlier step
+    TEXT = auto()
+    TEXTS = auto()
+    NAMES = auto()  # one text by name
+    CHOICES = auto()  # several texts by name
+
+    @property
+    def is_file(self) -> bool:
+        """Whether it names files."""
+        return self in (Shape.FILE, Shape.FILES, Shape.FOLDER, Shape.TABLE)
+
+
+class Promised(NamedTuple):
+    """A table that is not made yet: what messages call it, and its columns."""
+
+    name: str
+    columns: list[str]
+
+
+class Kind:
+    """`inputs` are the arguments of the `model`'s `from_files`, and `options` of its `export`.
+
+    `route` is the task's page. A step that `makes_population` can be written for a simulator.
+    """
+
+    name: ClassVar[str]
+    route: ClassVar[str]
+    model: ClassVar[Any]
+    examples: ClassVar[tuple[str, ...]]
+    inputs: ClassVar[Mapping[str, Shape]] = {"files": Shape.FOLDER}
+    needed: ClassVar[tuple[str, ...]] = ("files",)
+    options: ClassVar[Mapping[str, Any]] = {}
+    makes_population: ClassVar[bool] = False
+
+    def example(self, name: str) -> Any:
+        """A new model of an example."""
+        return self.model.example(name) if len(self.examples) > 1 else self.model.example()
+
+    def example_of(self, model: Any) -> str | None:
+        """The example that a model holds, whatever its settings."""
+        held = self.held(model)
+        fresh = ((name, self.held(self.example(name))) for name in self.examples)
+        return next((name for name, own in fresh if [*map(id, own)] == [*map(id, held)]), None)
+
+    def held(self, model: Any) -> list[object]:
+        """A model's data."""
+        return [model.problem]
+
+    def saved(self, model: Any) -> tuple[dict[str, Any], Files]:
+        """Inputs that give a model's data again, and the files that they name."""
+        raise NotImplementedError
+
+    def check(self, model: Any) -> Columns:
+        """Refuse settings that do not suit the data, with no solving."""
+        raise NotImplementedError
+
+    def foresee(self, arguments: Arguments, settings: Mapping[str, Any]) -> Columns:
+        """As `check`, where some of the arguments are only `Promised`."""
+        raise NotImplementedError
+
+    def errors(self, report: Mapping[str, Any]) -> dict[str, float]:
+        """The step's main errors as shares, from its report.json. 0 is perfect."""
+        raise NotImplementedError
+
+
+def in_folder(folder: str, files: Files) -> tuple[dict[str, Any], Files]:
+    """`saved` for a task that reads one folder."""
+    return {"files": folder}, {f"{folder}/{name}": content for name, content in files.items()}

@@ -1,5 +1,0 @@
-"""The assembly dashboard."""
-
-from synthdash.views.assembly.dashboard import AssemblyView
-
-__all__ = ["AssemblyView"]

@@ -1,5 +1,0 @@
-"""The fitting dashboard."""
-
-from synthdash.views.fitting.dashboard import FittingView
-
-__all__ = ["FittingView"]

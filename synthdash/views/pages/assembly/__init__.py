@@ -1,0 +1,5 @@
+"""The assembly dashboard."""
+
+from synthdash.views.pages.assembly.dashboard import AssemblyView
+
+__all__ = ["AssemblyView"]

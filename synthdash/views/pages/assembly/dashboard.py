@@ -1,0 +1,40 @@
+"""Ties the controls, the status line and the tabs to one model."""
+
+from collections.abc import Callable
+
+from synthdash.assembly import Result
+from synthdash.models.assembly import AssemblyModel
+from synthdash.views.pages.assembly import files
+from synthdash.views.pages.assembly.controls import Controls
+from synthdash.views.pages.assembly.focus import Focus
+from synthdash.views.pages.assembly.households import Households
+from synthdash.views.pages.assembly.metrics import Metrics
+from synthdash.views.pages.assembly.overview import Overview
+from synthdash.views.pages.assembly.tables import Disagreement
+from synthdash.views.pages.assembly.zones import Zones
+from synthdash.views.widgets.tabs import Tab
+from synthdash.views.widgets.zoned_dashboard import ZonedDashboard
+
+
+class AssemblyView(ZonedDashboard[Result]):
+    """The dashboard of an `AssemblyModel`."""
+
+    def __init__(self, model: AssemblyModel) -> None:
+        super().__init__(model)
+        focus = Focus(self.refresh)
+        tabs: dict[str, Callable[[], Tab[Result]]] = {
+            "Population": lambda: Overview(focus),
+            "Zones": lambda: Zones(focus, self.refresh),
+            "Disagreement": lambda: Disagreement(focus),
+            "Metrics": lambda: Metrics(focus),
+            "Households and leftovers": lambda: Households(focus, self.refresh),
+        }
+        self._open_zoned(focus, Controls(model, focus.select), tabs, files.results, files.Inputs)
+
+    def _headline(self, result: Result) -> str:
+        pgp = result.errors["pgp"]
+        if pgp.min() == 1:
+            return f"{result.summary} Every table is met."
+        if pgp.min() > 0.999:
+            return f"{result.summary} PGP is over 99.9% on every table."
+        return f"{result.summary} The lowest PGP is {pgp.min():.1%}, on {pgp.idxmin()}."

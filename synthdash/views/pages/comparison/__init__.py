@@ -1,0 +1,5 @@
+"""The comparison dashboard."""
+
+from synthdash.views.pages.comparison.dashboard import ComparisonView
+
+__all__ = ["ComparisonView"]

@@ -1,0 +1,121 @@
+"""Ties the controls, the status line and the tabs to one model, and paints results as they come."""
+
+import math
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import cast
+
+import panel as pn
+
+from synthdash.comparison.design import Design
+from synthdash.comparison.methods import WITH_SAMPLE, Run
+from synthdash.comparison.result import Result
+from synthdash.comparison.solve import unfold
+from synthdash.core.errors import InputError, SynthdashError
+from synthdash.core.progress import Progress, silent
+from synthdash.models.comparison import ComparisonModel
+from synthdash.views import allowance, commons, turns
+from synthdash.views.pages.comparison import files
+from synthdash.views.pages.comparison.controls import Controls
+from synthdash.views.pages.comparison.results import Experiment, Spread, Times
+from synthdash.views.pages.comparison.rules import rules
+from synthdash.views.widgets import text
+from synthdash.views.widgets.dashboard import Dashboard
+from synthdash.views.widgets.live import Paint, paint_soon
+
+PAUSE = 1.5
+"""The least seconds of work between two paintings of unfinished curves."""
+
+_Tab = Experiment | Spread | Times
+
+
+class ComparisonView(Dashboard[Result]):
+    """The dashboard of a `ComparisonModel`. It opens on two runs, and makes the rest once shown."""
+
+    def __init__(self, model: ComparisonModel) -> None:
+        super().__init__(model)
+        tabs: dict[str, Callable[[], _Tab]] = {
+            "Sample size": first_tab,
+            "Trials": lambda: Experiment("trials", "pgp"),
+            "Inconsistency": lambda: Experiment("inconsistency", "aapd"),
+            "Zones and seeds": Spread,
+            "Run times": Times,
+        }
+        self._opened = False
+        inputs: dict[str, Callable[[], pn.Column]] = {
+            "Who gets what": rules,
+            "Export": lambda: files.results(model).layout,
+            "Files": lambda: files.Inputs(model).layout,
+        }
+        self._open(Controls(model), tabs, inputs)
+        if not self._served:
+            pn.state.onload(self.refresh)
+
+    def _work(self, progress: Progress) -> Paint:
+        """Make the open tab's runs, then those that the headline needs.
+
+        The first new score is painted at once, and so is the one that gives every rival a score.
+        """
+        known, design = self._model.problem, self._model._design()
+        tab = cast("_Tab | None", self._tabs.get(self.tabs.active))
+        runs = [*(tab.runs(design) if tab else ()), *design.sweep("sample_percent")]
+        opened, self._opened = self._opened, True
+        shown, painted = runs if opened else first_runs(design), -math.inf
+        player = commons.play_once if self._served else None
+        try:
+            allowance.check(self._model)
+            if not design.rivals:
+                raise InputError("No rival is chosen. Tick at least one.")
+            if self._shown is not None and self._shown._known is not known:
+                waiting = text.paragraph(f"Rebuilding {known.description}…", "headline")
+                paint_soon(partial(self._show_status, waiting, stale=True))
+            present = [run for run in design.runs() if run.seed == design.seeds[0]]
+            lacking = None
+            for made, result in enumerate(unfold(known, design, shown, progress, player)):
+                before, lacking = lacking, result._missing(present)
+                if made or not lacking:  # the move has its answer, and the rest can wait
+                    turns.defer()
+                news = made == 1 or (before and not lacking)
+                due = opened and (news or time.monotonic() - painted > PAUSE)
+                if due and result._missing(runs) and not result.scores.empty:
+                    paint_soon(self._painting(result, tab))
+                    painted = time.monotonic()
+        except SynthdashError as error:
+            kept = ["The charts show the last result that could be made."] * bool(self._shown)
+            return partial(self._show_status, text.problem(str(error), *kept), stale=True)
+        paint = self._painting(result, tab)
+        if self._served and not opened and result._missing(runs):
+            return lambda: (paint(), self.refresh())
+        return paint
+
+    def _painting(self, result: Result, tab: _Tab | None) -> Paint:
+        paint_tab = tab.prepare(result, silent) if tab else None
+        status = text.paragraph(result.summary, "headline") + text.notes(result.warnings)
+
+        def paint() -> None:
+            self._shown, self._current = result, {tab} if tab else set()
+            if paint_tab is not None:
+                paint_tab()
+            self._show_status(status, stale=False)
+
+        return paint
+
+    def _show_stopped(self, cause: str) -> None:
+        """Finished points stay in colour, unless they are for other settings."""
+        shown, model = self._shown, self._model
+        stale = shown is None or (shown._known, shown._design) != (model.problem, model._design())
+        headline = "" if stale or shown is None else text.paragraph(shown.summary, "headline")
+        again = pn.widgets.Button(label="Carry on", on_click=self.refresh)
+        markup = headline + text.problem(f"{cause} The finished points are kept.")
+        self._show_status(markup, stale, cures=[again])
+
+
+def first_tab() -> Experiment:
+    """The tab that the page opens on."""
+    return Experiment("sample_percent", "pgp")
+
+
+def first_runs(design: Design) -> list[Run]:
+    """The first run without a sample, and the first with one."""
+    return [*{run.rival in WITH_SAMPLE: run for run in reversed(design.runs())}.values()]

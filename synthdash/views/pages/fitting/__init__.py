@@ -1,0 +1,5 @@
+"""The fitting dashboard."""
+
+from synthdash.views.pages.fitting.dashboard import FittingView
+
+__all__ = ["FittingView"]

@@ -1,0 +1,137 @@
+"""The tabs on the errors and on the weights. Each prepares its content on the worker's thread."""
+
+import pandas as pd
+
+from synthdash.core.labels import Place
+from synthdash.core.progress import Progress
+from synthdash.core.wording import counted, listing, sentence
+from synthdash.fitting import Result
+from synthdash.fitting.diagnostics.misses import scored
+from synthdash.plots import fitting as plots
+from synthdash.plots.chart import Chart
+from synthdash.plots.fitting.agreement import MOST_POINTS
+from synthdash.views.pages.fitting.focus import Focus, finest_zones
+from synthdash.views.widgets import text
+from synthdash.views.widgets.layout import column, row
+from synthdash.views.widgets.live import LiveChart, Paint, showing
+
+_THINNED = (
+    f" Beyond {MOST_POINTS:,} points of one colour, the worst misses are all drawn and the "
+    "others are thinned."
+)
+_NOTHING_HELD_OUT = (
+    "Nothing is held out here, so the error on what was not controlled is unknown. To see it, "
+    "drag an attribute's slider to its left end, or give rows of the controls an importance of 0."
+)
+_NOTHING_FITTED = "No category is fitted here, so there is no error on the controls to show."
+_SPREAD = {
+    "effective_size": "effective",
+    "min_ratio": "min ratio",
+    "max_ratio": "max ratio",
+    "negative": "negative",
+}
+
+
+class Overview:
+    """Errors by attribute, controlled or not, and count by count."""
+
+    def __init__(self, focus: Focus) -> None:
+        self._focus = focus
+        self._charts = [
+            LiveChart(
+                "SAE is the sum of the misses over the sum of what was wanted, and the count "
+                "beside it is that sum of misses. Totals are left out. Below 0.01% there is no "
+                "bar. Where a table was scaled to its total, the scaled count is wanted. An "
+                "estimate with a margin of error is not meant to be met exactly."
+            ),
+            LiveChart(
+                "These counts are known but were not fitted, so only the sample speaks for them. "
+                "A small sample can meet every control and still be far off here. Part of this "
+                "error stays with any sample, as zones differ in ways that no control captures."
+            ),
+            LiveChart(
+                "Each point is one category in one zone. It is met if it lies on the diagonal."
+                + _THINNED
+            ),
+            LiveChart(
+                "Each point is one control. The solid line is the mean miss, or bias, and the "
+                "dashed limits lie 1.96 standard deviations from it." + _THINNED
+            ),
+        ]
+        self.layout = column(row(*self._charts[:2]), row(*self._charts[2:]))
+
+    def prepare(self, result: Result, progress: Progress) -> Paint:
+        rows = self._focus.narrow(result)[1]
+        controls, held = scored(rows), scored(rows, held_out=True)
+        charts: list[Chart | str] = [
+            plots.attribute_errors(controls) if len(controls) else _NOTHING_FITTED,
+            plots.attribute_errors(held, held_out=True) if len(held) else _NOTHING_HELD_OUT,
+            plots.obtained_against_wanted(controls, held) if len(controls) + len(held) else "",
+            plots.bland_altman(controls) if len(controls) else "",
+        ]
+        return showing(self._charts, charts)
+
+
+class Weights:
+    """How the fits converged and why they stopped; how uneven the weights are."""
+
+    def __init__(self, focus: Focus) -> None:
+        self._focus = focus
+        self._charts = [
+            LiveChart(
+                "Errors over all zones, before rounding. Iteration 0 is the prior. A curve that "
+                "levels off above the floor means that some controls cannot be met."
+            ),
+            LiveChart(
+                "Each record has a weight in each zone that it serves. At 1 it is as common there "
+                "as in the sample. A wide spread means that a few records do most of the work: "
+                "the effective size is the number of equal weights that would be as precise."
+            ),
+        ]
+        self._stops, self._spread = text.pane(), text.pane()
+        self.layout = column(
+            row(column(self._charts[0], self._stops), column(self._charts[1], self._spread))
+        )
+
+    def prepare(self, result: Result, progress: Progress) -> Paint:
+        place = self._focus.narrow(result)[0]
+        ratios = result.weight_ratios(*place or ())
+        charts = [plots.convergence(result.history), plots.weight_histogram(ratios)]
+        stops, spread = _stops(result.stops), _spread(result, place)
+        paint_charts = showing(self._charts, charts)
+
+        def paint() -> None:
+            paint_charts()
+            self._stops.object, self._spread.object = stops, spread
+
+        return paint
+
+
+def _stops(stops: pd.DataFrame) -> str:
+    named = stops.assign(zone=stops["geography"] + " " + stops["zone"])
+    reasons = named.groupby("reason", sort=False).agg(
+        fits=("zone", "size"),
+        iterations=("iterations", "max"),
+        where=("zone", lambda zones: listing(zones, most=3)),
+    )
+    lines = (
+        f"{sentence(reason)}, after {counted(iterations, 'iteration')} at most: "
+        f"{counted(fits, 'fit')} ({where})."
+        for reason, fits, iterations, where in reasons.itertuples()
+    )
+    return text.heading("Why each fit stopped") + "".join(map(text.paragraph, lines))
+
+
+def _spread(result: Result, place: Place | None) -> str:
+    spread, finest = result.weight_spread, result.problem.geographies[0]
+    if place is not None:
+        spread = spread[spread.index.isin(finest_zones(result.problem, place))]
+    spread = spread[spread["effective_size"] > 0].sort_values("effective_size", kind="stable")
+    heading = text.heading("Effective sample size")
+    if spread.empty:
+        return heading + text.paragraph("Nobody lives here, so no record has a weight.")
+    sizes, records = spread["effective_size"], counted(spread["records"].median(), "record")
+    line = f"{sizes.median():,.0f} out of {records}"
+    line += f" in the median {finest}. It is least in:" if len(spread) > 1 else "."
+    least = spread.head(5)[list(_SPREAD)].rename(columns=_SPREAD).rename_axis(None)
+    return heading + text.paragraph(line) + text.table(least, digits=2)

@@ -1,0 +1,131 @@
+"""The column of settings."""
+
+from html import escape
+from typing import Any
+
+import panel as pn
+from panel.links import Callback
+
+from synthdash.core.wording import plural, sentence
+from synthdash.io.tasks.examples import PAIRING_EXAMPLES, pairing_example
+from synthdash.models.pairing import PRESETS, PairingModel
+from synthdash.pairing.problem import CONSTRAINTS
+from synthdash.views.pages.pairing.files import open_example
+from synthdash.views.visits import served
+from synthdash.views.widgets import text
+from synthdash.views.widgets.layout import COMPACT, settings_column
+from synthdash.views.widgets.sliders import relaxation_slider
+
+_OWN, _CUSTOM = "Your own tables", "Your own settings"
+_FIXED = """
+:host(.fixed) .bk-slider-value { font-size: 0; }
+:host(.fixed) .bk-slider-value::after { content: "fixed"; font-size: 12px; }
+"""
+
+
+class Controls(pn.viewable.Viewer):
+    """Widgets bound to a model: setting either moves the other."""
+
+    def __init__(self, model: PairingModel) -> None:
+        super().__init__()
+        self._model = model
+        self._example = pn.widgets.Select(label="Example", **COMPACT)
+        self._preset = pn.widgets.Select(label="Preset", **COMPACT)
+        self._sliders = {name: relaxation_slider(model, f"relax_{name}") for name in CONSTRAINTS}
+        for slider in self._sliders.values():
+            slider.stylesheets = [_FIXED]
+        self._sizes: dict[str, Any] = {
+            key: pn.widgets.EditableIntSlider.from_param(model.param[f"size_{key}"], **COMPACT)
+            for key in "ab"
+        }
+        self._percent = pn.widgets.FloatSlider.from_param(
+            model.param.sample_percent, format="0", **COMPACT
+        )
+        self._layout = settings_column(
+            model,
+            [pn.widgets.Select.from_param(model.param.solver, **COMPACT)],
+            self._example,
+            self._preset,
+            text.pane(text.heading("How far may each input give way?")),
+            *self._sliders.values(),
+            *self._sizes.values(),
+            self._percent,
+        )
+        if served():
+            pn.state.on_session_destroyed(self._release)
+        self._follow_problem()
+        self._follow_sources()
+        self._follow_relaxations()
+        sources = [f"{kind}_{key}" for kind in ("sample", "existing") for key in "ab"]
+        model.param.watch(self._follow_sources, ["problem", *sources])
+        model.param.watch(self._follow_problem, "problem")
+        model.param.watch(self._follow_sizes, ["size_a", "size_b"])
+        model.param.watch(self._follow_relaxations, [f"relax_{name}" for name in CONSTRAINTS])
+        self._example.param.watch(self._open_example, "value")
+        self._preset.param.watch(self._apply_preset, "value")
+
+    def _release(self, _context: object) -> None:
+        """Panel's list of scripts would keep the editable sliders, and through them the model."""
+        for slider in self._sizes.values():
+            for part in slider._composite.select():
+                Callback.registry.pop(part, None)
+
+    def _follow_problem(self, *_events: object) -> None:
+        problem = self._model.problem
+        for key, side in problem.sides.items():
+            step = 10 ** max(len(str(side.size)) - 3, 0)
+            label = escape(f"{sentence(plural(side.entity))} wanted")  # this widget takes HTML
+            self._sizes[key].param.update(label=label, start=step, end=3 * side.size, step=step)
+        name = problem.name
+        is_example = name in PAIRING_EXAMPLES and pairing_example(name)[0] is problem
+        _offer(
+            self._example,
+            list(PAIRING_EXAMPLES.values()),
+            PAIRING_EXAMPLES[name] if is_example else _OWN,
+        )
+
+    def _follow_sources(self, *_events: object) -> None:
+        """A slider that could change nothing is disabled, or hidden if it repeats another."""
+        model, problem, fixed = self._model, self._model.problem, fixed_inputs(self._model)
+        for name, label in problem.labels.items():
+            self._sliders[name].param.update(
+                label=sentence(label),
+                css_classes=["fixed"] * (name in fixed),
+                disabled=name in fixed,
+                visible=name in problem.constraints,
+            )
+        for key, slider in self._sizes.items():
+            slider.param.update(disabled=f"size_{key}" in fixed, visible=key in problem.populations)
+        self._percent.disabled = not (model.sample_a or model.sample_b)
+
+    def _follow_sizes(self, *_events: object) -> None:
+        for key, slider in self._sizes.items():
+            slider.end = max(slider.end, getattr(self._model, f"size_{key}"))
+
+    def _follow_relaxations(self, *_events: object) -> None:
+        matches = (name for name, preset in PRESETS.items() if preset == self._model.relaxations)
+        _offer(self._preset, list(PRESETS), next(matches, _CUSTOM))
+
+    def _open_example(self, _event: object) -> None:
+        names = {title: name for name, title in PAIRING_EXAMPLES.items()}
+        name = names.get(self._example.value)
+        if name and pairing_example(name)[0] is not self._model.problem:
+            open_example(self._model, name)
+
+    def _apply_preset(self, _event: object) -> None:
+        if self._preset.value in PRESETS:
+            self._model.relaxations = PRESETS[self._preset.value]
+
+    def __panel__(self) -> pn.Column:
+        return self._layout
+
+
+def fixed_inputs(model: PairingModel) -> frozenset[str]:
+    """As `model.posed.fixed`, but it is quick and never raises."""
+    keys = [key for key in "ab" if model._rows(key)]
+    return model.problem.fixed | {f"{name}_{key}" for name in ("size", "freq") for key in keys}
+
+
+def _offer(select: pn.widgets.Select, choices: list[str], current: str) -> None:
+    """Show `current`, listing it only while it is current if it is none of the choices."""
+    select.param.update(options=list(dict.fromkeys([*choices, current])), value=current)

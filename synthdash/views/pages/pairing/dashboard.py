@@ -1,0 +1,75 @@
+"""Ties the controls, the status line and the tabs to one model."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import panel as pn
+
+from synthdash.core.errors import SynthdashError
+from synthdash.core.wording import listing
+from synthdash.models.pairing import PairingModel
+from synthdash.pairing import ConflictError, Result
+from synthdash.views.pages.pairing import files, results
+from synthdash.views.pages.pairing.controls import Controls
+from synthdash.views.pages.pairing.editor import Editor
+from synthdash.views.widgets import text
+from synthdash.views.widgets.dashboard import Dashboard
+from synthdash.views.widgets.tabs import Tab
+
+
+class PairingView(Dashboard[Result]):
+    """The dashboard of a `PairingModel`."""
+
+    def __init__(self, model: PairingModel) -> None:
+        super().__init__(model)
+        tabs: dict[str, Callable[[], Tab[Result]]] = {
+            "Errors and pairing": lambda: results.Overview(model),
+            "Populations": lambda: results.Populations(model),
+            "Free variables": lambda: results.FreeVariables(model, self.refresh),
+            "Trade-off": lambda: results.TradeOff(model, self.refresh),
+            "Solved tables": lambda: results.SolvedTables(model, self.refresh),
+        }
+        inputs = {
+            "Edit inputs": lambda: Editor(model).layout,
+            "Export": lambda: files.results(model).layout,
+            "Files": lambda: files.Inputs(model).layout,
+        }
+        self._pin = pn.widgets.Button(on_click=self._toggle_pin, width=120)
+        self._open(Controls(model), tabs, inputs, tools=[self._pin])
+
+    def _headline(self, result: Result) -> str:
+        pinned = self._model.pinned
+        against = "" if pinned is None else f" (pinned: {pinned.total_error:.4f})"
+        return f"{result.summary} Total error E = {result.total_error:.4f}{against}."
+
+    def _warnings(self, result: Result) -> Sequence[str]:
+        return self._model.warnings
+
+    def _explain(self, failure: SynthdashError, *kept: str) -> tuple[str, list[pn.widgets.Button]]:
+        if not isinstance(failure, ConflictError):
+            return super()._explain(failure, *kept)
+        labels = failure.problem.labels
+        named = listing(f"“{labels[name]}”" for name in failure.conflict)
+        opening = [f"These cannot all be hard: {named}."] if failure.conflict else []
+        markup = text.problem(*opening, failure.reason, *kept)
+        if failure.hypotheses is not None:
+            tried = results.hypotheses_table(failure.hypotheses)
+            markup += f"<details><summary>Why each hypothesis failed</summary>{tried}</details>"
+        cures = [
+            pn.widgets.Button(
+                label=f"Relax {listing(f'“{labels[name]}”' for name in cure)}",
+                color="primary",
+                on_click=partial(self._relax, cure),
+            )
+            for cure in failure.cures
+        ]
+        return markup, cures
+
+    def _follow(self, result: Result | None) -> None:
+        self._pin.label = "Pin this result" if self._model.pinned is None else "Unpin"
+
+    def _relax(self, names: Sequence[str], _event: object) -> None:
+        self._model.param.update({f"relax_{name}": 1.0 for name in names})
+
+    def _toggle_pin(self, _event: object) -> None:
+        self._model.pinned = self._shown if self._model.pinned is None else None

@@ -1,0 +1,135 @@
+"""What a pairing takes on the Files tab, and gives on the Export tab."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import panel as pn
+
+from synthdash.core.errors import SynthdashError
+from synthdash.core.wording import counted, listing, plural, quoted
+from synthdash.io.export import TABLE_FORMATS
+from synthdash.io.intake.pairing import Given, Pairing
+from synthdash.io.intake.uploads import Upload
+from synthdash.io.output.files import Files
+from synthdash.io.tasks.examples import PAIRING_EXAMPLES, pairing_example
+from synthdash.io.tasks.pairing import problem_document
+from synthdash.models.pairing import PairingModel
+from synthdash.pairing import Existing
+from synthdash.pairing.inputs.sample import Pool
+from synthdash.views.widgets import text
+from synthdash.views.widgets.export_tab import ExportTab
+from synthdash.views.widgets.files_tab import FileTab
+from synthdash.views.widgets.layout import column
+from synthdash.views.widgets.transfers import Download
+
+_FROM_SAMPLE = "frequencies_from_sample"
+
+
+class Inputs(FileTab):
+    """A problem, and each side's sample or existing population."""
+
+    EXAMPLES = tuple(PAIRING_EXAMPLES)
+
+    def __init__(self, model: PairingModel) -> None:
+        problem = Download(
+            "the problem", "problem.json", lambda: {"problem.json": problem_document(model.posed)}
+        )
+        sides = [_Source(model, key, lambda: self._import.clear()).layout for key in "ab"]
+        super().__init__(model, [problem], sides)
+
+    def _describe(self) -> str:
+        problem = self._model.problem
+        sides = " with ".join(
+            f"{plural(side.entity)} in {counted(len(side.classes), 'class')}"
+            for side in problem.populations.values()
+        )
+        return f"{problem.name}: a pairing {'within' if problem.within else 'of'} {sides}."
+
+    def _templates(self) -> Files:
+        problem, a, b = pairing_example(self._example)
+        document = problem_document(problem)
+        return {"problem.json": document, "sample_a.csv": a.records, "sample_b.csv": b.records}
+
+    def _task(self, files: Sequence[Upload]) -> Pairing:
+        existing = {key: rows for key in "ab" if (rows := self._model._rows(key))}
+        return Pairing(files, self._model.problem, existing)
+
+    def _trial(self, found: Given) -> PairingModel | None:
+        kept: dict[str, Any] = {f"existing_{key}": rows for key, rows in found.existing.items()}
+        return None if found.file is None else PairingModel(found.file.problem, **kept)
+
+    def _use(self, found: Given) -> None:
+        changes: dict[str, object] = {}
+        for key in "ab":
+            sample = getattr(self._model, f"sample_{key}")
+            if found.file is not None:
+                changes["problem"] = found.file.problem
+                sampled = key in found.file.sampled and key not in found.existing
+                changes[f"frequencies_from_sample_{key}"] = sampled
+                if sample and sample.name.removesuffix(f"_sample_{key}.csv.gz") in PAIRING_EXAMPLES:
+                    changes[f"sample_{key}"] = None  # invented records must not enter a user's work
+            if key in found.samples:
+                changes[f"sample_{key}"] = found.samples[key]
+        self._model.param.update(changes)
+
+    def _open_example(self) -> None:
+        open_example(self._model, self._example)
+
+
+class _Source:
+    """Where one side's entities come from, and a button to do without it."""
+
+    def __init__(self, model: PairingModel, key: str, forgotten: Callable[[], None]) -> None:
+        self._model, self._key, self._state = model, key, text.pane()
+        sample, existing, flag = (f"{n}_{key}" for n in ("sample", "existing", _FROM_SAMPLE))
+
+        def forget(_event: object) -> None:
+            model.param.update({sample: None, existing: None, flag: False})
+            forgotten()
+
+        self._remove = pn.widgets.Button(on_click=forget)
+        self._shares = pn.widgets.Checkbox.from_param(model.param[flag], align="center")
+        self.layout = column(self._state, pn.Row(self._remove, self._shares))
+        self._follow()
+        model.param.watch(self._follow, ["problem", sample, existing])
+
+    def _follow(self, *_events: object) -> None:
+        model, key = self._model, self._key
+        side, sample = model.problem.sides[key], getattr(model, f"sample_{key}")
+        rows = model._rows(key)
+        kind = "existing" if rows else "sample of"
+        markup = text.heading(f"The {kind} {plural(side.entity)} ({key.upper()})")
+        if rows:
+            markup += text.paragraph(_linked(rows))
+        elif sample is None:
+            markup += text.paragraph("None is loaded, so entities carry their class only.")
+        else:
+            records = counted(len(sample.records), "record")
+            markup += text.paragraph(f"In use: {sample.name}, {records}.")
+            try:
+                Pool.of(sample, side).require(side, side.frequencies)
+            except SynthdashError as error:
+                markup += text.problem(str(error))
+        self._state.object, self._shares.visible = markup, not rows
+        self._remove.label = "Use no existing population" if rows else "Use no sample"
+        self.layout.visible = bool(key in model.problem.populations or sample or rows)
+
+
+def _linked(rows: Existing) -> str:
+    picks = listing(f"{name} is {quoted(values)}" for name, values in (rows.where or {}).items())
+    chosen = counted(len(rows.rows), "row") + f" where {picks}" * bool(picks)
+    return f"In use: {rows.name}, {chosen}. Each is linked as it stands, by its {rows.id}."
+
+
+def open_example(model: PairingModel, name: str) -> None:
+    """Put an example and its samples in the model."""
+    problem, sample_a, sample_b = pairing_example(name)
+    flags = {f"{_FROM_SAMPLE}_{key}": False for key in "ab"}
+    model.param.update(problem=problem, sample_a=sample_a, sample_b=sample_b, pinned=None, **flags)
+
+
+def results(model: PairingModel) -> ExportTab:
+    """The population, and the solved tables on their own."""
+    about = "The zip holds the entities, their links and the solved tables."
+    parts = [Download("the solved tables", "tables.zip", model.files)]
+    return ExportTab(model, TABLE_FORMATS, about=about, parts=parts, population=True)

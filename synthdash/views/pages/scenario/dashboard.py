@@ -1,0 +1,95 @@
+"""Ties the diagram, the comparison and the editor to one model, and opens a step in their place."""
+
+from collections.abc import Sequence
+from io import BytesIO
+from typing import Any
+
+import panel as pn
+
+from synthdash.core.errors import SynthdashError
+from synthdash.io.export import FORMATS
+from synthdash.io.output.files import as_zip
+from synthdash.scenario.document import step_text
+from synthdash.scenario.model import ScenarioModel
+from synthdash.scenario.result import Result
+from synthdash.views.pages.scenario.comparing import Comparing
+from synthdash.views.pages.scenario.editor import Editor
+from synthdash.views.pages.scenario.opened import OpenedStep
+from synthdash.views.pages.scenario.steps import Steps
+from synthdash.views.widgets import text
+from synthdash.views.widgets.dashboard import Dashboard
+from synthdash.views.widgets.layout import COMPACT, column, offer, row, settings_column
+from synthdash.views.widgets.sharing.states import within_limits
+from synthdash.views.widgets.transfers import Transfers
+
+
+class ScenarioView(Dashboard[Result]):
+    """The dashboard of a `ScenarioModel`."""
+
+    def __init__(self, model: ScenarioModel) -> None:
+        model._guard = within_limits
+        super().__init__(model)
+        ids = [step.id for step in model.scenario.steps]
+        self.chosen = pn.widgets.Select(label="Step", options=ids, **COMPACT)
+        self._step_text = text.pane()
+        self._comparing = Comparing(model, self.refresh)
+        self._opened = OpenedStep(model, self._swap)
+        self._button = pn.widgets.Button(
+            label="Open this step in its own page", color="primary", on_click=self._open_step
+        )
+        settings = settings_column(
+            model, [], self.chosen, self._button, self._step_text, self._opened.message
+        )
+        self._side: Any = pn.Column(settings, margin=0)
+        self._open(
+            self._side,
+            {"Steps": Steps(self.chosen), "Compare": self._comparing},
+            {"Edit": Editor(model).layout, "Export": self._export_tab()},
+        )
+        self._own = settings, self.main
+        self.main = pn.Column(self.main, sizing_mode="stretch_width")
+        self.chosen.param.watch(self._show_step, "value")
+
+    def _headline(self, result: Result) -> str:
+        return result.summary
+
+    def _warnings(self, result: Result) -> Sequence[str]:
+        return ()  # each step shows its own
+
+    def _explain(self, failure: SynthdashError, *kept: str) -> tuple[str, list[pn.widgets.Button]]:
+        return text.problem(*str(failure).split("\n"), *kept), []
+
+    def _follow(self, result: Result | None) -> None:
+        self._button.disabled = result is None
+        if result is not None:
+            self._comparing.other = self._comparing.other or result
+            offer(self.chosen, list(result._planned))
+            self._show_step()
+
+    def _show_step(self, *_events: object) -> None:
+        if self._shown and (planned := self._shown._planned.get(self.chosen.value)):
+            self._step_text.object = text.code(step_text(planned.step))
+
+    def _open_step(self, _event: object) -> None:
+        if self._shown is not None:
+            self._opened.open(self._shown, self.chosen.value)
+
+    def _swap(self, parts: tuple[Any, Any] | None) -> None:
+        """Show a step's controls and results, or the scenario's own again."""
+        self._side.objects, self.main.objects = ([part] for part in parts or self._own)
+
+    def _export_tab(self) -> pn.Column:
+        transfers = Transfers()
+        format = pn.widgets.Select(label="Format", options=list(FORMATS), width=160)
+
+        def pack() -> BytesIO:
+            return as_zip(self._model._files(format.value))
+
+        download = transfers.download("Download the zip", "synthdash.zip", pack)
+        download.param.update(align="end")
+        about = "The zip holds what synthdash run writes: a folder for each step, and report.json."
+        return column(
+            text.pane(text.heading("The results, as files") + text.paragraph(about)),
+            row(format, download),
+            transfers.message,
+        )

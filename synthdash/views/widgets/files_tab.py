@@ -1,0 +1,90 @@
+"""The tab of inputs: what is in use, the examples, and the way in for one's own files."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, ClassVar
+
+import panel as pn
+
+from synthdash.io.intake.task import Task
+from synthdash.io.intake.uploads import Upload
+from synthdash.io.output.files import Files
+from synthdash.models.base import Model
+from synthdash.views.widgets import text
+from synthdash.views.widgets.guided_import import GuidedImport
+from synthdash.views.widgets.layout import column
+from synthdash.views.widgets.transfers import Download, Transfers
+
+
+class FileTab:
+    """A subclass says what its task reads. Files that cannot be read change nothing.
+
+    `downloads` give the inputs in use, and `more` comes under the place to drop files.
+    """
+
+    ABOUT: ClassVar[str] = ""
+    """What else to know before dropping files."""
+
+    FRESH: ClassVar[dict[str, Any]] = {}
+    """Settings that were made to try the last problem, and must not bear on a new one."""
+
+    EXAMPLES: ClassVar[tuple[str, ...]] = ()
+    """The names of the examples, where there are several."""
+
+    def __init__(
+        self,
+        model: Any,
+        downloads: Sequence[Download] = (),
+        more: Sequence[pn.viewable.Viewable] = (),
+    ) -> None:
+        self._model, self._in_use = model, text.pane()
+        self._example = next(iter(self.EXAMPLES), "")
+        transfers = Transfers(model)
+        labels = {f"Example: {name}": name for name in self.EXAMPLES} or {"Back to the example": ""}
+        tools = [
+            transfers.offer(Download("the example as files", "example.zip", self._templates)),
+            *(
+                pn.widgets.Button(label=label, on_click=partial(self._choose_example, name))
+                for label, name in labels.items()
+            ),
+        ]
+        self._import = GuidedImport(self._task, self._use, tools, self.ABOUT, self._trial)
+        self.layout = column(
+            self._in_use,
+            *([pn.Row(*map(transfers.offer, downloads))] if downloads else []),
+            transfers.message,
+            self._import.layout,
+            *more,
+        )
+        self._follow()
+        model.param.watch(self._follow, "problem")
+
+    def _describe(self) -> str:
+        """A sentence on the inputs in use."""
+        raise NotImplementedError
+
+    def _templates(self) -> Files:
+        """The files of the example that was opened last."""
+        raise NotImplementedError
+
+    def _task(self, files: Sequence[Upload]) -> Task:
+        """What these files are read for."""
+        raise NotImplementedError
+
+    def _trial(self, found: Any) -> Model | None:
+        """A model of what the files hold, to be checked against the server's limits."""
+        return type(self._model)(found)
+
+    def _use(self, found: Any) -> None:
+        self._model.param.update(problem=found, **self.FRESH)
+
+    def _open_example(self) -> None:
+        self._use(self._model.example().problem)
+
+    def _choose_example(self, name: str, _event: object) -> None:
+        self._import.clear()
+        self._example = name
+        self._open_example()
+
+    def _follow(self, *_events: object) -> None:
+        self._in_use.object = text.heading("In use") + text.paragraph(self._describe())

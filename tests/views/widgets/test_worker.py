@@ -1,0 +1,95 @@
+import asyncio
+import threading
+import time
+
+from synthdash.views import turns
+from synthdash.views.widgets import live
+from synthdash.views.widgets.live import Worker
+
+
+async def until(condition):
+    async with asyncio.timeout(20):
+        while not condition():
+            await asyncio.sleep(0.01)
+
+
+def test_requests_during_a_run_collapse_into_the_last():
+    setting, started, painted, gate = [0], [], [], threading.Event()
+
+    def work(progress):
+        value = setting[0]
+        started.append(value)
+        gate.wait(20)
+        return lambda: painted.append(value)
+
+    async def drag():
+        worker = Worker(work, print)
+        worker.request()
+        await until(lambda: started)
+        for setting[0] in range(1, 10):
+            worker.request()
+        gate.set()
+        await until(lambda: 9 in painted)
+
+    asyncio.run(drag())
+    assert started == painted == [0, 9]
+
+
+def test_long_work_shows_progress_gives_way_to_a_newer_request_and_can_be_cancelled():
+    started, cancelled = [], []
+
+    def endless(progress):
+        started.append(True)
+        for _ in range(3000):
+            progress(0.5)
+            time.sleep(0.01)
+        raise AssertionError("the work was never stopped")
+
+    async def wait_then_cancel():
+        worker = Worker(endless, cancelled.append)
+        worker.request()
+        await until(lambda: worker.indicator.visible)
+        worker.request()
+        await until(lambda: len(started) == 2)
+        assert not cancelled
+        worker.cancel()
+        await until(lambda: cancelled and not worker.indicator.visible)
+
+    asyncio.run(wait_then_cancel())
+    assert len(started) == 2
+
+
+def test_who_moves_again_while_waiting_keeps_their_place(monkeypatch):
+    queue, served = turns.Turns(1), []
+    monkeypatch.setattr(turns, "_interpreter", queue)
+    monkeypatch.setattr(live, "PATIENCE", 0.01)
+
+    async def wait_in_line():
+        first, second = (Worker(lambda _, n=n: served.append(n) or int, print) for n in "ab")
+        with turns.Run():
+            first.request()
+            await until(lambda: queue._waiting)
+            (abandoned,) = queue._waiting
+            second.request()
+            first.request()
+            await until(lambda: len(queue._waiting) == 2 and abandoned not in queue._waiting)
+        await until(lambda: len(served) == 2)
+
+    asyncio.run(wait_in_line())
+    assert served == ["a", "b"]
+
+
+def test_a_fault_is_reported_and_the_next_request_still_runs(caplog):
+    stops, painted, divisor = [], [], [0]
+
+    def work(progress):
+        value = 6 / divisor[0]
+        return lambda: painted.append(value)
+
+    worker = Worker(work, stops.append)
+    worker.request()
+    divisor[0] = 2
+    worker.request()
+    assert len(stops) == 1
+    assert "ZeroDivisionError" in caplog.text
+    assert painted == [3]
