@@ -1,4 +1,9 @@
-"""Guess the code page of text that is not Unicode, from which one spells likely words."""
+"""Guess the code page of text that is not Unicode, from which one spells likely words.
+
+`charset-normalizer` 3.5 is not used, since it misreads short lists of place names. Even when given
+only these code pages and the words that are not ASCII, it gets 3 of the 11 lists in our tests
+wrong, and reads Tromsø as Tromsř.
+"""
 
 import re
 from itertools import islice
