@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from synthdash.core.errors import InfeasibleError, InputError, SynthdashError
 from synthdash.core.memory import set_probe as _set_memory_probe
 from synthdash.core.version import __version__
+from synthdash.core.warnings import SynthdashWarning
 from synthdash.io.free_memory import free_bytes as _free_bytes
 from synthdash.released_paths import install as _install_released_paths
 
@@ -34,6 +35,7 @@ __all__ = [
     "PairingModel",
     "ScenarioModel",
     "SynthdashError",
+    "SynthdashWarning",
     "__version__",
     "ipf",
     "read_filosofi",

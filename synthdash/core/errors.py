@@ -16,6 +16,13 @@ class InfeasibleError(SynthdashError):
     """The input is well formed, but its hard constraints cannot all hold."""
 
 
+class UnknownParameterError(InputError, AttributeError, TypeError):
+    """A model has no parameter of that name.
+
+    It is also what Python raises for an unknown attribute, and for an unknown keyword.
+    """
+
+
 @contextmanager
 def located(place: str) -> Iterator[None]:
     """Put `place` in front of any `InputError` raised inside the block."""

@@ -3,6 +3,7 @@
 import pkgutil
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
+from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
@@ -10,7 +11,8 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 import param
 from param.parameters import NoNone
 
-from synthdash.core.errors import InputError
+from synthdash.core.display import html_card, shortened
+from synthdash.core.errors import InputError, UnknownParameterError
 from synthdash.core.progress import Progress, part, silent
 from synthdash.core.stages import Spread
 from synthdash.core.wording import quoted
@@ -53,7 +55,54 @@ def seed_parameter(doc: str) -> "param.Integer[int]":
     return param.Integer(0, bounds=(0, None), label="Seed", doc=doc)
 
 
-class Model(param.Parameterized):
+class StrictParameters(param.Parameterized):
+    """Parameters that refuse an unknown name, and print briefly without solving anything.
+
+    Instances of a user's own subclass may have any further attributes.
+    """
+
+    def __init__(self, **params: Any) -> None:
+        for name in params:
+            if name not in type(self).param:
+                raise self._unknown(name)
+        super().__init__(**params)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        kind = type(self)
+        is_ours = kind.__module__.startswith("synthdash.")
+        if is_ours and not name.startswith("_") and not hasattr(kind, name):
+            raise self._unknown(name)
+        super().__setattr__(name, value)
+
+    def __repr__(self) -> str:
+        """The class, with the parameters that are not at their defaults."""
+        changed = (
+            f"{name}={shortened(repr(value), 80)}"
+            for name, value in self._shown().items()
+            if repr(value) != repr(type(self).param[name].default)
+        )
+        return f"{type(self).__name__}({', '.join(changed)})"
+
+    def __str__(self) -> str:
+        return repr(self)
+
+    def _repr_html_(self) -> str:
+        values = {name: repr(value) for name, value in self._shown().items()}
+        return html_card(type(self).__name__, values)
+
+    def _shown(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in type(self).param if name != "name"}
+
+    @classmethod
+    def _unknown(cls, name: str) -> UnknownParameterError:
+        known = [other for other in cls.param if other != "name"]
+        cure = f"Its parameters are {quoted(known, most=len(known))}."
+        if close := get_close_matches(name.lower(), known, n=1):
+            cure = f'Did you mean "{close[0]}"?'
+        return UnknownParameterError(f'{cls.__name__} has no parameter "{name}". {cure}')
+
+
+class Model(StrictParameters):
     """`_VIEW` names the task's view, and `_OUTPUTS` the files that only some of its runs write."""
 
     _VIEW: ClassVar[str]

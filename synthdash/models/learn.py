@@ -12,6 +12,7 @@ from synthdash.fitting import Problem
 from synthdash.lessons.rounding import DRAWS
 from synthdash.lessons.steps import METHODS, Frame, frames
 from synthdash.lessons.village import CATEGORIES, HOUSEHOLDS, village
+from synthdash.models.base import StrictParameters
 from synthdash.pairing.problem import CONSTRAINTS
 
 LESSONS = {"IPF": "ipf", "IPU": "ipu", "HIPF": "hipf", "Rounding": "rounding", "Pairing": "pairing"}
@@ -20,7 +21,7 @@ SPEEDS = {"slow": 3.0, "medium": 1.0, "fast": 0.2}
 """Seconds for each step."""
 
 
-class LearnModel(param.Parameterized):
+class LearnModel(StrictParameters):
     """The solvers at work on a sample of eight households, and on a street of twelve homes.
 
     >>> model = LearnModel(lesson="ipu")
