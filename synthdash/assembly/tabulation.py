@@ -40,7 +40,7 @@ def tabulate(
     persons: pd.DataFrame,
     *,
     zone: str | None = None,
-    names: tuple[str, str] = ("households.csv", "persons.csv"),
+    names: tuple[str, str] = ("households", "persons"),
 ) -> Problem:
     """Count a known population into the tables from which it could be assembled.
 

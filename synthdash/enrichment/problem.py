@@ -43,6 +43,8 @@ class Problem:
     _coded: Coded = field(init=False)
 
     def __post_init__(self) -> None:
+        if isinstance(self.published, pd.DataFrame):
+            object.__setattr__(self, "published", _keys_in_columns(self.published))
         population, table = (
             Input.of(self.names.get(key, key), getattr(self, key))
             for key in ("population", "published")
@@ -75,3 +77,9 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"Problem({len(self.population):,} households, {len(self.published):,} rows)"
+
+
+def _keys_in_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """Turn the named levels of an index, such as the attribute and the modality, into columns."""
+    keys = [name for name in table.index.names if name is not None and name not in table.columns]
+    return table.reset_index(keys) if keys else table

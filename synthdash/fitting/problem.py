@@ -14,7 +14,8 @@ from synthdash.core.errors import InputError
 from synthdash.core.streams import stream
 from synthdash.fitting import limits
 from synthdash.fitting.inputs.coded import Coded
-from synthdash.fitting.inputs.controls import Controls, check_controls
+from synthdash.fitting.inputs.control_tables import is_long, long_controls
+from synthdash.fitting.inputs.controls import LEVELS, Controls, check_controls
 from synthdash.fitting.inputs.geography import Geography, nest_zones
 from synthdash.fitting.inputs.incidence import count_incidence, merge
 from synthdash.fitting.inputs.output_columns import lay_out
@@ -23,6 +24,9 @@ from synthdash.fitting.inputs.resynthesis import keep
 from synthdash.fitting.inputs.sample import Sample, check_sample
 
 TABLES = ("controls", "households", "persons", "zones")
+
+FILE_NAMES = {table: f"{table}.csv" for table in TABLES}
+"""The `names` of a problem whose tables stand for files."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,14 +47,17 @@ class Problem:
     _coded: Coded = field(init=False)
 
     def __post_init__(self) -> None:
-        names = {table: self.names.get(table, f"{table}.csv") for table in TABLES}
-        controls = Input.of(names["controls"], self.controls)
-        limits.CONTROLS.check(len(controls.cells), controls.name)
+        names = {table: self.names.get(table, table) for table in TABLES}
         households, persons, zones = (
             None if getattr(self, table) is None else Input.of(names[table], getattr(self, table))
             for table in TABLES[1:]
         )
         notes = list(self.notes)
+        levels = {name: one for name, one in zip(LEVELS, (households, persons), strict=True) if one}
+        controls = long_controls(self.controls, names["controls"], levels, zones, notes)
+        limits.CONTROLS.check(len(controls.cells), controls.name)
+        if not (isinstance(self.controls, pd.DataFrame) and is_long(self.controls)):
+            vars(self).update(controls=controls.cells, notes=tuple(notes))
         geography = nest_zones(controls, zones, names["zones"], notes)
         sample = check_sample(households, persons, geography, notes)
         read = check_controls(controls, geography, sample.unit, names["zones"])

@@ -87,7 +87,7 @@ class ComparisonModel(Model):
         if not isinstance(population, Known):
             if not isinstance(population, tuple | list) or len(population) != 2:
                 raise InputError("population: give a pair of DataFrames, (households, persons).")
-            population = Known(*population)
+            population = Known(population[0], population[1], ("households", "persons"))
         super().__init__(problem=population, **params)
 
     @classmethod

@@ -16,6 +16,7 @@ from synthdash.core.stages import Spread, in_turn
 from synthdash.datasets.town import example_tables, survey_tables
 from synthdash.fitting import FITTERS, INTEGERIZERS, Problem, Result, fit, populate
 from synthdash.fitting.inputs.controls import LEVELS
+from synthdash.fitting.problem import FILE_NAMES
 from synthdash.fitting.settings import TRUST
 from synthdash.fitting.solve import ITERATIONS
 from synthdash.io.output.files import Files
@@ -354,7 +355,7 @@ def example_name(problem: Problem) -> str | None:
 
 @cache
 def _generated(tables: Callable[[], dict[str, Any]]) -> Problem:
-    return Problem(**tables())
+    return Problem(**tables(), names=FILE_NAMES)
 
 
 def _by_level(rows: dict[Any, pd.DataFrame], names: list[str]) -> pd.DataFrame:

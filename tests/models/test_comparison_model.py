@@ -85,7 +85,7 @@ def test_bad_input_is_named():
     homes, people = villages()
     with pytest.raises(sd.InputError, match="pair of DataFrames"):
         sd.ComparisonModel(homes)
-    with pytest.raises(sd.InputError, match=r'persons\.csv.*"role"'):
+    with pytest.raises(sd.InputError, match=r'^persons, .*"role"'):
         sd.ComparisonModel((homes, people.drop(columns="role")))
     with pytest.raises(sd.InputError, match='no "size"'):
         sd.ComparisonModel((homes, people)).curve("size")

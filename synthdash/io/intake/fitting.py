@@ -16,6 +16,9 @@ from synthdash.fitting import Problem, limits
 from synthdash.fitting.diagnostics.misses import absent_categories
 from synthdash.fitting.inputs.coded import Coded
 from synthdash.fitting.inputs.controls import KEYS, LEVELS
+from synthdash.fitting.inputs.wide.headings import Headings
+from synthdash.fitting.inputs.wide.melt import PER_ROW
+from synthdash.fitting.inputs.wide.uncertainty import uncertainty_columns
 from synthdash.fitting.preparation import resources
 from synthdash.fitting.preparation.prepare import prepare
 from synthdash.io.intake.checkup import Findings
@@ -24,9 +27,6 @@ from synthdash.io.intake.suggestions import folded
 from synthdash.io.intake.task import Cast, Task
 from synthdash.io.intake.uploads import Upload
 from synthdash.io.readers.source import Source
-from synthdash.io.readers.wide.headings import Headings
-from synthdash.io.readers.wide.melt import PER_ROW
-from synthdash.io.readers.wide.uncertainty import uncertainty_columns
 from synthdash.io.tasks.fitting import holds_controls, read_problem
 
 PROJECT = "PopulationSim project"

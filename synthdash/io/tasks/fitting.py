@@ -11,6 +11,7 @@ from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
 from synthdash.core.wording import quoted
 from synthdash.fitting import Problem, Result, limits
+from synthdash.fitting.problem import FILE_NAMES
 from synthdash.io.output.files import Content, Files, Parts
 from synthdash.io.output.json_report import with_report
 from synthdash.io.readers.folders import Folder, find_tables
@@ -65,7 +66,7 @@ def read_problem(
     names = {key: Path(table.name).name for key, table in tables.items()}
     others = {key: Input.of(names[key], cells) for key, cells in frames.items()}
     names["controls"], frames["controls"] = read_controls(control_files, others, notes)
-    return Problem(**frames, names=names, notes=tuple(notes)), found.paths
+    return Problem(**frames, names=FILE_NAMES | names, notes=tuple(notes)), found.paths
 
 
 def holds_controls(name: str) -> bool:

@@ -3,21 +3,17 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-import pandas as pd
-
-from synthdash.core.columns import UNCERTAINTIES, Input
+from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
-from synthdash.core.labels import find_column
 from synthdash.core.wording import quoted
-from synthdash.fitting.inputs.controls import KEYS
+from synthdash.fitting.inputs.control_tables import OPTIONAL, is_long, stacked
+from synthdash.fitting.inputs.wide.headings import Headings
+from synthdash.fitting.inputs.wide.melt import ROW_MARGINS, melted
 from synthdash.io.readers.frames import with_numbers
 from synthdash.io.readers.source import Readable
 from synthdash.io.readers.tables import Table, read_table
 from synthdash.io.readers.wide.header import with_one_header
-from synthdash.io.readers.wide.headings import Headings
-from synthdash.io.readers.wide.melt import melted
-
-_OPTIONAL = ("importance", *UNCERTAINTIES)
+from synthdash.io.readers.wide.spelling import spelling_of
 
 
 def read_controls(
@@ -28,13 +24,7 @@ def read_controls(
     if len(found) == 1:
         return found[0]
     notes.append(f"The controls are those of {quoted((t.name for t in found), most=20)} together.")
-    parts = []
-    for table in found:
-        names = [*KEYS, "count", *(name for name in _OPTIONAL if find_column(table.cells, name))]
-        cells = table.cells[[*map(table.column, names)]].set_axis(names, axis=1)
-        places = (str(row).partition(",") for row in cells.index)
-        parts.append(cells.set_axis([f"{row} of {table.name}{c}{rest}" for row, c, rest in places]))
-    return Input("The controls", pd.concat(parts))
+    return stacked(found, "The controls")
 
 
 def _read(file: Readable, others: Mapping[str, Input], notes: list[str]) -> Input:
@@ -53,14 +43,10 @@ def _read(file: Readable, others: Mapping[str, Input], notes: list[str]) -> Inpu
             raise
         table = both
     else:
-        if _is_long(table.cells):
-            cells = with_numbers(table, ("count", *_OPTIONAL), notes)
+        if is_long(table.cells):
+            cells = with_numbers(table, ("count", *OPTIONAL), notes)
             return Input(Path(table.name).name, cells)
         table = joined() or table
-    name = Path(table.name).name
-    return Input(name, melted(table._replace(name=name), sample, zones, notes))
-
-
-def _is_long(cells: pd.DataFrame) -> bool:
-    """Two of its own columns tell, so that a third that is missing is named as such."""
-    return sum(bool(find_column(cells, name)) for name in ("attribute", "category", "count")) > 1
+    table = table._replace(name=Path(table.name).name)
+    wide = Input.of(table.name, with_numbers(table, ("importance", *ROW_MARGINS), notes))
+    return Input(wide.name, melted(wide, sample, zones, notes, spelling_of(table, notes)))

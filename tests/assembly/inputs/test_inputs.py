@@ -108,7 +108,7 @@ def test_tabulate_counts_and_names_nobody():
     [
         ("role", "boss", '"boss" is not a role'),
         ("role", "child", "has 0 heads"),
-        ("household_id", "lost", '"lost" is not in households.csv'),
+        ("household_id", "lost", '"lost" is not in households.'),
         ("sex", None, '"sex" is empty'),
     ],
 )

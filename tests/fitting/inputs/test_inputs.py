@@ -48,7 +48,7 @@ def test_persons_without_their_household_are_left_out():
     persons = pd.DataFrame({"household_id": ["h0", "h1", "x", "h2", "x", "h3"], "n": range(6)})
     result = solve(controls_of(*SIZES), persons=persons)
     assert set(result.persons["n"]) == {0, 1, 3, 5}
-    assert warned(result, "persons.csv", "left out 2 persons", '"x"')
+    assert warned(result, "persons", "left out 2 persons", '"x"')
 
 
 def test_a_category_that_the_sample_lacks(fitter):
@@ -198,25 +198,25 @@ def changed(table, row, column, value):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (("controls", 3, "count", -2), ["controls.csv, row 3", '"count"', "negative"]),
-        (("controls", 3, "count", "many"), ["controls.csv, row 3", "'many' is not a number"]),
+        (("controls", 3, "count", -2), ["controls, row 3", '"count"', "negative"]),
+        (("controls", 3, "count", "many"), ["controls, row 3", "'many' is not a number"]),
         (("controls", 3, "count", ""), ["row 3", "missing"]),
         (("controls", 3, "count", np.inf), ["row 3", "not a number"]),
         (("controls", 3, "count", 1e300), ["row 3", "too large"]),
         (("controls", 3, "zone", "02"), ["row 3", "duplicate of row 2", 'zone "02"']),
-        (("controls", 3, "zone", "99"), ["row 3", 'block "99" is missing from zones.csv']),
-        (("controls", 3, "geography", "county"), ["row 3", '"county"', "zones.csv"]),
+        (("controls", 3, "zone", "99"), ["row 3", 'block "99" is missing from zones']),
+        (("controls", 3, "geography", "county"), ["row 3", '"county"', "zones"]),
         (("controls", 3, "level", "dogs"), ["row 3", '"dogs" is not a level']),
-        (("controls", 8, "attribute", "pool"), ["row 8", 'households.csv has no column "pool"']),
+        (("controls", 8, "attribute", "pool"), ["row 8", 'households has no column "pool"']),
         (("controls", 8, "category", ""), ["row 8", 'category of "tenure" is empty']),
-        (("households", 5, "household_id", "h1"), ["households.csv, row 5", '"h1"', "row 1"]),
-        (("households", 5, "household_id", None), ["households.csv, row 5", "empty"]),
-        (("households", 5, "weight", -1), ["households.csv, row 5", "negative"]),
+        (("households", 5, "household_id", "h1"), ["households, row 5", '"h1"', "row 1"]),
+        (("households", 5, "household_id", None), ["households, row 5", "empty"]),
+        (("households", 5, "weight", -1), ["households, row 5", "negative"]),
         (("households", slice(None), "weight", 0), ["every weight is 0"]),
         (("households", slice(None), "ward", "?"), ['column "ward"', "rename"]),
-        (("persons", slice(None), "household_id", "?"), ["persons.csv", "same ids"]),
-        (("zones", 1, "city", "Y"), ["zones.csv, row 1", 'ward "0"', "more than one city"]),
-        (("zones", 1, "block", "00"), ["zones.csv, row 1", "duplicate"]),
+        (("persons", slice(None), "household_id", "?"), ["persons", "same ids"]),
+        (("zones", 1, "city", "Y"), ["zones, row 1", 'ward "0"', "more than one city"]),
+        (("zones", 1, "block", "00"), ["zones, row 1", "duplicate"]),
     ],
     ids=str,
 )

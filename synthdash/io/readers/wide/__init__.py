@@ -1,1 +1,1 @@
-"""Controls with a row per zone and a column per category; docs/fitting.md gives their layout."""
+"""What only a file of wide controls needs: its two header rows, and its way of writing numbers."""

@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Callable
 
+from synthdash.fitting.inputs.wide.headings import joined_header
 from synthdash.io.readers.source import Readable, Source, decode, load
 from synthdash.io.readers.tables import (
     Amended,
@@ -39,7 +40,7 @@ def with_one_header(
     )
     if top is None or any(cell.casefold() == "count" for row in first[: top + 1] for cell in row):
         return None
-    header, last = _joined(first[top], first[top + 1]), top + 1
+    header, last = joined_header(first[top], first[top + 1]), top + 1
     if not any(first[last + 1][1:]):  # pandas names the zones' column in a row of its own
         header[0], last = first[last + 1][0], last + 1
     for at in filled[top:last]:
@@ -56,16 +57,3 @@ def _spans(above: list[str], below: list[str], is_attribute: Callable[[str], boo
     named = [cell for cell in above if cell]
     partial = len(set(named)) < len(above) or not below[0]
     return partial and any(map(is_attribute, above[1:]))
-
-
-def _joined(above: list[str], below: list[str]) -> list[str]:
-    """An attribute reaches to the right over empty cells, as a merged cell does.
-
-    >>> _joined(["", "size", "", "total"], ["zone", "1", "2+", ""])
-    ['zone', 'size=1', 'size=2+', 'total']
-    """
-    header, attribute = [below[0] or above[0]], ""
-    for own, category in zip(above[1:], below[1:], strict=True):
-        attribute = own or attribute
-        header.append(f"{attribute}={category}" if attribute and category else own or category)
-    return header

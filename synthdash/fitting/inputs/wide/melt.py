@@ -1,32 +1,43 @@
 """Turn a wide table of controls into the long one that a problem takes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from synthdash.core.columns import Input
-from synthdash.core.errors import InputError, located
+from synthdash.core.errors import InputError
 from synthdash.core.labels import find_column
 from synthdash.core.wording import counted, quoted
 from synthdash.fitting import limits
-from synthdash.io.readers.frames import plain_margins, with_numbers
-from synthdash.io.readers.numbers import plain_column
-from synthdash.io.readers.tables import Table
-from synthdash.io.readers.wide.headings import Heading, Headings, level_in
-from synthdash.io.readers.wide.uncertainty import uncertainty_columns
+from synthdash.fitting.inputs.wide.headings import Heading, Headings, level_in
+from synthdash.fitting.inputs.wide.uncertainty import uncertainty_columns
 
-_ROW_MARGINS = ("margin_of_error", "moe", "standard_error")
+ROW_MARGINS = ("margin_of_error", "moe", "standard_error")
 """Not "se", which as a heading could be a category."""
 
-PER_ROW = ("geography", "level", "importance", *_ROW_MARGINS)
+PER_ROW = ("geography", "level", "importance", *ROW_MARGINS)
+
+
+class Spelling(NamedTuple):
+    """Turns the text of all the counts, and a column of margins, into plain numbers as text."""
+
+    counts: Callable[[pd.DataFrame], pd.DataFrame]
+    margins: Callable[[pd.Series], pd.Series]
+
+
+_PLAIN = Spelling(lambda cells: cells, lambda column: column.astype(str).fillna(""))
 
 
 def melted(
-    table: Table, sample: Mapping[str, Input], zones: Input | None, notes: list[str]
+    wide: Input,
+    sample: Mapping[str, Input],
+    zones: Input | None,
+    notes: list[str],
+    spelling: Spelling = _PLAIN,
 ) -> pd.DataFrame:
     """One row per filled cell. Its index names the cell's row and column."""
-    wide = Input.of(table.name, with_numbers(table, ("importance", *_ROW_MARGINS), notes))
     limits.CATEGORIES.check(wide.cells.shape[1], wide.name)
     limits.CONTROLS.check(wide.cells.size, wide.name)
     per_row = {key: column for key in PER_ROW if (column := find_column(wide.cells, key))}
@@ -35,8 +46,8 @@ def melted(
     keys = {*per_row.values(), *(find_column(wide.cells, name) for name in places)}
     columns = [column for column in wide.cells if column not in keys]
     beside = uncertainty_columns(columns, wide.name)
-    counts = _counts(wide, [c for c in columns if c not in beside], table.decimal_comma, notes)
-    uncertainties = _uncertainties(table._replace(cells=wide.cells, notes=()), beside, notes)
+    counts = _counts(wide, [c for c in columns if c not in beside], spelling, notes)
+    uncertainties = _uncertainties(wide, beside, spelling)
     headings = Headings(sample, places).read([*counts], wide.name, notes)
     if "level" not in per_row:
         headings = _with_total_levels(headings, counts, [*sample], wide.name)
@@ -51,7 +62,7 @@ def melted(
             continue
         given = {key: wide.cells[column] for key, column in per_row.items()}
         if own := uncertainties.get(text):  # a column's own margin wins over its row's
-            given = {key: given[key] for key in given if key not in _ROW_MARGINS} | own
+            given = {key: given[key] for key in given if key not in ROW_MARGINS} | own
         part = pd.DataFrame(shared | heading._asdict() | given | {"count": counts[text]})
         part = part[part["count"].notna()]
         parts.append(part.set_axis([f'{row}, column "{text}"' for row in part.index]))
@@ -59,13 +70,13 @@ def melted(
 
 
 def _uncertainties(
-    table: Table, beside: Mapping[str, tuple[str, str]], notes: list[str]
+    wide: Input, beside: Mapping[str, tuple[str, str]], spelling: Spelling
 ) -> dict[str, dict[str, pd.Series]]:
     """For each column of counts, the numbers of its margin of error or standard error."""
     found: dict[str, dict[str, pd.Series]] = {}
     for column, (measure, counts) in beside.items():
-        plain = plain_margins(table, table.cells[column], notes)
-        numbers = Input(table.name, plain.to_frame(column)).numbers(column, blank=0)
+        plain = spelling.margins(wide.cells[column])
+        numbers = Input(wide.name, plain.to_frame(column)).numbers(column, blank=0)
         found.setdefault(counts, {})[measure] = pd.Series(numbers, plain.index).mask(plain == "")
     return found
 
@@ -96,8 +107,8 @@ def _zone_column(wide: Input, zones: Input | None, others: list[str]) -> tuple[s
     return own, fitting[0]
 
 
-def _counts(wide: Input, columns: list[str], decimal_comma: bool, notes: list[str]) -> pd.DataFrame:
-    """The columns that hold numbers. A clear decimal mark in one of them holds for all."""
+def _counts(wide: Input, columns: list[str], spelling: Spelling, notes: list[str]) -> pd.DataFrame:
+    """The columns that hold numbers."""
     cells = wide.cells[columns].astype(str).fillna("")
     wordy = [c for c in columns if not cells[c].str.fullmatch(r"[-+\d\s.,']*\d([eE].*)?").any()]
     if len(wordy) == len(columns):
@@ -115,15 +126,7 @@ def _counts(wide: Input, columns: list[str], decimal_comma: bool, notes: list[st
             f'{wide.row(row)}, column "{cells.columns[column]}": the cell is empty, as are '
             f"{counted(empty.sum(), 'cell')} in all. Those are not controlled; write 0 for none."
         )
-    stacked = pd.Series(cells.to_numpy().ravel(), cells.index.repeat(cells.shape[1]), str, "count")
-    guesses: list[str] = []
-    with located(wide.name):
-        if stacked.str.fullmatch(r".*[.,](\d{1,2}|\d{4,})|0[.,]\d+").any():
-            plain = plain_column(stacked, decimal_comma, guesses).to_numpy().reshape(cells.shape)
-        else:
-            plain = np.column_stack([plain_column(cells[c], decimal_comma, guesses) for c in cells])
-    notes += [f"{wide.name}, {guess}" for guess in guesses]
-    spelled = Input(wide.name, pd.DataFrame(plain, cells.index, cells.columns))
+    spelled = Input(wide.name, spelling.counts(cells))
     numbers = {column: spelled.numbers(column, blank=0) for column in cells}
     return pd.DataFrame(numbers, cells.index).mask(empty)
 

@@ -47,11 +47,25 @@ def level_in(name: str) -> str:
     return found[0] if len(found) == 1 else ""
 
 
+def joined_header(above: list[str], below: list[str]) -> list[str]:
+    """Two header rows as one. An attribute reaches right over empty cells, as a merged cell does.
+
+    >>> joined_header(["", "size", "", "total"], ["zone", "1", "2+", ""])
+    ['zone', 'size=1', 'size=2+', 'total']
+    """
+    header, attribute = [below[0] or above[0]], ""
+    for own, category in zip(above[1:], below[1:], strict=True):
+        attribute = own or attribute
+        header.append(f"{attribute}={category}" if attribute and category else own or category)
+    return header
+
+
 class Headings:
     """Reads headings against a sample, by level. Columns named after `geographies` are ties."""
 
     def __init__(self, sample: Mapping[str, Input], geographies: list[str]) -> None:
-        skipped = {*_NOT_ATTRIBUTES, *map(name_key, geographies)}
+        self._geographies = set(map(name_key, geographies))
+        skipped = {*_NOT_ATTRIBUTES, *self._geographies}
         self._sample = sample
         self._columns = {
             level: [column for column in table.cells if name_key(column) not in skipped]
@@ -67,6 +81,10 @@ class Headings:
     def is_attribute(self, text: str) -> bool:
         """Whether a cell names an attribute and nothing more, with or without its level."""
         return any(re.fullmatch(self._attribute, t, re.I) for t in (text, _unprefixed(text)[1]))
+
+    def is_geography(self, text: str) -> bool:
+        """Whether a heading names a column of zones."""
+        return name_key(text) in self._geographies
 
     def read(self, headings: list[str], file: str, notes: list[str]) -> dict[str, Heading]:
         """Read the headings of a file. Its name settles what they leave open."""
