@@ -1,5 +1,5 @@
-"""Mathematics that the tasks share.
+"""Mathematics that the tasks share, and that knows of no task.
 
-Everything here takes arrays and gives arrays, and knows of no task. `dual_newton` solves
-calibrations, `integerize` turns weights into whole numbers, and `measures` scores a result.
+`dual_newton` solves calibrations, and `ipf` scales arrays to their margins. `integerize` turns
+weights into whole numbers, and `measures` scores a result.
 """

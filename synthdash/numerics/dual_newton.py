@@ -2,6 +2,9 @@
 
 The unknowns are the controls' multipliers. At the optimum each control obtains its target less
 its ridge times its multiplier, so a control with no ridge is met exactly.
+
+Fitting uses it. `enrichment.methods.dual` and `assembly.methods.barthelemy_toint.entropy` have
+Newton loops of their own, and say how they differ.
 """
 
 from collections.abc import Iterator

@@ -9,7 +9,7 @@ from synthdash.assembly.inputs.compositions import CHILD, HEAD, PARTNER
 from synthdash.assembly.inputs.couples import couple_records, is_yearly
 from synthdash.assembly.inputs.tables import Records, Table, combine, grid, sums
 from synthdash.assembly.problem import Coded
-from synthdash.assembly.reconciliation.totals import class_of
+from synthdash.assembly.reconciliation.pool import class_of
 from synthdash.assembly.synthesis.population import Population
 from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.numerics.measures.distributions import similarity

@@ -9,7 +9,7 @@ from synthdash.assembly.diagnostics import scoring
 from synthdash.assembly.inputs.compositions import PARTNER, ROLES
 from synthdash.assembly.inputs.tables import Records, Table, grid, sums
 from synthdash.assembly.reconciliation.disagreement import disagreements
-from synthdash.assembly.reconciliation.totals import class_of
+from synthdash.assembly.reconciliation.pool import class_of
 from synthdash.assembly.result import Result
 from synthdash.assembly.synthesis.population import household_table, person_table
 from synthdash.core.arrays import BoolArray

@@ -7,6 +7,7 @@ from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.errors import InputError
 from synthdash.core.streams import stream
 from synthdash.numerics.integerize.two_way import round_two_way
+from synthdash.numerics.ipf import scale_in_turn
 
 _PASSES = 50
 _FAINT = 1e-15
@@ -43,7 +44,7 @@ def expect(
 ) -> tuple[FloatArray, IntArray]:
     """Split each row over the attribute's values, by IPF on the tables' frequencies.
 
-    `tables` run from the least trusted to the most, and the last has the last word; its cell of
+    `tables` run from the least trusted to the most, which prevails where they disagree. Its cell of
     each row and value is given too. `seed` weighs the values that no table tells apart.
     """
     if len(records.zone) * len(seed) > _MOST:
@@ -62,13 +63,9 @@ def expect(
             wide = _Margin(records, tables[-1].widened(keep), name).scale(expected)
             expected = by_row(wide + 1e-9 * expected)
     margins = [_Margin(records, table, name) for table in _distinct(tables, records, name)]
-    for pulling, tolerance in ((margins, 1e-3), (margins[-1:], 1e-6)):
-        for _ in range(_PASSES):
-            before = expected
-            for margin in pulling:
-                expected = by_row(margin.scale(expected))
-            if np.abs(expected - before).max(initial=0) < tolerance:
-                break
+    scalings = [scaling for margin in margins for scaling in (margin.scale, by_row)]
+    expected = scale_in_turn(expected, scalings, _PASSES, 1e-3)
+    expected = scale_in_turn(expected, scalings[-2:], _PASSES, 1e-6)  # the most trusted alone
     return expected, margins[-1].cells
 
 

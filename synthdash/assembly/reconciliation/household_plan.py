@@ -6,7 +6,8 @@ from synthdash.assembly.inputs.compositions import CHILD, Compositions
 from synthdash.assembly.inputs.tables import Records
 from synthdash.assembly.problem import Coded
 from synthdash.assembly.reconciliation.expected_roles import children_scale, expected_roles
-from synthdash.assembly.reconciliation.totals import by_class, make_pool, settle_totals
+from synthdash.assembly.reconciliation.pool import by_class, make_pool
+from synthdash.assembly.reconciliation.totals import settle_totals
 from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.progress import Progress, part, silent
 from synthdash.core.streams import stream

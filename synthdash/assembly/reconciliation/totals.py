@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synthdash.assembly.inputs.tables import Records, grid, ratio, sums
+from synthdash.assembly.inputs.tables import Table, grid, ratio, sums
 from synthdash.assembly.problem import Coded
-from synthdash.assembly.reconciliation.attributes import attach
 from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.errors import InputError
 from synthdash.core.memory import require_memory
-from synthdash.core.progress import Progress
+from synthdash.numerics.ipf import Scaling, scale_in_turn
 
 MOST_PERSONS = 100_000_000
 
@@ -62,50 +61,21 @@ def settle_totals(coded: Coded) -> Totals:
     return Totals(persons.astype(np.int64), households)
 
 
-def make_pool(coded: Coded, persons: IntArray, seed: int, progress: Progress) -> Records:
-    """Every zone's persons, counted by all their attributes, and sorted by zone, age and sex."""
-    zones = np.flatnonzero(persons)
-    pool, attributes = Records(zones, {}, persons[zones]), coded.coder.persons
-    for done, (name, labels) in enumerate(attributes.items()):
-        progress(done / len(attributes))
-        weights = age_seed(coded) if name == "age" else np.ones(len(labels))
-        pool = attach(pool, name, coded.tables["persons"], weights, coded.zones, seed)
-    return pool
-
-
-def age_seed(coded: Coded) -> FloatArray:
-    """Spread a wide class over its years. Ages that the main table omits get nobody."""
-    tables = [t for t in [*coded.tables["persons"], coded.anchor("persons")] if "age" in t.columns]
-    listed = [table.columns["age"].of >= 0 for table in tables]
-    main = tables[-1] is coded.anchor("persons")
-    return coded.coder.ages.width * (listed[-1] if main else np.any(listed, axis=0))
-
-
-def by_class(coded: Coded, pool: Records) -> IntArray:
-    """The persons of each zone and class."""
-    shape = (len(coded.zones), len(coded.classes["age"]))
-    cells = pool.zone * shape[1] + class_of(coded, pool)
-    return sums(cells, pool.number, shape[0] * shape[1]).astype(np.int64).reshape(shape)
-
-
-def class_of(coded: Coded, persons: Records) -> IntArray:
-    """Each row's class."""
-    return persons.codes["age"] * len(coded.coder.persons["sex"]) + persons.codes["sex"]
-
-
 def _households(coded: Coded) -> FloatArray:
     """IPF on the frequencies of every table of households, at the main one's totals."""
     kinds, tables = coded.compositions, coded.tables["households"]
     totals, records = coded.anchor("households").totals, grid(len(coded.zones), kinds.codes)
-    expected = np.tile(kinds.prior, len(totals))
-    margins = [(table, *table.match(records)) for table in tables]
-    for _ in range(200):
-        before = expected
-        for table, counts, _, cells in margins:
-            given = table.totals[table.within[records.zone]] > 0
+
+    def to_table(table: Table) -> Scaling:
+        counts, _, cells = table.match(records)
+        given = table.totals[table.within[records.zone]] > 0
+
+        def scale(expected: FloatArray) -> FloatArray:
             factors = ratio(counts + 1e-15, sums(cells, expected, len(counts)))[cells]
             expected = expected * np.where(given, factors, 1)
-            expected *= ratio(totals, sums(records.zone, expected, len(totals)))[records.zone]
-        if np.abs(expected - before).max() < 1e-9:
-            break
-    return expected.reshape(len(totals), -1)
+            return expected * ratio(totals, sums(records.zone, expected, len(totals)))[records.zone]
+
+        return scale
+
+    seed = np.tile(kinds.prior, len(totals))
+    return scale_in_turn(seed, [*map(to_table, tables)], 200, 1e-9).reshape(len(totals), -1)

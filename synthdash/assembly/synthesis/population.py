@@ -13,7 +13,7 @@ from synthdash.assembly.inputs.tables import Records, grid
 from synthdash.assembly.methods.interface import Assembly, Built
 from synthdash.assembly.problem import Coded
 from synthdash.assembly.reconciliation.attributes import attach
-from synthdash.assembly.reconciliation.totals import class_of
+from synthdash.assembly.reconciliation.pool import class_of
 from synthdash.assembly.synthesis.record_allocation import hand_out
 from synthdash.core.arrays import BoolArray, IntArray
 from synthdash.core.stages import Lazy

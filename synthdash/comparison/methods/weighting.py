@@ -5,11 +5,12 @@ import pandas as pd
 
 from synthdash.comparison.methods.joint_tables import Joint, estimate, zone_totals
 from synthdash.comparison.methods.survey import Survey
-from synthdash.core.arrays import FloatArray, IntArray
+from synthdash.core.arrays import IntArray
 from synthdash.core.progress import Progress, part
 from synthdash.core.streams import stream
 from synthdash.fitting import Problem, fit, populate
 from synthdash.numerics.integerize.pp import proportional_probabilities
+from synthdash.numerics.measures.distributions import chi_square
 
 IPU_PASSES = 50
 """A thousand move the example's mean PGP by less than 0.1 point."""
@@ -63,14 +64,10 @@ def ipf_and_ipu(
                 proportional_probabilities(weight[used], total * bool(len(used)), rng)
                 for _ in range(draws)
             ),
-            key=lambda n: _chi2(true[zone], np.bincount(cell, n[owner], len(persons.cells))),
+            key=lambda n: chi_square(true[zone], np.bincount(cell, n[owner], len(persons.cells))),
         )
         drawn.append(used.repeat(copies))
     return drawn
-
-
-def _chi2(wanted: FloatArray, obtained: np.ndarray) -> float:
-    return float(((obtained - wanted)[wanted > 0] ** 2 / wanted[wanted > 0]).sum())
 
 
 def _sampled(survey: Survey, level: str, joint: Joint) -> pd.Series:

@@ -1,4 +1,9 @@
-"""Newton's method on the dual of the maximum-entropy problem."""
+"""Newton's method on the dual of the maximum-entropy problem.
+
+`numerics.dual_newton` searches along a step by slopes alone, and its only penalty is a ridge. Here
+a constraint may also have slack, and a step is capped and then halved until the dual's value falls
+(Armijo's rule). The two would stop at different points, and so give different draws.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -51,11 +56,13 @@ def solve_dual(
     value, probabilities = evaluate(point)
     for _ in range(ITERATIONS):
         tick()
-        bend = np.tanh(_SOFTNESS * point)
-        gradient = cells.totals(probabilities) + shares * (ridge * point + slack * bend - target)
+        slack_used = np.tanh(_SOFTNESS * point)
+        gradient = cells.totals(probabilities) + shares * (
+            ridge * point + slack * slack_used - target
+        )
         if (np.abs(gradient) <= tolerance * shares).all():
             break
-        diagonal = shares * (ridge + slack * _SOFTNESS * (1 - bend**2))
+        diagonal = shares * (ridge + slack * _SOFTNESS * (1 - slack_used**2))
         step = -_solve(cells.hessian(probabilities), diagonal, gradient)
         first = length = min(1.0, longest / np.abs(step).max())
         for _ in range(30):

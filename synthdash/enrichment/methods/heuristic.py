@@ -58,7 +58,11 @@ def _interpolated(task: Task, levels: FloatArray) -> tuple[FloatArray, FloatArra
 
 
 def _by_cell(task: Task, by_row: FloatArray, progress: Progress) -> FloatArray:
-    """P(interval | cell), from P(interval | row). Scaling minimises the cross-entropy."""
+    """P(interval | cell), from P(interval | row). IPF minimises the cross-entropy.
+
+    Unlike `numerics.ipf.scale_in_turn`, it scales in place, and measures each margin's miss from
+    the sums that it scales by. That spares a copy and a second sum of a large table.
+    """
     shares, by_row = task.shares, by_row.clip(0)
     source = task.everyone if task.everyone.any() else np.ones(len(shares), bool)
     overall = np.average(by_row[source], axis=0, weights=shares[source])

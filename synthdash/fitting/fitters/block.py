@@ -156,7 +156,9 @@ def _within_caps(
 ) -> FloatArray:
     """Scale the kinds into their caps and the `exact` zones to their sizes, in turn.
 
-    A calibration that has converged needs none of this, but a loop does.
+    A calibration that has converged needs none of this, but a loop does. This is IPF on factors,
+    like `numerics.ipf.scale_two_way`, except that a column has a range in place of a total, some
+    rows have no total, and the factors must settle to ten digits.
     """
     size, totals = prior.sum(axis=1), weights.sum(axis=0)
     gaps = np.abs(weights.sum(axis=1) - size)[exact] / np.maximum(size[exact], 100)

@@ -1,4 +1,9 @@
-"""Turn fractional weights into whole numbers of copies."""
+"""Turn fractional weights into whole numbers of copies.
+
+An integerizer takes a `task` and gives counts. `trs`, `pp` and `largest_remainders` round each zone
+alone. `balanced` draws among the `remainders`, and then makes `swaps` that bring the controls
+closer. `two_way` is apart from these: it rounds a table and keeps both of its margins.
+"""
 
 from synthdash.numerics.integerize.balanced import balanced
 from synthdash.numerics.integerize.largest_remainders import largest_remainders

@@ -10,6 +10,18 @@ RISK = 0.05
 """A group passes a test if its p-value is at least this."""
 
 
+def chi_square(wanted: FloatArray, obtained: np.ndarray) -> float:
+    """Σ(O − E)² / O over the cells where O > 0, with O wanted and E obtained.
+
+    This is the `chi2` of `similarity` for one group, quick enough to choose among many draws.
+
+    >>> chi_square(np.array([4.0, 2, 0]), np.array([2, 3, 1]))
+    1.5
+    """
+    given = wanted > 0
+    return float(((obtained - wanted)[given] ** 2 / wanted[given]).sum())
+
+
 def similarity(
     wanted: FloatArray, obtained: FloatArray, group: IntArray, groups: int
 ) -> pd.DataFrame:

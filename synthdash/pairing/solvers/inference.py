@@ -2,11 +2,13 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from synthdash.core.arrays import FloatArray
 from synthdash.core.wording import counted, plural
+from synthdash.numerics.ipf import scale_in_turn
 from synthdash.pairing.linear_program import usable_cells
 from synthdash.pairing.problem import Problem, Side
 from synthdash.pairing.solvers.feasibility import SLACK
@@ -122,15 +124,18 @@ def _proportional_fit(
     table: FloatArray, rows: FloatArray | None, columns: FloatArray | None
 ) -> FloatArray | None:
     margins = [(m, axis) for m, axis in ((rows, 1), (columns, 0)) if m is not None]
-    for _ in range(2000):
-        for margin, axis in margins:
-            sums = table.sum(axis=axis)
-            ratios = np.divide(margin, sums, out=np.zeros(len(sums)), where=sums > 1e-300)
-            table = table * np.expand_dims(ratios, axis)
-        miss = max(np.abs(table.sum(axis=axis) - margin).max() for margin, axis in margins)
-        if miss < 1e-12:
-            break
-    return table if miss < 1e-7 else None
+
+    def scale(margin: FloatArray, axis: int, cells: FloatArray) -> FloatArray:
+        sums = cells.sum(axis=axis)
+        ratios = np.divide(margin, sums, out=np.zeros(len(sums)), where=sums > 1e-300)
+        return cells * np.expand_dims(ratios, axis)
+
+    def miss(cells: FloatArray) -> float:
+        return max(np.abs(cells.sum(axis=axis) - margin).max() for margin, axis in margins)
+
+    scalings = [partial(scale, margin, axis) for margin, axis in margins]
+    table = scale_in_turn(table, scalings, 2000, 1e-12, lambda _, after: miss(after))
+    return table if miss(table) < 1e-7 else None
 
 
 def _frequencies(side: Side, slots: FloatArray, means: FloatArray) -> FloatArray:

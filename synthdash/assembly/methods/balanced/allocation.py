@@ -5,11 +5,15 @@ from numpy.random import Generator
 
 from synthdash.assembly.inputs.compositions import CHILD, HEAD, OTHER, PARTNER, ROLES
 from synthdash.assembly.inputs.member_limits import HEAD_PARTNER
-from synthdash.assembly.methods.balanced.partner_counts import match
-from synthdash.assembly.methods.balanced.role_counts import Cast
+from synthdash.assembly.inputs.tables import ratio, sums
+from synthdash.assembly.methods.balanced.role_counts import Cast, round_counts
 from synthdash.assembly.methods.balanced.swap_search import Seats
 from synthdash.assembly.problem import Coded
-from synthdash.core.arrays import IntArray
+from synthdash.core.arrays import BoolArray, FloatArray, IntArray
+from synthdash.numerics.ipf import scale_two_way
+
+_ROUNDS = 12
+"""The most rounds of scaling for the table of partners."""
 
 _FAMILY_SPREAD, _SIBLING_SPREAD = 4.0, 2.5
 """In years, how far a family and each of its children stray from the order of their parents."""
@@ -58,7 +62,7 @@ def _seat_partners(coded: Coded, zone: int, seats: Seats, rest: IntArray, rng: G
     allowed = coded.limits.beyond[HEAD_PARTNER][np.ix_(age[head[first]], age[column])] == 0
     allowed &= coded.limits.permitted[types[first], PARTNER][:, column]
     bins = couples.bins[types[first], head[first]][:, column]
-    counts = match(heads, free, bins, couples.shares(zone), allowed, rng)
+    counts = _count_partners(heads, free, bins, couples.shares(zone), allowed, rng)
     drawn = np.tile(column, len(counts)).repeat(counts.ravel())
     seats.classes[np.append(partners[np.argsort(row, kind="stable")], others)] = drawn
 
@@ -76,3 +80,32 @@ def _seat_children(coded: Coded, seats: Seats, rng: Generator) -> None:
     part, classes = seats.part[children], seats.classes[children]
     by_age = np.lexsort((age[classes] + rng.random(len(children)), part))
     seats.classes[children[np.lexsort((years, part))]] = classes[by_age]
+
+
+def _count_partners(
+    heads: IntArray,
+    free: IntArray,
+    bins: IntArray,
+    shares: FloatArray,
+    allowed: BoolArray,
+    rng: Generator,
+) -> IntArray:
+    """Count partners by kind of head (row) and class. A last row has those who stay other adults.
+
+    `free` counts the persons of each class (column) who are neither heads nor children. Each
+    cell is in one of the `bins`, whose `shares` the couples should follow. The table is the one
+    nearest in entropy to those shares that uses each free person once.
+    """
+    alike = np.arange(len(heads))[:, None] * len(shares) + bins  # a head's candidates in one bin
+    table = (shares[bins] + 1e-9) * free * np.where(allowed, 1, 1e-9)
+    table /= sums(alike, np.broadcast_to(free, bins.shape), 0)[alike]
+    table *= (heads / table.sum(axis=1))[:, None]
+    wanted = sums(bins, table, len(shares))
+    totals = np.append(heads, free.sum() - heads.sum())
+    table = np.vstack([table, np.maximum(free - table.sum(axis=0), 1e-3 * free)])
+    for done in range(_ROUNDS):
+        if done < _ROUNDS / 2:  # the shares may be out of reach, so the totals alone come last
+            table[:-1] *= (ratio(wanted, sums(bins, table[:-1], len(shares))) ** 0.7)[bins]
+        if scale_two_way(table, totals, free, passes=8) and done > 1:
+            break
+    return round_counts(table, rng)

@@ -6,8 +6,11 @@ import numpy as np
 from numpy.random import Generator
 
 from synthdash.assembly.inputs.tables import ratio
-from synthdash.assembly.methods.balanced.scaling import rounded, scale_to
 from synthdash.core.arrays import BoolArray, FloatArray, IntArray
+from synthdash.numerics.integerize.two_way import round_two_way
+from synthdash.numerics.ipf import TINY, scale_two_way
+
+_NEGLIGIBLE = 2e-4
 
 
 class Cast(NamedTuple):
@@ -34,5 +37,13 @@ def cast(
     if exact.all() and rest.min() > -1e-6:
         return Cast(table.round().astype(np.int64), exact)
     table[-1] = np.maximum(rest, persons * np.where(adult, 0.02, 1e-6))
-    scale_to(table, totals, persons, passes=100)
-    return Cast(rounded(table, rng), np.zeros(len(table), dtype=bool))
+    scale_two_way(table, totals, persons, passes=100)
+    return Cast(round_counts(table, rng), np.zeros(len(table), dtype=bool))
+
+
+def round_counts(table: FloatArray, rng: Generator) -> IntArray:
+    """Round a table whose columns are classes. Each column keeps its sum of persons."""
+    rows = np.broadcast_to(np.arange(len(table)), table.T.shape)
+    kept = np.where(table > _NEGLIGIBLE, table, 0)  # tiny cells are many, and slow to round
+    kept *= table.sum(axis=0) / (kept.sum(axis=0) + TINY)
+    return round_two_way(kept.T.copy(), rows, rng).T

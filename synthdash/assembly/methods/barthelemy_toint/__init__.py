@@ -8,7 +8,8 @@ from synthdash.assembly.methods.barthelemy_toint.table import estimate_household
 from synthdash.assembly.methods.interface import Assembly, Built, Settings, build_zones
 from synthdash.assembly.methods.member_probabilities import Chances
 from synthdash.assembly.problem import Coded
-from synthdash.assembly.reconciliation.totals import by_class, settle_totals
+from synthdash.assembly.reconciliation.pool import by_class
+from synthdash.assembly.reconciliation.totals import settle_totals
 from synthdash.core.arrays import IntArray
 from synthdash.core.progress import Progress, part
 from synthdash.core.streams import stream

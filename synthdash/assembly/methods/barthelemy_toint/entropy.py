@@ -29,43 +29,49 @@ def maximise_entropy(
     merge = np.eye(len(rows))[same]
     weight = weights[:, ~strict] @ merge
     mean = ratio((weights * wanted)[:, ~strict] @ merge, weight, 0)
-    give = 1 / (2 * np.clip(sigma, _LOOSEST, _FIRMEST) * np.maximum(weight, 1e-30))
+    ridge = 1 / (2 * np.clip(sigma, _LOOSEST, _FIRMEST) * np.maximum(weight, 1e-30))
     ruled_out = (wanted[:, strict] == 0) @ margins.incidence[strict] > 0
     return _newton(
         np.where(ruled_out, 0, prior),
         np.vstack([margins.incidence[strict], rows]),
         np.hstack([wanted[:, strict], mean]),
-        np.hstack([np.zeros((len(zones), strict.sum())), give]),
+        np.hstack([np.zeros((len(zones), strict.sum())), ridge]),
     )
 
 
 def _newton(
-    prior: FloatArray, incidence: FloatArray, wanted: FloatArray, give: FloatArray
+    prior: FloatArray, incidence: FloatArray, wanted: FloatArray, ridge: FloatArray
 ) -> FloatArray:
-    """Solve the dual, where x = prior exp(λ A) and each constraint misses by `give` × λ."""
-    table, prices = prior.copy(), np.zeros_like(wanted)
-    live, diagonal = np.arange(len(prior)), np.arange(len(incidence))
+    """Solve the dual, where x = prior exp(λ A) and each constraint misses by `ridge` × λ.
+
+    `numerics.dual_newton` solves one problem at a time. Here every zone is a small problem with the
+    same incidence, so each step is taken for all unsolved zones at once, each with its own length.
+    """
+    table, multipliers = prior.copy(), np.zeros_like(wanted)
+    active, diagonal = np.arange(len(prior)), np.arange(len(incidence))
     for _ in range(_STEPS):
-        pull = give[live] * prices[live] - wanted[live]
-        gradient = table[live] @ incidence.T + pull
-        unsolved = (np.abs(gradient) > _TOLERANCE * (1 + wanted[live])).any(axis=1)
-        live, pull, gradient = live[unsolved], pull[unsolved], gradient[unsolved]
-        if not live.size:
+        offset = ridge[active] * multipliers[active] - wanted[active]
+        gradient = table[active] @ incidence.T + offset
+        unsolved = (np.abs(gradient) > _TOLERANCE * (1 + wanted[active])).any(axis=1)
+        active, offset, gradient = active[unsolved], offset[unsolved], gradient[unsolved]
+        if not active.size:
             break
-        now = table[live]
+        now = table[active]
         hessian = (incidence * now[:, None, :]) @ incidence.T
-        hessian[:, diagonal, diagonal] += give[live] + 1e-13 * (1 + hessian[:, diagonal, diagonal])
+        hessian[:, diagonal, diagonal] += ridge[active] + 1e-13 * (
+            1 + hessian[:, diagonal, diagonal]
+        )
         step = -np.linalg.solve(hessian, gradient[..., None])[..., 0]
         logs, slope = step @ incidence, (gradient * step).sum(axis=1)
-        linear, square = (pull * step).sum(axis=1), (give[live] * step**2).sum(axis=1) / 2
-        before, length = prices[live] @ incidence, np.ones(len(live))
+        linear, square = (offset * step).sum(axis=1), (ridge[active] * step**2).sum(axis=1) / 2
+        before, length = multipliers[active] @ incidence, np.ones(len(active))
         for _ in range(_HALVINGS):
-            after = prior[live] * np.exp(np.minimum(before + length[:, None] * logs, 50))
+            after = prior[active] * np.exp(np.minimum(before + length[:, None] * logs, 50))
             change = (after - now).sum(axis=1) + length * linear + length**2 * square
             too_far = change > 1e-4 * length * slope + 1e-9 * now.sum(axis=1)
             if not too_far.any():
                 break
             length[too_far] /= 2
-        prices[live] += length[:, None] * step
-        table[live] = prior[live] * np.exp(np.minimum(prices[live] @ incidence, 50))
+        multipliers[active] += length[:, None] * step
+        table[active] = prior[active] * np.exp(np.minimum(multipliers[active] @ incidence, 50))
     return table

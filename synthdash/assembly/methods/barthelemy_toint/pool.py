@@ -8,7 +8,7 @@ from numpy.random import Generator
 from synthdash.assembly.inputs.tables import Records, Table, sums
 from synthdash.assembly.problem import Coded
 from synthdash.assembly.reconciliation.attributes import attach, expect, split_rows
-from synthdash.assembly.reconciliation.totals import age_seed
+from synthdash.assembly.reconciliation.pool import age_seed
 from synthdash.core.arrays import BoolArray, FloatArray, IntArray
 from synthdash.core.progress import Progress
 from synthdash.core.streams import stream

@@ -8,22 +8,23 @@ from synthdash.assembly.methods.interface import Built
 from synthdash.assembly.methods.member_probabilities import Chances
 from synthdash.assembly.problem import Coded
 from synthdash.core.arrays import FloatArray, IntArray
+from synthdash.numerics.measures.distributions import chi_square
 
 _THIN = 0.5
 
 
-def chi_square(wanted: FloatArray, obtained: FloatArray) -> float:
-    """Σ(O − E)² / O, with the cells that expect under half a person taken as one.
+def pooled_chi_square(wanted: FloatArray, obtained: FloatArray) -> float:
+    """χ², with the cells that expect under half a person pooled into one.
 
     Such a cell is nearest to its target when empty, which would reward a run for giving up.
 
-    >>> chi_square(np.array([4, 0.25, 0.25, 0.25, 0.25]), np.array([2, 0, 1, 0, 0]))
+    >>> pooled_chi_square(np.array([4, 0.25, 0.25, 0.25, 0.25]), np.array([2, 0, 1, 0, 0]))
     1.0
     """
     thin = wanted < _THIN
     wanted, obtained = (np.append(c[~thin], c[thin].sum()) for c in (wanted, obtained))
     given = wanted >= _THIN
-    return float(((wanted - obtained)[given] ** 2 / wanted[given]).sum())
+    return chi_square(wanted[given], obtained[given])
 
 
 class Distance:
@@ -58,6 +59,6 @@ class Distance:
             at = np.flatnonzero(roles == role)
             counted.append((sums(cells, expected[zone], 0), cells[types[at], classes[at]]))
         return sum(
-            chi_square(wanted, sums(cells, np.ones(len(cells)), len(wanted)))
+            pooled_chi_square(wanted, sums(cells, np.ones(len(cells)), len(wanted)))
             for wanted, cells in counted
         )
