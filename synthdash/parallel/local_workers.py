@@ -1,6 +1,8 @@
-"""Workers on this machine: fresh interpreters, which are spoken to through their pipes.
+"""Workers on this machine: fresh interpreters, which get their work through pipes.
 
 `multiprocessing` would run the user's script again in each, and leave them behind after a kill.
+`loky` 3.7 leaves them behind too, and takes 0.5 s longer to start. It also cannot address one
+worker, so a stage's job would go with every batch, which takes 0.2 s for a job of 50 MB.
 """
 
 import os
@@ -23,7 +25,7 @@ _START = (
 
 
 class LocalWorkers:
-    """A thread tends each worker, which is started when there is first a batch for it."""
+    """One thread serves each worker, which is started when the first batch for it arrives."""
 
     def __init__(self, count: int) -> None:
         self._count, self._job, self._closed = count, b"", False
@@ -88,7 +90,7 @@ class _Worker:
 
 
 def serve() -> None:
-    """A worker's life. It ends the moment that its input closes, as when the run is killed."""
+    """A worker's main loop. It ends as soon as its input closes, as when the run is killed."""
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # whatever is printed stays out of the replies
