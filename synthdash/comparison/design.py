@@ -25,7 +25,7 @@ class Design(NamedTuple):
     inconsistency: float
 
     def runs(self, **changes: float) -> list[Run]:
-        """Every rival with every seed, at these settings or with some changed."""
+        """Every method with every seed, at these settings or with some changed."""
         settings: dict[str, Any] = self._asdict() | changes
         rivals, seeds = settings.pop("rivals"), settings.pop("seeds")
         return [Run.of(rival, seed, **settings) for seed in seeds for rival in rivals]

@@ -1,4 +1,4 @@
-"""The known population that every rival tries to rebuild."""
+"""The known population that every method tries to rebuild."""
 
 from functools import cache
 

@@ -54,7 +54,7 @@ def unfold(
 ) -> Iterator[Result]:
     """Give the result as it stands, and again after each of the `runs` that it lacked.
 
-    The first run with a sample leads, so that a new size of sample shows before any backlog.
+    One run with a sample is made first, so that a new size of sample shows before the other runs.
     """
     finished, wanted = so_far(known, design)._finished, dict.fromkeys(runs)
     leader = next((run for run in wanted if run.sample_percent is not None), None)

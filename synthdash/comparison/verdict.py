@@ -7,7 +7,7 @@ from synthdash.core.wording import counted, sentence
 
 
 def verdict(scores: pd.DataFrame, whole: bool) -> str:
-    """Set the best rival with a sample against the best without, by their mean PGP of persons.
+    """Compare the best method with a sample and the best without, by their mean PGP of persons.
 
     `scores` has each sample size as its `value`, and is `whole` if no run is still to come.
     The sample wins from the size at which it gets ahead and stays there.
@@ -18,11 +18,11 @@ def verdict(scores: pd.DataFrame, whole: bool) -> str:
         if whole:
             return "Choose a rival with a sample and one without, to see where the sample wins."
         return "It takes a result with a sample and one without to say where the sample wins."
-    bars = free.groupby("rival", sort=False)["pgp"].mean()
-    holder, bar = bars.idxmax(), bars.max()
+    free_means = free.groupby("rival", sort=False)["pgp"].mean()
+    free_method, free_best = free_means.idxmax(), free_means.max()
     means = sampled.groupby(["value", "rival"])["pgp"].mean().unstack()
     best = means.max(axis=1)
-    ahead = best > bar + 1e-9
+    ahead = best > free_best + 1e-9
     stays = ahead[::-1].cummin()[::-1]
     size = stays.idxmax() if stays.any() else best.idxmax()
     rival = means.loc[size].idxmax()
@@ -35,13 +35,13 @@ def verdict(scores: pd.DataFrame, whole: bool) -> str:
     else:
         opening = f"no sample of up to {best.index[-1]:g}% wins: at best"
     words = (
-        f"{opening} {rival} gets {best[size]:.1%} of persons right, against {bar:.1%} for "
-        f"{holder} with no sample"
+        f"{opening} {rival} gets {best[size]:.1%} of persons right, against {free_best:.1%} for "
+        f"{free_method} with no sample"
     )
     if not ahead.any():
         words += _exceptions(
             sampled[(sampled["rival"] == rival) & (sampled["value"] == size)],
-            free[free["rival"] == holder],
+            free[free["rival"] == free_method],
         )
     return f"{sentence(words)}." if whole else f"So far, {words}."
 

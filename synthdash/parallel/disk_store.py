@@ -1,4 +1,4 @@
-"""Arrays of plain numbers as bytes, with no pickle, and a shelf that keeps them out of memory."""
+"""Arrays of plain numbers as bytes, with no pickle, and a store that keeps them out of memory."""
 
 import json
 import math
@@ -12,7 +12,7 @@ from synthdash.core.stages import Arrays
 from synthdash.parallel.messages import RunError
 
 _IN_MEMORY = 1 << 24
-"""Bytes that a shelf holds before it moves to disk."""
+"""Bytes that a store holds before it moves to disk."""
 
 
 def pack(arrays: Arrays) -> bytes:
@@ -36,7 +36,7 @@ def unpack(packed: bytes) -> Arrays:
 
 
 class DiskStore:
-    """Packed arrays by position, in a nameless temporary file that goes when the shelf does."""
+    """Packed arrays by position, in a nameless temporary file that goes when the store does."""
 
     def __init__(self) -> None:
         self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115

@@ -1,4 +1,4 @@
-"""What a run has to say that is no part of its result, and so stays out of its report."""
+"""A run's notices and failures, which are no part of its result and stay out of its report."""
 
 import sys
 

@@ -16,7 +16,7 @@ from synthdash.parallel.disk_store import DiskStore, pack
 from synthdash.parallel.identity import digest, versions
 from synthdash.parallel.jobs import make_job
 from synthdash.parallel.messages import RunError, notice
-from synthdash.parallel.worker_pool import WorkerPool, hand_out
+from synthdash.parallel.worker_pool import WorkerPool, run_batches
 
 MOST_WORKERS = 1024
 
@@ -29,7 +29,7 @@ class Identity(NamedTuple):
 
 
 def check_place(workers: int, scheduler: str | None) -> int:
-    """Refuse what names no one place to run, and give the number of local workers."""
+    """Check that the run has either workers or a scheduler, and give the number of workers."""
     workers = whole(workers, "workers", 1, MOST_WORKERS)
     if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
         raise InputError("scheduler: give its address, such as tcp://127.0.0.1:8786.")
@@ -49,7 +49,7 @@ class Run:
         self._versions = versions(identity.libraries)
         self._key = digest([self._versions, identity.inputs])
         self._stack = ExitStack()
-        self._journal: Checkpoints | None = None
+        self._checkpoints: Checkpoints | None = None
 
     def __enter__(self) -> "Run":
         return self
@@ -57,10 +57,14 @@ class Run:
     def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
         with suppress(OSError):  # a full disk has been reported already
             self._stack.close()
-        journal = self._journal
-        if error is not None and journal is None:
+        checkpoints = self._checkpoints
+        if error is not None and checkpoints is None:
             return
-        if error is not None and journal and (journal.found or not isinstance(error, InputError)):
+        if (
+            error is not None
+            and checkpoints
+            and (checkpoints.found or not isinstance(error, InputError))
+        ):
             notice(f"{self._folder}: the finished zones are kept. Run it again to resume.")
         else:
             with suppress(OSError):
@@ -68,42 +72,44 @@ class Run:
 
     @contextmanager
     def spread(self, workers: int, scheduler: str | None) -> Iterator[Spread]:
-        """Give the function that runs a stage. The workers are let go when the block ends."""
-        crew: WorkerPool | None = None
+        """Give the function that runs a stage. The workers are released when the block ends."""
+        pool: WorkerPool | None = None
         if scheduler:
             from synthdash.parallel.cluster import ClusterWorkers
 
-            crew = ClusterWorkers(scheduler.strip(), self._versions)
+            pool = ClusterWorkers(scheduler.strip(), self._versions)
         elif workers > 1:
             from synthdash.parallel.local_workers import LocalWorkers
 
-            crew = LocalWorkers(workers)
-        with closing(crew) if crew else ExitStack():
-            yield lambda stage, progress: self._stage(stage, progress, crew, bool(scheduler))
+            pool = LocalWorkers(workers)
+        with closing(pool) if pool else ExitStack():
+            yield lambda stage, progress: self._stage(stage, progress, pool, bool(scheduler))
 
     def _stage(
-        self, stage: Stage, progress: Progress, crew: WorkerPool | None, remote: bool
+        self, stage: Stage, progress: Progress, pool: WorkerPool | None, remote: bool
     ) -> Sequence[Arrays]:
-        shelf, shares, done, wanted = DiskStore(), stage.shares, 0.0, []
+        store, shares, done, wanted = DiskStore(), stage.shares, 0.0, []
         with self._on_disk():
-            journal = self._journal = self._open() if self._journal is None else self._journal
+            checkpoints = self._checkpoints = (
+                self._open() if self._checkpoints is None else self._checkpoints
+            )
             for at, share in enumerate(shares):
-                if (packed := journal.get(f"{stage.name}, {at}")) is None:
+                if (packed := checkpoints.get(f"{stage.name}, {at}")) is None:
                     wanted.append(at)
                 else:
-                    shelf.put(at, packed)
+                    store.put(at, packed)
                     done += share
 
         def keep(at: int, packed: bytes) -> None:
             nonlocal done
             with self._on_disk():
-                journal.add(f"{stage.name}, {at}", packed)
-            shelf.put(at, packed)
+                checkpoints.add(f"{stage.name}, {at}", packed)
+            store.put(at, packed)
             done = min(done + shares[at], 1)
 
-        if crew and len(wanted) > (0 if remote else 1):
+        if pool and len(wanted) > (0 if remote else 1):
             job = make_job(stage.work, self._versions)
-            for finished in hand_out(crew, job, stage.tasks, wanted):
+            for finished in run_batches(pool, job, stage.tasks, wanted):
                 for at, packed in finished:
                     keep(at, packed)
                 progress(done)
@@ -111,19 +117,19 @@ class Run:
             for at in wanted:
                 report = part(progress, done, min(done + shares[at], 1))
                 keep(at, pack(stage.work(stage.tasks[at], report)))
-        return Lazy(len(shares), shelf.get)
+        return Lazy(len(shares), store.get)
 
     def _open(self) -> Checkpoints:
-        journal = Checkpoints(self._stack.enter_context(self._path.open("a+b")), self._key)
-        if journal.found:
-            kept = counted(journal.found, "checkpoint")
+        checkpoints = Checkpoints(self._stack.enter_context(self._path.open("a+b")), self._key)
+        if checkpoints.found:
+            kept = counted(checkpoints.found, "checkpoint")
             notice(f"{self._folder}: resuming an interrupted run from {kept}.")
-        elif journal.stale:
+        elif checkpoints.stale:
             notice(
                 f"{self._folder}: an earlier run's checkpoints are damaged, or for other inputs, "
                 "settings or versions. Starting afresh."
             )
-        return journal
+        return checkpoints
 
     @contextmanager
     def _on_disk(self) -> Iterator[None]:

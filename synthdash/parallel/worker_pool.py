@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from synthdash.parallel.jobs import read_reply
 
 _BATCH_SECONDS, _BATCH_BYTES, _BATCH_TASKS = 0.25, 1 << 23, 64
-"""A batch is long enough to be worth sending, and short enough to lose."""
+"""A batch is long enough to be worth sending, and short enough to repeat after an interruption."""
 
 
 class WorkerPool(Protocol):
@@ -28,21 +28,21 @@ class WorkerPool(Protocol):
         """Abandon whatever is running."""
 
 
-def hand_out(
-    crew: WorkerPool, job: bytes, tasks: Sequence[Any], wanted: list[int]
+def run_batches(
+    pool: WorkerPool, job: bytes, tasks: Sequence[Any], wanted: list[int]
 ) -> Iterator[list[tuple[int, bytes]]]:
     """Yield the `wanted` tasks' results as they finish, and an empty list while none does.
 
     Few batches are under way at a time, so tasks and results never pile up in memory.
     """
-    crew.begin(job)
+    pool.begin(job)
     waiting, length = deque(wanted), 1
     running: dict[Future[bytes], list[int]] = {}
     while waiting or running:
-        room = 2 * crew.width()
+        room = 2 * pool.width()
         while waiting and len(running) < room:
             batch = [waiting.popleft() for _ in range(min(length, len(waiting) // room or 1))]
-            running[crew.submit(pickle.dumps([tasks[at] for at in batch]))] = batch
+            running[pool.submit(pickle.dumps([tasks[at] for at in batch]))] = batch
         finished = wait(running, 0.2, FIRST_COMPLETED).done
         if not finished:
             yield []

@@ -10,9 +10,8 @@ import pytest
 
 from synthdash import FittingModel, InputError, fitting
 from synthdash.cli import main
-from synthdash.parallel import checkpoints as journal
+from synthdash.parallel import checkpoints, identity
 from synthdash.parallel import disk_store as packing
-from synthdash.parallel import identity
 from tests.parallel.cases import (
     CHECKPOINTS,
     assembly_model,
@@ -92,7 +91,7 @@ def test_another_runs_checkpoints_are_not_used(tmp_path, fits, capsys, monkeypat
     elif change == "version":
         monkeypatch.setattr(identity, "__version__", "99")
     elif change == "format":
-        monkeypatch.setattr(journal, "FORMAT_VERSION", 99)
+        monkeypatch.setattr(checkpoints, "FORMAT_VERSION", 99)
     fits.clear()
     FittingModel(fitting.Problem(**given), **params.get(change, {})).export(tmp_path)
     assert len(fits) == 12
@@ -118,18 +117,18 @@ def test_damaged_checkpoints_are_redone(tmp_path, expected, fits, damage, redone
     assert len(fits) == 6 + redone
 
 
-def test_a_journal_gives_a_record_whole_or_not_at_all():
+def test_checkpoints_give_a_record_whole_or_not_at_all():
     rng, file = np.random.default_rng(0), io.BytesIO()
     records = {str(at): rng.bytes(at * 7) for at in range(5)}
-    first = journal.Checkpoints(file, "key")
+    first = checkpoints.Checkpoints(file, "key")
     for name, packed in records.items():
         first.add(name, packed)
     sound = file.getvalue()
     for at in range(len(sound)):
         for data in (sound[:at], sound[:at] + bytes([sound[at] ^ 64]) + sound[at + 1 :]):
             file = io.BytesIO(data)
-            journal.Checkpoints(file, "key").add("later", b"x")
-            read = journal.Checkpoints(file, "key")
+            checkpoints.Checkpoints(file, "key").add("later", b"x")
+            read = checkpoints.Checkpoints(file, "key")
             assert read.get("later") == b"x"
             assert read.found <= len(records)
             assert all(read.get(name) in (None, packed) for name, packed in records.items())

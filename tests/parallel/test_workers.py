@@ -16,16 +16,16 @@ from tests.parallel.cases import assembly_model, contents, fit_model, once, writ
 
 
 @pytest.fixture(scope="module")
-def crew():
+def pool():
     """Two workers for many runs, as each takes a second to start."""
     yield (shared := LocalWorkers(2))
     LocalWorkers.close(shared)
 
 
 @pytest.fixture
-def shared(crew, monkeypatch):
-    monkeypatch.setattr(crew, "close", lambda: None)
-    monkeypatch.setattr("synthdash.parallel.local_workers.LocalWorkers", lambda _: crew)
+def shared(pool, monkeypatch):
+    monkeypatch.setattr(pool, "close", lambda: None)
+    monkeypatch.setattr("synthdash.parallel.local_workers.LocalWorkers", lambda _: pool)
 
 
 @pytest.mark.parametrize(

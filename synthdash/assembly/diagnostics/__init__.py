@@ -1,4 +1,4 @@
-"""What a `Result` says about itself.
+"""The scores and summaries of a `Result`.
 
 `scoring` counts the population in the cells of each input table. `summaries` counts it for the
 charts, in any chosen zones.

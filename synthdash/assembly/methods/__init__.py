@@ -1,7 +1,8 @@
 """The methods of assembly, and their registry.
 
-Each takes the settled counts and gives the members of each household, as `interface` describes. The
-pages, the command line and the tests all read `METHODS`.
+Each takes the coded tables, reconciles them in its own way, and gives the members of each
+household, as `interface` describes. They share `places`, the layout of a zone's households, and
+`member_probabilities`. The pages, the command line and the tests all read `METHODS`.
 """
 
 from synthdash.assembly.methods.balanced import balanced

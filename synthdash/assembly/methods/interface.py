@@ -13,7 +13,7 @@ from synthdash.core.stages import Lazy, Spread, Stage, in_turn
 
 
 class Settings(NamedTuple):
-    """A run's settings. Each method reads its own, and hands its zones to `spread`."""
+    """A run's settings. Each method reads its own, and runs its zones through `spread`."""
 
     seed: int = 0
     trials: int = 1000

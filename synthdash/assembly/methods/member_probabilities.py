@@ -11,11 +11,11 @@ from synthdash.assembly.reconciliation.expected_roles import expected_roles
 from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.compiled import compiled
 
-_FAINT = 1e-9
+_NEGLIGIBLE = 1e-9
 """A smaller share of a type's heads or children only stands in for a zero of the table."""
 
 
-class Chances:
+class MemberProbabilities:
     """What the tables expect of the planned households, by class of person.
 
     `heads` and `children` are by zone, type and class, and add up to the plan's `slots`.
@@ -64,7 +64,7 @@ class Chances:
         expected = expected_roles(self._coded, kind, persons, slots)
         expected *= self._coded.limits.permitted[:, role]
         shares = ratio(expected, expected.sum(axis=2, keepdims=True), 0)
-        return np.where(shares > _FAINT, shares, 0) * slots[..., None]
+        return np.where(shares > _NEGLIGIBLE, shares, 0) * slots[..., None]
 
 
 @compiled

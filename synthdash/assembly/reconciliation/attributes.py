@@ -10,7 +10,7 @@ from synthdash.numerics.integerize.two_way import round_two_way
 from synthdash.numerics.ipf import scale_in_turn
 
 _PASSES = 50
-_FAINT = 1e-15
+_NEGLIGIBLE = 1e-15
 """What is left of a value that a table rules out, in case a more trusted table wants it."""
 
 _MOST = 10**8
@@ -30,7 +30,7 @@ class _Margin:
         """Give each cell the table's shares. The table's totals are not used."""
         now = self._by_cell(self.cells, expected)[:, :-1]
         totals = self._counts.sum(axis=1, keepdims=True)
-        wanted = (ratio(self._counts, totals) + _FAINT) * now.sum(axis=1, keepdims=True)
+        wanted = (ratio(self._counts, totals) + _NEGLIGIBLE) * now.sum(axis=1, keepdims=True)
         factors = np.ones(self._shape)
         factors[:, :-1] = np.where(totals > 0, ratio(wanted, now), 1)
         return expected * factors.ravel()[self.cells]

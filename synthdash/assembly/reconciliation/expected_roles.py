@@ -12,14 +12,15 @@ def expected_roles(coded: Coded, kind: str, persons: IntArray, slots: FloatArray
     """The "heads" or "children" by zone, type and class, as their tables count them.
 
     What a table leaves open, such as the zones inside a district, is shared out by the `persons`
-    of each class and by the `slots` of each type. Where it has nobody, the region's rates fill in
-    faintly, so each type can be scaled to its slots.
+    of each class and by the `slots` of each type. Where it has nobody, the region's rates get a
+    tiny weight, so each type can be scaled to its slots.
     """
     (zones, types), classes = slots.shape, coded.classes
     codes = {name: np.tile(values, types) for name, values in classes.items()}
     records = grid(zones, codes | {"type": np.arange(types).repeat(persons.shape[1])})
     seed = persons[:, None, :] * ratio(slots, slots.sum(axis=1, keepdims=True))[:, :, None]
     expected, margins = seed.ravel(), [table.match(records) for table in coded.tables[kind]]
+    # IPF for a fixed number of passes, without the test that `scale_in_turn` makes after each.
     for _ in range(20 if len(margins) > 1 else 1):
         for counts, _, cells in margins:
             expected = expected * ratio(counts + 1e-15, sums(cells, expected, len(counts)))[cells]

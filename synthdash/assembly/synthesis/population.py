@@ -14,7 +14,7 @@ from synthdash.assembly.methods.interface import Assembly, Built
 from synthdash.assembly.problem import Coded
 from synthdash.assembly.reconciliation.attributes import attach
 from synthdash.assembly.reconciliation.pool import class_of
-from synthdash.assembly.synthesis.record_allocation import hand_out
+from synthdash.assembly.synthesis.record_allocation import allocate_records
 from synthdash.core.arrays import BoolArray, IntArray
 from synthdash.core.stages import Lazy
 
@@ -53,11 +53,11 @@ class Population(NamedTuple):
 
 
 def complete(coded: Coded, assembly: Assembly, seed: int) -> Population:
-    """Hand each place a person of its class from the pool, and each household its attributes."""
+    """Give each place a person of its class from the pool, and each household its attributes."""
     kinds, pool, built, labels = coded.compositions, assembly.pool, assembly.zones, coded.zones
     count = len(kinds.type)
     wanted = Lazy(len(built), lambda zone: (labels[zone], *_places(kinds, built[zone])))
-    row = hand_out(pool, class_of(coded, pool), list(pool.codes)[2:], wanted, seed)
+    row = allocate_records(pool, class_of(coded, pool), list(pool.codes)[2:], wanted, seed)
     role = np.concatenate([_roles(kinds, one) for one in built])
     home = np.cumsum(role == HEAD, dtype=np.int32)
     home -= 1
@@ -146,4 +146,4 @@ def _households(coded: Coded, by_zone: list[np.ndarray], seed: int) -> tuple[Rec
         records = attach(records, name, tables, np.ones(len(labels)), coded.zones, seed)
     wanted = [(label, own, own) for label, own in zip(coded.zones, by_zone, strict=True)]
     extras = list(coded.coder.households)[1:]
-    return records, hand_out(records, records.codes.pop(""), extras, wanted, seed)
+    return records, allocate_records(records, records.codes.pop(""), extras, wanted, seed)

@@ -1,4 +1,4 @@
-"""Hand counted records out to the places that want one, without replacement."""
+"""Allocate counted records to the places that need one, without replacement."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from synthdash.core.compiled import compiled
 from synthdash.core.streams import stream
 
 
-def hand_out(
+def allocate_records(
     records: Records,
     keys: IntArray,
     attributes: list[str],
@@ -32,10 +32,10 @@ def hand_out(
         rng, own = stream(seed, "handout", *attributes, zone), slice(start, end)
         order = rng.permutation(len(needs))
         order = order[np.argsort(needs[order].astype(np.int16), kind="stable")]
-        owed = rng.random((int(groups.max(initial=0)) + 1, count)) / 2
+        deficit = rng.random((int(groups.max(initial=0)) + 1, count)) / 2
         rows, left = np.empty(len(needs), dtype=np.int32), records.number[own].astype(np.int64)
         places = (np.asarray(column[order], dtype=np.int64) for column in (needs, groups))
-        rows[order] = start + (taken := _take(keys[own], left, values[own], owed, *places))
+        rows[order] = start + (taken := _take(keys[own], left, values[own], deficit, *places))
         if (taken < 0).any():
             raise AssertionError(f"The method used someone whom zone {zone} does not have.")
         found.append(rows)
@@ -47,11 +47,11 @@ def _take(
     keys: IntArray,
     left: IntArray,
     values: IntArray,
-    owed: FloatArray,
+    deficit: FloatArray,
     needs: IntArray,
     groups: IntArray,
 ) -> IntArray:
-    """Each place takes the row whose values its group is `owed` most, or -1 if none is `left`."""
+    """Each place takes the row with the largest `deficit` in its group, or -1 if none is `left`."""
     taken, first, end, remaining = np.empty_like(needs), 0, 0, 0
     for place in range(len(needs)):
         if place == 0 or needs[place] != needs[place - 1]:
@@ -65,16 +65,16 @@ def _take(
         group, best, most = groups[place], -1, -np.inf
         for row in range(first, end):
             for at in range(values.shape[1]):
-                owed[group, values[row, at]] += left[row] / max(remaining, 1)
+                deficit[group, values[row, at]] += left[row] / max(remaining, 1)
         for row in range(first, end):
             due = 0.0
             for at in range(values.shape[1]):
-                due += owed[group, values[row, at]]
+                due += deficit[group, values[row, at]]
             if left[row] > 0 and due > most:
                 best, most = row, due
         taken[place] = best
         if best >= 0:
             left[best], remaining = left[best] - 1, remaining - 1
             for at in range(values.shape[1]):
-                owed[group, values[best, at]] -= 1
+                deficit[group, values[best, at]] -= 1
     return taken

@@ -32,7 +32,7 @@ def rivals() -> tuple[str, ...]:
 
 
 class Run(NamedTuple):
-    """A rival with its settings. Those that it does not read are None."""
+    """One method, the `rival`, with its settings. Those that it does not read are None."""
 
     rival: str
     seed: int
@@ -58,7 +58,7 @@ def play(known: Known, run: Run, progress: Progress = silent) -> pd.DataFrame:
 
 
 def rebuild(known: Known, run: Run, progress: Progress = silent) -> tuple[Population, float]:
-    """Hand a rival its inputs. Gives its population, and its time without that of the inputs."""
+    """Run a method. Gives its population, and its time without that of preparing its inputs."""
     noise = run.inconsistency / 100
     if run.sample_percent is None:
         problem = assembly.with_noise(known.tables, noise, run.seed)

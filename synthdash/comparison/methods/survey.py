@@ -85,6 +85,6 @@ def _margin(records: pd.DataFrame, names: tuple[str, ...]) -> pd.Series:
 
 
 def _disturbed(margin: pd.Series, noise: float, seed: int) -> pd.Series:
-    """Put a margin off as `assembly.with_noise` does a table."""
+    """Add noise to a margin, as `assembly.with_noise` does to a table."""
     rng = stream(seed, "noise", *margin.index.names)
     return pd.Series(disturbed(margin.to_numpy(float), noise, rng), margin.index, name=margin.name)

@@ -1,4 +1,4 @@
-"""The rivals that weight the sample: IPU as Lenormand and Deffuant ran it, and our default."""
+"""The methods that weight the sample: IPU as Lenormand and Deffuant ran it, and our default."""
 
 import numpy as np
 import pandas as pd

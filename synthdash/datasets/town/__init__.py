@@ -1,4 +1,10 @@
-"""An invented town whose every household is known, against which a method can be judged."""
+"""An invented town whose every household is known, against which a method can be judged.
+
+`generation` makes each zone from one of the `characters`: first its households' `compositions`,
+then their `members`, and then their `attributes`, which take their values from `categories`.
+`publishing` gives counts and samples of a town. `example` is the example town, and `outlines` its
+map.
+"""
 
 from synthdash.datasets.town.characters import CHARACTERS
 from synthdash.datasets.town.example import example_tables, example_town, survey_tables

@@ -1,7 +1,8 @@
 """What persons do and households own, given who they are and where they live.
 
-Each attribute leans on those drawn before it and on a household's affluence, which no table shows.
-So an attribute that is not controlled can be predicted from those that are, but only in part.
+Each attribute depends on those drawn before it and on a household's affluence, which no table
+shows. So an attribute that is not controlled can be predicted from those that are, but only
+in part.
 """
 
 import numpy as np

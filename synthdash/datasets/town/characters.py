@@ -16,7 +16,7 @@ class Character:
     campus: float
 
     def varied(self, rng: np.random.Generator) -> "Character":
-        """A zone of this kind with quirks of its own, so that no two zones are alike."""
+        """A zone of this kind with random differences, so that no two zones are alike."""
         return replace(
             self,
             types=tuple(rng.lognormal(np.log(self.types), 0.2)),

@@ -1,8 +1,8 @@
 """The methods of enrichment, and their registry, whose first is the default.
 
 Each takes one zone's cells and figures, and gives a distribution for each cell, as `interface`
-describes. `heuristic` is the paper's. `maxent` starts from a smooth `prior`, tilts it (`softmax`)
-until the figures hold, and settles their `conflicts`.
+describes. `heuristic` is the paper's. `maxent` starts from a smooth `prior`, tilts it (`softmax`,
+`dual`) until the figures hold, and settles their `conflicts`.
 """
 
 from synthdash.enrichment.methods.heuristic import heuristic

@@ -69,7 +69,7 @@ def hold(
             worst = np.where(excess > 1, solution.miss, 0)
             relaxed |= whole_rows(worst >= 0.7 ** (turn + 1) * worst.max())
     suspects = relaxed & ~borrowed & ~task.everyone[row]
-    if len(np.unique(row[suspects])) > 1:  # one wrong row can put the blame on many
+    if len(np.unique(row[suspects])) > 1:  # one wrong row can make many others miss
         misses, others = np.bincount(row, suspects * solution.miss), relaxed & ~suspects
         best = (np.inf, relaxed, solution)
         for suspect in np.argsort(-misses, kind="stable")[:_SUSPECTS]:
@@ -87,9 +87,9 @@ def hold(
             solution = trial
         else:
             relaxed = before
-    # A row that the probe barely met keeps some of its ridge, lest its multipliers run away.
+    # A row that the probe barely met keeps some of its ridge, or its multipliers would diverge.
     ridge = probe * np.maximum(RIDGE / PROBE, (solution.miss / allowed).clip(0, 1) ** 2)
-    # A gross miss pulls no harder than a fair one, or it would distort the rows that hold.
+    # A large miss weighs no more than a moderate one, or it would distort the rows that hold.
     give = np.where(borrowed, _BORROWED, task.relaxation)
     give = np.maximum(probe, give * np.maximum(1, solution.miss / _FAIR))
     solution = solve(np.where(relaxed, give, ridge), solution.multipliers, probe / 100, 0.9)

@@ -30,7 +30,7 @@ class Figures(NamedTuple):
 
 
 class Library:
-    """Every area's rows. Only `fitted` figures are lent, so that none leaks into a test."""
+    """Every area's rows. Only `fitted` figures can be borrowed, so held-out ones stay unseen."""
 
     def __init__(self, coded: Coded, fitted: BoolArray) -> None:
         rows, self._areas = coded.published.rows, coded.areas
@@ -134,7 +134,7 @@ def _ratio(own: dict[Key, FloatArray], wider: dict[Key, FloatArray]) -> float:
     return float(np.median(here[positive] / there[positive])) if positive.any() else 1.0
 
 
-def _completed(own: FloatArray, lent: FloatArray) -> FloatArray:
-    """Fill a row's blanks with what is lent, wherever that keeps the quantiles in order."""
+def _completed(own: FloatArray, borrowed: FloatArray) -> FloatArray:
+    """Fill a row's blanks with borrowed figures, wherever that keeps the quantiles in order."""
     below, above = np.fmax.accumulate(own), np.fmin.accumulate(own[::-1])[::-1]
-    return np.where(np.isnan(own) & ~(lent <= below) & ~(lent >= above), lent, own)
+    return np.where(np.isnan(own) & ~(borrowed <= below) & ~(borrowed >= above), borrowed, own)

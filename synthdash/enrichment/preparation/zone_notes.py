@@ -1,4 +1,4 @@
-"""Keep, zone by zone, what was asked and what was assumed, and word it once at the end."""
+"""Record each zone's targets and assumptions, and turn them into a few notes at the end."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -39,7 +39,7 @@ class Ledger:
         self._notes: dict[str, list[str]] = defaultdict(list)
 
     def record(self, at: int, zone: Zone, curves: Curves, weights: FloatArray | None) -> None:
-        """Enter a zone that is solved. `weights` are its households', unless they are a sample."""
+        """Add a zone that is solved. `weights` are its households', unless they are a sample."""
         published, name = self._coded.published, self._coded.areas.names[at]
         lines = self._library.lines.get(self._coded.areas.chains[at][0], {})
         conflicting = [zone.keys[row] for row in curves.conflict.rows] if curves.conflict else []
@@ -61,7 +61,7 @@ class Ledger:
             self._notes[note].append(name)
 
     def targets(self) -> Targets:
-        """Every row that was entered."""
+        """Every row that was recorded."""
         rows = pd.DataFrame(self._rows, columns=["zone", "attribute", "modality", "households"])
         return Targets(rows, np.array(self._values), np.array(self._roles))
 

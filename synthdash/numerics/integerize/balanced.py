@@ -11,15 +11,15 @@ from synthdash.numerics.integerize.swaps import Room, Zone
 from synthdash.numerics.integerize.task import Task
 
 _EARLY = 0.1
-"""What a shared control's cost is multiplied by while other zones can still mend it."""
+"""What a shared control's cost is multiplied by while other zones can still correct it."""
 
 
 def balanced(task: Task, streams: Sequence[Generator], progress: Progress) -> IntArray:
     """Round at random, then swap which weights went up while that brings the controls closer.
 
-    Zones go from the smallest, which has the least choice, to the largest. Each mends its own
-    controls, and leans against the error left so far in those that it shares with other zones.
-    They are then visited again, largest first, until the shared controls are mended too.
+    Zones go from the smallest, which has the least choice, to the largest. Each corrects its own
+    controls, and offsets the error left so far in those that it shares with other zones.
+    They are then visited again, largest first, until the shared controls are corrected too.
     """
     slots, cost = task.slots, np.append(task.cost, 0)
     shared = (np.bincount(slots.ravel() % len(cost)) > 1)[slots] & (slots >= 0)
@@ -32,11 +32,11 @@ def balanced(task: Task, streams: Sequence[Generator], progress: Progress) -> In
         zone.draw(task.totals[at], None if drawn is None else drawn[at])
         own, early = slots[at], np.where(shared[at], _EARLY, 1)
         allowed = np.where(shared[at], np.inf, slack[own])
-        errors[own] = zone.mend(errors[own] + zone.error(), cost[own] * early, allowed)
+        errors[own] = zone.reduce_error(errors[own] + zone.error(), cost[own] * early, allowed)
     for done, at in enumerate(order[::-1] if shared.any() else ()):
         progress(0.8 + 0.2 * done / len(order))
         own = slots[at]
-        errors[own] = zones[at].mend(
+        errors[own] = zones[at].reduce_error(
             errors[own], cost[own], np.where(shared[at], slack[own], np.inf)
         )
     return np.array([zones[at].counts() for at in range(len(order))])

@@ -53,7 +53,7 @@ class Zone:
         """What rounding has added to each category."""
         return (self.counts() - self._weights) @ self._incidence
 
-    def mend(self, error: FloatArray, cost: FloatArray, slack: FloatArray) -> FloatArray:
+    def reduce_error(self, error: FloatArray, cost: FloatArray, slack: FloatArray) -> FloatArray:
         """Lower Σ cost × error² until each error is within its `slack`, or nothing helps."""
         slack, scale, failures = np.where(cost > 0, slack, np.inf), np.sqrt(cost), 0
         nearest = np.where(slack < 1, 0.501, slack)  # the aim until a first failure
@@ -85,7 +85,7 @@ class Zone:
             self._room.up[columns] -= change
 
     def _draw(self, among: IntArray, chances: FloatArray, count: int) -> IntArray:
-        """Draw without replacement. Of equal swaps the first drawn wins, so chances still tell."""
+        """Draw without replacement. The first drawn wins a tie, so the chances still matter."""
         keys = self._rng.standard_exponential(len(among)) / chances
         first = np.argpartition(keys, count)[:count] if count < len(keys) else np.arange(len(keys))
         return among[first[np.argsort(keys[first])]]

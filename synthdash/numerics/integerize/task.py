@@ -18,7 +18,7 @@ class Task(NamedTuple):
     counts towards category `c`, and `slots[z, c]` is the control that this goes to in zone `z`,
     or -1. `cost` weighs each control's squared distance from what the weights give it.
 
-    An error within a control's `slack` needs no mending, and `owed` is the error that it starts
+    An error within a control's `slack` is left as it is, and `owed` is the error that it starts
     with. `caps` are the least and the most that each column should add up to.
     """
 

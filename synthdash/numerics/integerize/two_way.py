@@ -35,13 +35,15 @@ def round_two_way(table: FloatArray, groups: IntArray, rng: Generator) -> IntArr
         order = rng.permutation(len(nodes))
         order = order[np.argsort(nodes[order], kind="stable")]
         starts = np.searchsorted(nodes[order], np.arange(nodes.max() + 2))
-        _settle(values, nodes, order, starts, starts[:-1].copy(), rng.random(len(values)))
+        _round_along_walks(
+            values, nodes, order, starts, starts[:-1].copy(), rng.random(len(values))
+        )
         parts[rows, columns] = values
     return whole + parts // _ONE
 
 
 @compiled
-def _settle(
+def _round_along_walks(
     values: IntArray,
     nodes: IntArray,
     order: IntArray,

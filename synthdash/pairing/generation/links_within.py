@@ -1,4 +1,4 @@
-"""Wire links within one population, with no self-link and no pair twice in either order.
+"""Make links within one population, with no self-link and no pair twice in either order.
 
 The table of links is symmetric here and counts ends, so its diagonal is twice the links inside a
 class. A graph is an array of two rows, which hold the two ends of each link.
@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from synthdash.core.arrays import BoolArray, IntArray
 from synthdash.core.progress import Progress, silent
-from synthdash.pairing.generation.links_between import Entities, Untangler, deal
+from synthdash.pairing.generation.link_swaps import Entities, LinkSwaps, shuffled_slots
 
 _LOOP = -1
 """The one pair that stands for every self-link. It starts out taken, so each is a repeat."""
@@ -24,8 +24,8 @@ def unordered(links: IntArray) -> IntArray:
     return np.triu(links, 1) + np.diag(links.diagonal() // 2)
 
 
-class Network(Untangler):
-    """Slots dealt at random to the links of a table. `run` then parts the faulty links.
+class Network(LinkSwaps):
+    """Slots given at random to the links of a table. `run` then removes self-links and repeats.
 
     Slot `k` and slot `k + size` are the two ends of link `k`.
     """
@@ -36,16 +36,16 @@ class Network(Untangler):
         facing = starts.T + np.diag(links.diagonal() // 2)
         self.size, self.width = int(counts.sum()), len(entities.classes)
         rank = np.arange(self.size) - np.repeat(counts.cumsum() - counts, counts)
-        dealt = np.concatenate([np.repeat(at.ravel(), counts) + rank for at in (starts, facing)])
-        self.slots = deal(entities, links, rng)[dealt]
-        self.by_class = np.empty_like(dealt)
-        self.by_class[dealt] = np.arange(len(dealt))
+        order = np.concatenate([np.repeat(at.ravel(), counts) + rank for at in (starts, facing)])
+        self.slots = shuffled_slots(entities, links, rng)[order]
+        self.by_class = np.empty_like(order)
+        self.by_class[order] = np.arange(len(order))
         self.limits = np.r_[0, links.sum(axis=1).cumsum()].tolist()
         self.groups, self.rng = entities.classes, rng
         self.allowed: BoolArray | None = None
 
         pairs = self._pairs()
-        self._survey(pairs)
+        self._find_repeats(pairs)
         loops = np.flatnonzero(pairs == _LOOP).tolist()
         self.counts[_LOOP] = len(loops) + 1
         if loops:

@@ -13,7 +13,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from synthdash.core.arrays import BoolArray, IntArray
 from synthdash.core.progress import Progress
 from synthdash.core.wording import counted, plural, quoted
-from synthdash.pairing.generation.links_between import Entities
+from synthdash.pairing.generation.link_swaps import Entities
 from synthdash.pairing.generation.links_within import Network, unordered
 from synthdash.pairing.linear_program import usable_cells
 from synthdash.pairing.problem import Problem
@@ -30,7 +30,7 @@ MOST_ROWS = 30_000_000
 EXACT_ENTITIES = 80
 """Up to so many entities, an integer programme settles what exchanges could not."""
 
-MENDS = 500
+MOST_REPAIRS = 500
 """So many links at most are removed or added to get the degrees out of forbidden cells."""
 
 
@@ -95,23 +95,23 @@ def _graphs(
     if "degree_a" in problem.hard:
         yield network.graph
     else:
-        yield _mended(problem, entities.classes, network.graph, usable)
+        yield _repaired_degrees(problem, entities.classes, network.graph, usable)
     if is_small:
         degrees = own if "degree_a" in problem.hard else usable.a[entities.classes]
         yield _nearest_graph(problem, tables, entities, degrees, usable.links, leeway=np.inf)
 
 
-def _mended(
+def _repaired_degrees(
     problem: Problem, classes: IntArray, graph: IntArray, usable: Tables
 ) -> IntArray | None:
     """Remove or add links one at a time, until no entity has a degree that a zero forbids."""
     degrees = np.bincount(graph.ravel(), minlength=len(classes))
-    steps = np.arange(-1, degrees.max() + MENDS + 2)
+    steps = np.arange(-1, degrees.max() + MOST_REPAIRS + 2)
     listed = np.isin(problem.a.degrees, steps)
     fine = np.zeros((len(usable.a), len(steps)), dtype=bool)  # the last column is degree -1
     fine[:, problem.a.degrees[listed]] = usable.a[:, listed]
     rng = np.random.default_rng(0)
-    for _ in range(MENDS):
+    for _ in range(MOST_REPAIRS):
         wrong = ~fine[classes, degrees]
         if not wrong.any():
             return graph

@@ -1,7 +1,7 @@
 """Make real-valued counts whole, keeping the three tables consistent.
 
 Each count goes to its floor or its ceiling where that is possible. It is not always: entities with
-20 links move their class's links 20 at a time. So a count may go further, at a higher price.
+20 links move their class's links 20 at a time. So a count may go further, at a higher cost.
 
 Entities are rounded first, with the links left real. Rounding the links is then a transport
 problem, whose corners are whole, so the many link cells stay out of the branching.
@@ -71,7 +71,7 @@ def make_whole(program: Program, x: FloatArray) -> Tables:
     else:
         raise RoundingError(missed)
     if resizable := _resizable(program, tables):
-        other = rounder.round(_Attempt(rounder.x, rounder.backbone, POLISH_REACH, resizable))
+        other = rounder.round(_Attempt(rounder.x, rounder.core_variables, POLISH_REACH, resizable))
         if other is not None and _miss(program, other) < _miss(program, tables):
             return other
     return tables
@@ -146,15 +146,15 @@ class _Rounder:
         """Ways to round, from the quickest to the most thorough."""
         start, settled = settle_small_classes(self.program, self.x)
         if settled.any():
-            yield from (_Attempt(start, self.backbone & ~settled, reach) for reach in (0, 3))
-        yield from (_Attempt(self.x, self.backbone, reach) for reach in (0, 3))
-        everything = np.ones_like(self.backbone)
-        if not self.backbone.all():
+            yield from (_Attempt(start, self.core_variables & ~settled, reach) for reach in (0, 3))
+        yield from (_Attempt(self.x, self.core_variables, reach) for reach in (0, 3))
+        everything = np.ones_like(self.core_variables)
+        if not self.core_variables.all():
             yield _Attempt(self.x, everything, 3)
         yield _Attempt(self.x, everything, 1e4)
 
     @cached_property
-    def backbone(self) -> BoolArray:
+    def core_variables(self) -> BoolArray:
         """The entities and totals, and the largest link cells that still connect the classes."""
         cells = self.program.shares["pairing"].cells
         if len(cells) <= FEW_LINK_CELLS:
@@ -175,7 +175,7 @@ class _Rounder:
         x = attempt.x
         if (x != np.rint(x)).any() or (self.equations @ x).any():
             within = self.program.problem.within
-            together = within and self.backbone.all()
+            together = within and self.core_variables.all()
             entities = self._nearest(attempt, whole=~self.is_link | bool(together))
             if entities is None:
                 return None
@@ -196,7 +196,7 @@ class _Rounder:
         halves = np.abs(corner - np.rint(corner)) > 1e-6
         if not halves.any():
             return corner
-        few = self.is_link & (halves | self.backbone)
+        few = self.is_link & (halves | self.core_variables)
         start = np.where(few, x, np.rint(corner))
         for attempt in (_Attempt(start, few, 3), _Attempt(x, self.is_link, 1e4)):
             if (links := self._nearest(attempt, whole=self.is_link)) is not None:

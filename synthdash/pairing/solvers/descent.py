@@ -21,7 +21,7 @@ from synthdash.pairing.tables import Tables
 MAX_STEPS = 60
 STALL, LARGE_STALL, LARGE = 1e-7, 2e-4, 2_000
 """The descent stops when a step gains less than this part of the objective. With more than `LARGE`
-variables steps are dear, and it stops sooner."""
+variables steps are slow, and it stops sooner."""
 
 RETRIES = 4
 """How many failed steps are tried again, each with more damping."""
@@ -214,7 +214,7 @@ class Descent:
             settings,
         ).solve()
         step = np.array(found.x[:n]) * scale
-        # Judge the step by the constraints, as the status is often shy of a usable answer.
+        # Judge the step by the constraints, as the status often calls a usable answer a failure.
         miss = (self.rows @ (x + step) - self.limits) / norms
         miss[: self.equalities] = np.abs(miss[: self.equalities])
         return step if miss.max() < 1e-6 else None

@@ -11,7 +11,7 @@ from synthdash.core.arrays import FloatArray
 from synthdash.pairing.linear_program import Program, Shares
 
 GUARD = 0.1
-"""The part of its wanted share that a class keeps, lest it vanish to hide its degree error."""
+"""The part of its wanted share that a class keeps, or it could vanish to hide its degree error."""
 
 SLACK = 5e-5
 """How far a hard share may move when the inputs agree only as closely as they were typed."""

@@ -1,4 +1,4 @@
-"""The course that `squares` and `min-error` share: feasible region, descent, whole numbers."""
+"""The steps that `squares` and `min-error` share: feasible region, descent, whole numbers."""
 
 from dataclasses import replace
 

@@ -156,7 +156,7 @@ def test_sigma_pulls_the_table_to_the_less_reliable_ones(town, problem):
     assert found[3] > max(found[1], 0.98)
 
 
-def test_tabu_search_mends_what_rounding_left(problem):
+def test_tabu_search_corrects_what_rounding_left(problem):
     noisy = with_noise(problem, 0.1)
 
     def places_amiss(iterations):

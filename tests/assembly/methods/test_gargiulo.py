@@ -10,7 +10,7 @@ from scipy.stats import chisquare
 
 from synthdash.assembly import Problem, assemble, tabulate
 from synthdash.assembly.methods.gargiulo.filling import distributions, fill
-from synthdash.assembly.methods.member_probabilities import Chances
+from synthdash.assembly.methods.member_probabilities import MemberProbabilities
 from synthdash.core.progress import silent
 from synthdash.datasets.town import generate_town
 from tests.assembly.cases import check_households, members, pairs, pgp, table
@@ -85,7 +85,7 @@ def test_a_family_is_drawn_as_algorithm_1_would():
     )
     coded, rng = Problem(tables)._coded, np.random.default_rng(0)
     pool, plan, ages = np.array([*persons.values()]), np.array([1]), np.array([*persons])
-    given = distributions(Chances(coded, pool[None], plan[None]), 0, pool, ages >= 18)
+    given = distributions(MemberProbabilities(coded, pool[None], plan[None]), 0, pool, ages >= 18)
     drawn = Counter(
         tuple(ages[fill(coded.compositions, plan, pool, given, 1000, rng, silent).classes])
         for _ in range(2000)

@@ -1,4 +1,8 @@
-"""Balanced assembly: settle all the counts first, then deal the persons out."""
+"""Balanced assembly: settle all the counts first, then allocate the persons to households.
+
+In each zone, `role_counts` says how many of each class are heads or children. `allocation` puts
+them in households, and `age_repair` runs a `swap_search` where an age limit is broken.
+"""
 
 from functools import partial
 
@@ -6,9 +10,9 @@ import numpy as np
 
 from synthdash.assembly.inputs.ages import ADULT
 from synthdash.assembly.inputs.compositions import CHILD, HEAD
-from synthdash.assembly.methods.balanced.age_repair import Mender
-from synthdash.assembly.methods.balanced.allocation import deal
-from synthdash.assembly.methods.balanced.role_counts import cast
+from synthdash.assembly.methods.balanced.age_repair import AgeRepair
+from synthdash.assembly.methods.balanced.allocation import allocate
+from synthdash.assembly.methods.balanced.role_counts import count_roles
 from synthdash.assembly.methods.interface import Assembly, Built, Settings, build_zones
 from synthdash.assembly.problem import Coded
 from synthdash.assembly.reconciliation.expected_roles import expected_roles
@@ -21,7 +25,7 @@ from synthdash.core.streams import stream
 def balanced(coded: Coded, settings: Settings, progress: Progress) -> Assembly:
     """Plan a place for everyone, count who takes which role, and only then form households.
 
-    No household is served before another, so the last are no worse than the first.
+    No household is filled before another, so the last are no worse than the first.
     """
     pool, persons, plan = plan_everyone(coded, settings.seed, part(progress, 0, 0.3))
     slots = coded.compositions.slots(plan, len(coded.types))[..., [HEAD, CHILD]]
@@ -31,14 +35,14 @@ def balanced(coded: Coded, settings: Settings, progress: Progress) -> Assembly:
             for at, kind in enumerate(("heads", "children"))
         ]
     )
-    build = partial(_build, coded, Mender(coded), persons, plan, roles, slots, settings.seed)
+    build = partial(_build, coded, AgeRepair(coded), persons, plan, roles, slots, settings.seed)
     zones = build_zones(build, persons.sum(axis=1), settings.spread, part(progress, 0.3, 1))
     return Assembly(pool, plan, zones)
 
 
 def _build(
     coded: Coded,
-    mender: Mender,
+    repair: AgeRepair,
     persons: IntArray,
     plan: IntArray,
     expected: FloatArray,
@@ -50,10 +54,10 @@ def _build(
     """`expected` has each zone's heads of each type, then its children."""
     adult = coded.coder.ages.high[coded.classes["age"]] >= ADULT
     rng, report = stream(seed, "deal", coded.label(zone)), partial(progress, 1)
-    roles = cast(expected[zone].copy(), slots[zone].T.ravel(), persons[zone], adult, rng)
+    roles = count_roles(expected[zone].copy(), slots[zone].T.ravel(), persons[zone], adult, rng)
     composition = rng.permutation(np.arange(plan.shape[1]).repeat(plan[zone]))
-    seats = deal(coded, zone, composition, roles, rng)
-    broken = mender.mend(zone, seats, roles, rng, report)[: len(composition)]
-    placed = seats.classes[: seats.starts[len(composition)]]
+    places = allocate(coded, zone, composition, roles, rng)
+    broken = repair.run(zone, places, roles, rng, report)[: len(composition)]
+    placed = places.classes[: places.starts[len(composition)]]
     report()
     return Built(composition, broken, placed.astype(np.int16))

@@ -1,13 +1,13 @@
-"""Deal a zone's cast into its households: heads, then their partners, then their children."""
+"""Allocate a zone's persons to households: heads, then their partners, then their children."""
 
 import numpy as np
 from numpy.random import Generator
 
-from synthdash.assembly.inputs.compositions import CHILD, HEAD, OTHER, PARTNER, ROLES
+from synthdash.assembly.inputs.compositions import CHILD, OTHER, PARTNER
 from synthdash.assembly.inputs.member_limits import HEAD_PARTNER
 from synthdash.assembly.inputs.tables import ratio, sums
-from synthdash.assembly.methods.balanced.role_counts import Cast, round_counts
-from synthdash.assembly.methods.balanced.swap_search import Seats
+from synthdash.assembly.methods.balanced.role_counts import RoleCounts, round_counts
+from synthdash.assembly.methods.places import Places, empty_places
 from synthdash.assembly.problem import Coded
 from synthdash.core.arrays import BoolArray, FloatArray, IntArray
 from synthdash.numerics.ipf import scale_two_way
@@ -19,67 +19,64 @@ _FAMILY_SPREAD, _SIBLING_SPREAD = 4.0, 2.5
 """In years, how far a family and each of its children stray from the order of their parents."""
 
 
-def deal(coded: Coded, zone: int, composition: IntArray, cast: Cast, rng: Generator) -> Seats:
-    """Seat everyone. Whoever has no place sits alone, as an other adult, after the households."""
-    seats = _empty_seats(coded, composition, int(cast.counts.sum()))
-    parts, classes = cast.counts.shape
-    drawn = np.arange(cast.counts.size).repeat(cast.counts.ravel()) % classes
+def allocate(
+    coded: Coded, zone: int, composition: IntArray, roles: RoleCounts, rng: Generator
+) -> Places:
+    """Place everyone. Whoever is left over comes after the households, alone, as an other adult."""
+    places = _places_for_everyone(coded, composition, int(roles.counts.sum()))
+    parts, classes = roles.counts.shape
+    drawn = np.arange(roles.counts.size).repeat(roles.counts.ravel()) % classes
     order = rng.permutation(len(drawn))
-    order = order[np.argsort(seats.part[order].astype(np.int16), kind="stable")]
-    seats.classes[order] = drawn
-    if (seats.role == PARTNER).any():
-        _seat_partners(coded, zone, seats, order[seats.edges[parts - 1] :], rng)
-    _seat_children(coded, seats, rng)
-    return seats
+    order = order[np.argsort(places.part[order].astype(np.int16), kind="stable")]
+    places.classes[order] = drawn
+    if (places.role == PARTNER).any():
+        _place_partners(coded, zone, places, order[places.edges[parts - 1] :], rng)
+    _place_children(coded, places, rng)
+    return places
 
 
-def _empty_seats(coded: Coded, composition: IntArray, persons: int) -> Seats:
-    kinds, count = coded.compositions, len(coded.types)
+def _places_for_everyone(coded: Coded, composition: IntArray, persons: int) -> Places:
+    kinds = coded.compositions
     spare = persons - kinds.size[composition].sum()
     members = np.vstack(
         [kinds.members[composition], np.tile(np.eye(4, dtype=int)[OTHER], (spare, 1))]
     )
     types = np.append(kinds.type[composition], np.zeros(spare, dtype=np.int64))
-    role = np.tile(np.arange(len(ROLES)), len(types)).repeat(members.ravel())
-    home = np.arange(len(types)).repeat(members.sum(axis=1))
-    part = np.where(
-        role == HEAD, types[home], np.where(role == CHILD, types[home] + count, 2 * count)
-    )
-    edges = np.append(0, np.cumsum(np.bincount(part, minlength=2 * count + 1)))
-    starts = np.append(0, np.cumsum(members.sum(axis=1)))
-    return Seats(np.empty_like(role), role, home, part, types, starts, edges)
+    return empty_places(members, types, len(coded.types))
 
 
-def _seat_partners(coded: Coded, zone: int, seats: Seats, rest: IntArray, rng: Generator) -> None:
-    """Share out the persons on the `rest` of the seats, which come in random order."""
+def _place_partners(
+    coded: Coded, zone: int, places: Places, rest: IntArray, rng: Generator
+) -> None:
+    """Share out the persons in the `rest` of the places, which come in random order."""
     age, sex, couples = *coded.classes.values(), coded.couples
-    partners, others = (rest[seats.role[rest] == role] for role in (PARTNER, OTHER))
-    head, types = seats.classes[partners - 1], seats.type[seats.home[partners]]
+    partners, others = (rest[places.role[rest] == role] for role in (PARTNER, OTHER))
+    head, types = places.classes[partners - 1], places.type[places.home[partners]]
     # Heads go by sex and age, so that a miss of one in a row's total falls on a similar head.
     key = (sex[head] * len(age) + age[head]) * len(coded.types) + types * couples.by_type
     _, first, row, heads = np.unique(key, True, True, True)
-    column, free = np.unique(seats.classes[rest], return_counts=True)
+    column, free = np.unique(places.classes[rest], return_counts=True)
     allowed = coded.limits.beyond[HEAD_PARTNER][np.ix_(age[head[first]], age[column])] == 0
     allowed &= coded.limits.permitted[types[first], PARTNER][:, column]
     bins = couples.bins[types[first], head[first]][:, column]
     counts = _count_partners(heads, free, bins, couples.shares(zone), allowed, rng)
     drawn = np.tile(column, len(counts)).repeat(counts.ravel())
-    seats.classes[np.append(partners[np.argsort(row, kind="stable")], others)] = drawn
+    places.classes[np.append(partners[np.argsort(row, kind="stable")], others)] = drawn
 
 
-def _seat_children(coded: Coded, seats: Seats, rng: Generator) -> None:
+def _place_children(coded: Coded, places: Places, rng: Generator) -> None:
     """Within a type, older parents get older children, give or take, and siblings are close."""
     ages, age = coded.coder.ages, coded.classes["age"]
-    children = np.flatnonzero(seats.role == CHILD)
-    homes, family = np.unique(seats.home[children], return_inverse=True)
-    heads = seats.starts[homes]
-    parents = age[seats.classes[[heads, heads + (seats.role[heads + 1] == PARTNER)]]]
+    children = np.flatnonzero(places.role == CHILD)
+    homes, family = np.unique(places.home[children], return_inverse=True)
+    heads = places.starts[homes]
+    parents = age[places.classes[[heads, heads + (places.role[heads + 1] == PARTNER)]]]
     years = ages.low[parents] + rng.random(len(homes)) * np.minimum(ages.width[parents], 20)
     years = years.mean(axis=0) + _FAMILY_SPREAD * rng.standard_normal(len(homes))
     years = years[family] + _SIBLING_SPREAD * rng.standard_normal(len(children))
-    part, classes = seats.part[children], seats.classes[children]
+    part, classes = places.part[children], places.classes[children]
     by_age = np.lexsort((age[classes] + rng.random(len(children)), part))
-    seats.classes[children[np.lexsort((years, part))]] = classes[by_age]
+    places.classes[children[np.lexsort((years, part))]] = classes[by_age]
 
 
 def _count_partners(

@@ -13,7 +13,7 @@ from synthdash.numerics.ipf import TINY, scale_two_way
 _NEGLIGIBLE = 2e-4
 
 
-class Cast(NamedTuple):
+class RoleCounts(NamedTuple):
     """`counts` by part and class. The parts: heads by type, children by type, and the rest.
 
     A part is `exact` if its table could be followed to the person.
@@ -23,9 +23,9 @@ class Cast(NamedTuple):
     exact: BoolArray
 
 
-def cast(
+def count_roles(
     wanted: FloatArray, slots: IntArray, persons: IntArray, adult: BoolArray, rng: Generator
-) -> Cast:
+) -> RoleCounts:
     """Bring the table nearest in entropy to `wanted` to both sets of totals, and round it.
 
     Each class keeps its number of persons exactly, and each part nearly its `slots`.
@@ -35,10 +35,10 @@ def cast(
     table, totals = np.vstack([parts, rest]), np.append(slots, persons.sum() - slots.sum())
     exact = (np.abs(table - table.round()) < 1e-6).all(axis=1)
     if exact.all() and rest.min() > -1e-6:
-        return Cast(table.round().astype(np.int64), exact)
+        return RoleCounts(table.round().astype(np.int64), exact)
     table[-1] = np.maximum(rest, persons * np.where(adult, 0.02, 1e-6))
     scale_two_way(table, totals, persons, passes=100)
-    return Cast(round_counts(table, rng), np.zeros(len(table), dtype=bool))
+    return RoleCounts(round_counts(table, rng), np.zeros(len(table), dtype=bool))
 
 
 def round_counts(table: FloatArray, rng: Generator) -> IntArray:

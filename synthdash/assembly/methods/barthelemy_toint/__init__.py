@@ -1,12 +1,17 @@
-"""Barthelemy and Toint's (2013) generator, for tables that disagree and no sample."""
+"""Barthelemy and Toint's (2013) generator, for tables that disagree and no sample.
+
+Step 1 draws the `pool`. Step 2 estimates the `table` of households: it maximises `entropy` under
+the `constraints`, rounds, and runs a `tabu` search. Step 3 fills the `households` by
+`member_draws`.
+"""
 
 from functools import partial
 
-from synthdash.assembly.methods.barthelemy_toint.households import gather
+from synthdash.assembly.methods.barthelemy_toint.households import fill_households
 from synthdash.assembly.methods.barthelemy_toint.pool import draw_pool
 from synthdash.assembly.methods.barthelemy_toint.table import estimate_households
 from synthdash.assembly.methods.interface import Assembly, Built, Settings, build_zones
-from synthdash.assembly.methods.member_probabilities import Chances
+from synthdash.assembly.methods.member_probabilities import MemberProbabilities
 from synthdash.assembly.problem import Coded
 from synthdash.assembly.reconciliation.pool import by_class
 from synthdash.assembly.reconciliation.totals import settle_totals
@@ -26,14 +31,16 @@ def barthelemy_toint(coded: Coded, settings: Settings, progress: Progress) -> As
     plan = estimate_households(
         coded, persons, totals.households, settings, part(progress, 0.2, 0.4)
     )
-    build = partial(_build, coded, Chances(coded, persons, plan), persons, plan, settings.seed)
+    build = partial(
+        _build, coded, MemberProbabilities(coded, persons, plan), persons, plan, settings.seed
+    )
     zones = build_zones(build, totals.persons, settings.spread, part(progress, 0.4, 1))
     return Assembly(pool, plan, zones)
 
 
 def _build(
     coded: Coded,
-    chances: Chances,
+    chances: MemberProbabilities,
     persons: IntArray,
     plan: IntArray,
     seed: int,
@@ -41,4 +48,4 @@ def _build(
     progress: Progress,
 ) -> Built:
     rng = stream(seed, "gather", coded.label(zone))
-    return gather(coded, chances, zone, plan[zone], persons[zone], rng, progress)
+    return fill_households(coded, chances, zone, plan[zone], persons[zone], rng, progress)

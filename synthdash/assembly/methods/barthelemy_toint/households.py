@@ -1,19 +1,19 @@
-"""Step 3: gather a zone's pool into its table's households."""
+"""Step 3: fill the households of a zone's table with the persons of its pool."""
 
 import numpy as np
 from numpy.random import Generator
 
 from synthdash.assembly.inputs.ages import CHILDHOOD
-from synthdash.assembly.inputs.compositions import CHILD, HEAD, OTHER, ROLES
+from synthdash.assembly.inputs.compositions import OTHER
 from synthdash.assembly.inputs.tables import ratio
 from synthdash.assembly.methods.barthelemy_toint.member_draws import (
-    Guide,
     Pool,
-    Seats,
-    seat_households,
+    RoleTargets,
+    draw_members,
 )
 from synthdash.assembly.methods.interface import Built
-from synthdash.assembly.methods.member_probabilities import Chances
+from synthdash.assembly.methods.member_probabilities import MemberProbabilities
+from synthdash.assembly.methods.places import empty_places
 from synthdash.assembly.problem import Coded
 from synthdash.core.arrays import IntArray
 from synthdash.core.progress import Progress
@@ -34,9 +34,9 @@ def chi_square_order(table: IntArray) -> IntArray:
     return composition[np.argsort((2 * before + 1) / table[composition], kind="stable")]
 
 
-def gather(
+def fill_households(
     coded: Coded,
-    chances: Chances,
+    chances: MemberProbabilities,
     zone: int,
     table: IntArray,
     persons: IntArray,
@@ -50,33 +50,24 @@ def gather(
     The paper ends the zone when that fails. Here the household is drawn again, and only its
     composition is given up if it keeps failing.
     """
-    seats, guide = (
-        _empty_seats(coded, chi_square_order(table)),
-        _guide(coded, chances, zone, persons),
-    )
+    kinds, composition = coded.compositions, chi_square_order(table)
+    places = empty_places(kinds.members[composition], kinds.type[composition], len(coded.types))
+    targets = _role_targets(coded, chances, zone, persons)
     listed = np.empty(persons.sum(), dtype=np.int64)
     pool = Pool(persons.copy(), np.zeros_like(persons), persons.cumsum() - persons, listed)
     given_up, homes = np.zeros(len(table), dtype=bool), np.arange(table.sum())
     for start in range(0, len(homes), _HOUSEHOLDS_PER_REPORT):
         progress(start / len(homes))
         batch = homes[start : start + _HOUSEHOLDS_PER_REPORT]
-        seat_households(seats, guide, pool, given_up, batch, rng)
-    built = seats.composition[seats.classes[seats.starts[:-1]] >= 0]
-    classes = seats.classes[seats.classes >= 0].astype(np.int16)
+        draw_members(places, composition, targets, pool, given_up, batch, rng)
+    built = composition[places.classes[places.starts[:-1]] >= 0]
+    classes = places.classes[places.classes >= 0].astype(np.int16)
     return Built(built, np.zeros(len(built), dtype=bool), classes)
 
 
-def _empty_seats(coded: Coded, composition: IntArray) -> Seats:
-    kinds, count = coded.compositions, len(coded.types)
-    size, types = kinds.size[composition], kinds.type[composition]
-    role = np.tile(np.arange(len(ROLES)), len(size)).repeat(kinds.members[composition].ravel())
-    home = np.arange(len(size)).repeat(size)
-    part = np.select([role == HEAD, role == CHILD], [types[home], types[home] + count], 2 * count)
-    starts = np.append(0, size.cumsum())
-    return Seats(np.full(len(role), -1), role, home, part, composition, types, starts)
-
-
-def _guide(coded: Coded, chances: Chances, zone: int, persons: IntArray) -> Guide:
+def _role_targets(
+    coded: Coded, chances: MemberProbabilities, zone: int, persons: IntArray
+) -> RoleTargets:
     """Estimate each class's roles. None is counted beyond the pool, and the young are children."""
     roles = np.vstack([chances.heads[zone], chances.children[zone]])
     young = coded.coder.ages.high[coded.classes["age"]] < CHILDHOOD
@@ -92,4 +83,4 @@ def _guide(coded: Coded, chances: Chances, zone: int, persons: IntArray) -> Guid
     estimated = np.vstack([roles, rest])
     unpaired = ratio(chances.unpaired(zone, rest), rest, 0) + 0.02
     partners = chances.partners(zone)
-    return Guide(estimated, estimated.copy(), allowed, unpaired, partners, chances.fits)
+    return RoleTargets(estimated, estimated.copy(), allowed, unpaired, partners, chances.fits)

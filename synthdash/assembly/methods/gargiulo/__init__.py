@@ -1,4 +1,7 @@
-"""Gargiulo's sample-free method, as Lenormand and Deffuant (2013) give it in Algorithm 2."""
+"""Gargiulo's sample-free method, as Lenormand and Deffuant (2013) give it in Algorithm 2.
+
+`filling` makes one run in one zone, and `distance` scores it, so that the best run can be kept.
+"""
 
 from functools import partial
 
@@ -6,7 +9,7 @@ from synthdash.assembly.inputs.ages import ADULT
 from synthdash.assembly.methods.gargiulo.distance import Distance
 from synthdash.assembly.methods.gargiulo.filling import distributions, fill
 from synthdash.assembly.methods.interface import Assembly, Built, Settings, build_zones
-from synthdash.assembly.methods.member_probabilities import Chances
+from synthdash.assembly.methods.member_probabilities import MemberProbabilities
 from synthdash.assembly.problem import Coded
 from synthdash.assembly.reconciliation.household_plan import plan_everyone
 from synthdash.core.arrays import IntArray
@@ -27,7 +30,7 @@ def gargiulo(coded: Coded, settings: Settings, progress: Progress) -> Assembly:
     are the pool and the plan that "balanced" uses.
     """
     pool, persons, plan = plan_everyone(coded, settings.seed, part(progress, 0, 0.2))
-    chances = Chances(coded, persons, plan)
+    chances = MemberProbabilities(coded, persons, plan)
     given = (persons, plan, settings.seed, settings.trials, settings.repeats)
     build = partial(_build, coded, chances, Distance(coded, chances), *given)
     zones = build_zones(build, persons.sum(axis=1), settings.spread, part(progress, 0.2, 1))
@@ -36,7 +39,7 @@ def gargiulo(coded: Coded, settings: Settings, progress: Progress) -> Assembly:
 
 def _build(
     coded: Coded,
-    chances: Chances,
+    chances: MemberProbabilities,
     distance: Distance,
     persons: IntArray,
     plan: IntArray,

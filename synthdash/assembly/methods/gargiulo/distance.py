@@ -5,7 +5,7 @@ import numpy as np
 from synthdash.assembly.inputs.compositions import CHILD, HEAD, PARTNER, ROLES
 from synthdash.assembly.inputs.tables import grid, sums
 from synthdash.assembly.methods.interface import Built
-from synthdash.assembly.methods.member_probabilities import Chances
+from synthdash.assembly.methods.member_probabilities import MemberProbabilities
 from synthdash.assembly.problem import Coded
 from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.numerics.measures.distributions import chi_square
@@ -30,7 +30,7 @@ def pooled_chi_square(wanted: FloatArray, obtained: FloatArray) -> float:
 class Distance:
     """Counts a run in each table's own cells, against the zone's share of that table."""
 
-    def __init__(self, coded: Coded, chances: Chances) -> None:
+    def __init__(self, coded: Coded, chances: MemberProbabilities) -> None:
         self._coded, self._chances = coded, chances
         types, classes = len(coded.types), len(coded.classes["age"])
         codes = {name: np.tile(values, types) for name, values in coded.classes.items()}

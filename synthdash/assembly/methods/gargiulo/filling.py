@@ -8,7 +8,7 @@ from numpy.random import Generator
 from synthdash.assembly.inputs.compositions import CHILD, OTHER, PARTNER, Compositions
 from synthdash.assembly.inputs.member_limits import HEAD_CHILD, PARTNER_CHILD
 from synthdash.assembly.methods.interface import Built
-from synthdash.assembly.methods.member_probabilities import Chances, draw
+from synthdash.assembly.methods.member_probabilities import MemberProbabilities, draw
 from synthdash.core.arrays import BoolArray, FloatArray, IntArray
 from synthdash.core.compiled import compiled
 from synthdash.core.progress import Progress
@@ -39,7 +39,7 @@ class _Run(NamedTuple):
 
 
 def distributions(
-    chances: Chances, zone: int, persons: IntArray, adult: BoolArray
+    chances: MemberProbabilities, zone: int, persons: IntArray, adult: BoolArray
 ) -> Distributions:
     """No table gives the other adults, so they are those whom the tables' roles leave unused."""
     heads, children, partners = chances.heads[zone], chances.children[zone], chances.partners(zone)
