@@ -74,6 +74,20 @@ def namur_figures(truth: Population, made: Population) -> dict[str, float]:
     }
 
 
+def barthelemy_toint_figures(output: Path) -> dict[str, float]:
+    """AAPD and the share of zones that pass the Freeman-Tukey test, as the run reported them.
+
+    As in Barthelemy and Toint (2013, section 4.1), each zone is scored against the tables that
+    the method estimated before it formed households, and not against the true population.
+    """
+    figures = {}
+    for level, zones in pd.read_csv(output / "zone_errors.csv").groupby("level"):
+        figures[f"AAPD of {level} in %, mean zone"] = 100 * zones["aapd"].mean()
+        figures[f"AAPD of {level} in %, worst zone"] = 100 * zones["aapd"].max()
+        figures[f"Freeman-Tukey on {level}, % of zones that pass"] = 100 * zones["passes"].mean()
+    return figures
+
+
 def run(case: str, methods: list[str], data: Path, work: Path) -> pd.DataFrame:
     """One column of figures per method."""
     truth, columns = known(case, data), {}
@@ -86,6 +100,7 @@ def run(case: str, methods: list[str], data: Path, work: Path) -> pd.DataFrame:
         for level, zones in score(truth, made).groupby("level"):
             figures[f"PGP of {level}, pooled"] = 100 * np.average(zones.pgp, weights=zones.wanted)
             figures[f"PGP of {level}, mean zone"] = 100 * zones.pgp.mean()
+        figures |= barthelemy_toint_figures(work / "out")
         if case == "namur":
             figures |= namur_figures(truth, made)
         columns[method] = figures | {"CPU, s": cost.cpu, "Wall, s": cost.wall, "MiB": cost.memory}
@@ -109,7 +124,7 @@ def main() -> None:
             continue
         with tempfile.TemporaryDirectory() as work:
             table = run(case, options.methods, options.data, Path(work))
-        print(f"\n{case}\n{table.to_string(float_format='{:,.2f}'.format)}", flush=True)
+        print(f"\n{case}\n{table.to_string(float_format='{:,.4f}'.format)}", flush=True)
 
 
 if __name__ == "__main__":

@@ -56,6 +56,27 @@ def measure(
     return seconds
 
 
+def compare(homes: pd.DataFrame, table: pd.DataFrame) -> None:
+    """Print the errors of each method on the same deciles, when it is given all 20 rows.
+
+    The paper's and bhepop2's errors are recorded in the reference folder, and are not run here.
+    """
+    print("Mean and worst error in %, on the 19 rows by modality, on all,all, and on all 20 rows")
+    for method in ("maxent", "heuristic"):
+        residuals = enrich(Problem(homes, table), method=method).residuals
+        errors, overall = 100 * residuals["error"], residuals["attribute"] == "all"
+        parts = (errors[~overall], errors[overall], errors)
+        print(f"  {method}:", "; ".join(f"{part.mean():.3f}, {part.max():.2f}" for part in parts))
+    if not REFERENCE.is_dir():
+        return
+    recorded = pd.read_csv(REFERENCE / "peer_results.csv")
+    for (method, setting), scopes in recorded.groupby(["method", "setting"]):
+        means, worsts = scopes["mean_rel_error_pct"], scopes["max_rel_error_pct"]
+        both = (np.average(means, weights=scopes["n_values"]), worsts.max())
+        pairs = [*zip(means, worsts, strict=True), both]
+        print(f"  {method}, {setting}:", "; ".join(f"{a:.2f}, {b:.2f}" for a, b in pairs))
+
+
 def streets(homes: pd.DataFrame, count: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """An attribute with `count` modalities, and the deciles of incomes that depend on it."""
     rng = np.random.default_rng(0)
@@ -72,6 +93,7 @@ def streets(homes: pd.DataFrame, count: int) -> tuple[pd.DataFrame, pd.DataFrame
 def main() -> None:
     """Print every figure."""
     homes, table = nantes()
+    compare(homes, table)
     rows = table.iloc[1:]
     measure("heuristic, 20 rows", "mean <= 4.86%, 2 s", homes, table, method="heuristic")
     measure("heuristic, 19 rows", "mean <= 4.86%, 2 s", homes, rows, method="heuristic")
