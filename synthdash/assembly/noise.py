@@ -10,11 +10,33 @@ from synthdash.core.streams import stream
 
 
 def with_noise(problem: Problem, noise: float, seed: int = 0) -> Problem:
-    """The problem with all but its main table of persons put off by about `noise`.
+    """Make a problem's tables disagree, all but its main table of persons.
 
-    Each table is scaled up or down by between half of that share and all of it, like the sources
-    in Barthelemy and Toint's Table 2.1. Within it, each cell moves by up to half as much again,
-    and is rounded at random.
+    Each table is scaled up or down by between half of `noise` and all of it, like the sources in
+    Barthelemy and Toint's Table 2.1. Within it, each cell moves by up to half as much again, and is
+    rounded at random.
+
+    Parameters
+    ----------
+    problem : Problem
+        The tables to start from.
+    noise : float
+        A share from 0 to 0.5.
+    seed : int, default 0
+        The same seed gives the same noise.
+
+    Returns
+    -------
+    Problem
+        The same tables with other counts.
+
+    Examples
+    --------
+    >>> import synthdash as sd
+    >>> exact = sd.AssemblyModel.example().problem
+    >>> noisy = sd.assembly.with_noise(exact, 0.1)
+    >>> noisy.tables["heads.csv"].equals(exact.tables["heads.csv"])
+    False
     """
     if number(noise, "noise") > 0.5:
         raise InputError(f"noise: {noise} is too much. Give a share up to 0.5, such as 0.1.")

@@ -23,9 +23,10 @@ from synthdash.assembly.inputs.member_limits import Limits, check_limits
 from synthdash.assembly.inputs.sources import COUNTED, Sources, sort_sources
 from synthdash.assembly.inputs.tables import Table, by_rank
 from synthdash.core.arrays import IntArray
+from synthdash.core.display import html_card
 from synthdash.core.errors import InputError
 from synthdash.core.labels import find_column
-from synthdash.core.wording import quoted
+from synthdash.core.wording import counted, quoted
 
 
 class Coded(NamedTuple):
@@ -69,9 +70,23 @@ class Coded(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem:
-    """Tables by name, such as "persons_by_age.csv". docs/formats.md gives their columns.
+    """The aggregate tables of a region. They are checked when the problem is built.
 
-    Messages call a row by its index. `notes` are passed on among a result's warnings.
+    Parameters
+    ----------
+    tables : dict of DataFrame
+        The tables by name, such as "persons_by_age". docs/formats.md gives their names and columns.
+        Messages call a table by its key, and a row by its index.
+    notes : tuple of str, optional
+        What was assumed in reading the input. They are passed on among the warnings.
+
+    Examples
+    --------
+    >>> import synthdash as sd
+    >>> tables = dict(sd.AssemblyModel.example().problem.tables)
+    >>> del tables["reliability.csv"]
+    >>> sd.assembly.Problem(tables).geographies
+    ('zone', 'district')
     """
 
     tables: Mapping[str, pd.DataFrame]
@@ -100,6 +115,11 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<Problem: {len(self.tables)} tables, {len(self._coded.zones):,} zones>"
+
+    def _repr_html_(self) -> str:
+        facts = {name: ", ".join(map(str, table.columns)) for name, table in self.tables.items()}
+        zones = counted(len(self._coded.zones), "zone")
+        return html_card("Assembly problem", facts, f"These tables cover {zones}.")
 
     @property
     def geographies(self) -> tuple[str, ...]:

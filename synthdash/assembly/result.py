@@ -13,12 +13,33 @@ from synthdash.assembly.problem import Problem
 from synthdash.assembly.reconciliation.disagreement import disagreement_notes, disagreements
 from synthdash.assembly.synthesis.population import Population, household_table, person_table
 from synthdash.core.arrays import IntArray
+from synthdash.core.display import result_card
 from synthdash.core.wording import counted, listing
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """What `assemble` gives. Errors and `converged` are counted from the population."""
+    """What `assemble` gives. Errors and `converged` are counted from the population.
+
+    Attributes
+    ----------
+    problem : Problem
+        What was solved.
+    method : str
+        The method that was used.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import synthdash as sd
+    >>> households = pd.DataFrame({"household_id": [1, 2], "zone": "A", "type": "single"})
+    >>> persons = pd.DataFrame(
+    ...     {"household_id": [1, 2], "role": "head", "age": [30, 70], "sex": ["f", "m"]}
+    ... )
+    >>> problem = sd.assembly.tabulate(households, persons)
+    >>> sd.assembly.assemble(problem)
+    <Result: 2 persons live in 2 households in 1 zone. Nobody is left over.>
+    """
 
     problem: Problem
     method: str
@@ -28,6 +49,9 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result: {self.summary}>"
+
+    def _repr_html_(self) -> str:
+        return result_card("Assembly result", self.summary, self.warnings, self.errors)
 
     @cached_property
     def households(self) -> pd.DataFrame:

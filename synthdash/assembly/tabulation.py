@@ -44,8 +44,36 @@ def tabulate(
 ) -> Problem:
     """Count a known population into the tables from which it could be assembled.
 
-    Every table is by the households' column `zone`, except that age gaps are for the whole region.
-    Each further attribute gets one table, by age and sex or by type and size.
+    Every table is by zone, except that age gaps are for the whole region. Each further attribute
+    gets one table, by age and sex or by type and size.
+
+    Parameters
+    ----------
+    households : DataFrame
+        A row per household, with `household_id` and `type`.
+    persons : DataFrame
+        A row per person, with `household_id`, `role`, `age` and `sex`.
+    zone : str, optional
+        The households' column of zones. By default it is "zone".
+    names : tuple of two str, optional
+        What messages call the two tables, if not by their arguments.
+
+    Returns
+    -------
+    Problem
+        Its `tables` hold the counts.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import synthdash as sd
+    >>> households = pd.DataFrame({"household_id": [1, 2], "zone": "A", "type": "single"})
+    >>> persons = pd.DataFrame(
+    ...     {"household_id": [1, 2], "role": "head", "age": [30, 70], "sex": ["f", "m"]}
+    ... )
+    >>> problem = sd.assembly.tabulate(households, persons)
+    >>> problem.tables["households_by_type_size.csv"]["count"].tolist()
+    [2]
     """
     notes: list[str] = []
     known = _check(Input.of(names[0], households), Input.of(names[1], persons), zone, notes)

@@ -84,7 +84,7 @@ def run(arguments: Namespace) -> None:
         seed=checked_seed(arguments.seed, "--seed"),
     )
     with progress_bar("Enriching") as progress, tidy_on_termination():
-        warnings = model.save(
+        warnings = model._save_file(
             arguments.out,
             progress,
             report=arguments.report,

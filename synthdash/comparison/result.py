@@ -10,6 +10,7 @@ from synthdash.comparison.design import SWEEPS, Design
 from synthdash.comparison.known import Known
 from synthdash.comparison.methods import Run
 from synthdash.comparison.verdict import verdict
+from synthdash.core.display import result_card
 
 _MEASURES = ["pgp", "aapd", "apd", "passes"]
 _NOTHING = pd.DataFrame(columns=["level", "zone", "wanted", "obtained", *_MEASURES, "seconds"])
@@ -25,6 +26,9 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result: {self.summary}>"
+
+    def _repr_html_(self) -> str:
+        return result_card("Comparison result", self.summary, self.warnings, self.means)
 
     @cached_property
     def scores(self) -> pd.DataFrame:

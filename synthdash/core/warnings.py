@@ -2,9 +2,15 @@
 
 import inspect
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import wraps
+from types import FrameType
+from typing import Any, ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 _silenced = ContextVar("silenced", default=False)
 
@@ -23,6 +29,7 @@ class SynthdashWarning(UserWarning):
     Examples
     --------
     >>> import warnings
+    >>> from synthdash import SynthdashWarning
     >>> with warnings.catch_warnings():
     ...     warnings.simplefilter("ignore", SynthdashWarning)  # or "error", to stop at the first
     """
@@ -50,7 +57,33 @@ def warn(notes: Iterable[str]) -> None:
     if _silenced.get():
         return
     level, frame = 1, inspect.currentframe()
-    while frame and str(frame.f_globals.get("__name__")).partition(".")[0] in _NOT_THE_USER:
+    while frame and _package(frame) in _NOT_THE_USER:
         level, frame = level + 1, frame.f_back
     for note in notes:
         warnings.warn(note, SynthdashWarning, stacklevel=level)
+
+
+def with_warnings(solver: Callable[P, T]) -> Callable[P, T]:
+    """Make a public function issue its result's `warnings`, when it is a user who calls it.
+
+    A call from within synthdash is one step of a larger work, whose own result has the notes.
+    Those of an earlier result that the function builds on are not issued again.
+    """
+
+    @wraps(solver)
+    def solve(*args: P.args, **kwargs: P.kwargs) -> T:
+        result, frame = solver(*args, **kwargs), inspect.currentframe()
+        if frame and frame.f_back and _package(frame.f_back) != "synthdash":
+            warn(_new_notes(result, [*args, *kwargs.values()]))
+        return result
+
+    return solve
+
+
+def _new_notes(result: Any, arguments: list[Any]) -> Iterator[str]:
+    earlier = {note for one in arguments if type(one) is type(result) for note in one.warnings}
+    yield from (note for note in dict.fromkeys(result.warnings) if note not in earlier)
+
+
+def _package(frame: FrameType) -> str:
+    return str(frame.f_globals.get("__name__")).partition(".")[0]

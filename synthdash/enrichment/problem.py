@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from synthdash.core.columns import Input
+from synthdash.core.display import html_card
 from synthdash.enrichment.inputs.areas import Areas, locate
 from synthdash.enrichment.inputs.modalities import Attribute, match_attributes
 from synthdash.enrichment.inputs.published import ALL, Published, parse_published
@@ -24,12 +25,40 @@ class Coded(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem:
-    """A population with one row per household, and published quantiles, counts or shares.
+    """A population, and published figures for an attribute that it lacks.
 
-    docs/enrichment.md gives the layout of `published`. `zones` are the population's columns of
-    zones, finest first, and `area` is the published zone of a population that has no such column.
-    Messages call a table by its entry in `names`, and a row by its index. `notes` are passed on
-    among a result's warnings. With `decimal_comma`, a weight may be the text 1,5.
+    It is checked when it is built. Messages call a row by its index.
+
+    Parameters
+    ----------
+    population : DataFrame
+        A row per household.
+    published : DataFrame
+        Quantiles, counts or shares, wide or long, as in docs/enrichment.md. Its keys may be named
+        levels of the index. `synthdash.read_filosofi` gives INSEE's files in this layout.
+    zones : list of str, optional
+        The population's columns of zones, finest first. By default they are detected.
+    area : str, optional
+        The published zone of a population that has no such column.
+    decimal_comma : bool, default False
+        Whether a weight may be text such as 1,5.
+    names : dict, optional
+        What messages call each table, if not by its argument.
+    notes : tuple of str, optional
+        What was assumed in reading the input. They are passed on among the warnings.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import synthdash as sd
+    >>> homes = pd.DataFrame({"tenure": ["own", "rent"] * 500})
+    >>> quartiles = pd.DataFrame(
+    ...     [["tenure", "own", 20, 30, 45], ["tenure", "rent", 10, 15, 25]],
+    ...     columns=["attribute", "modality", "Q1", "median", "Q3"],
+    ... )
+    >>> problem = sd.enrichment.Problem(homes, quartiles)
+    >>> problem.figures
+    ('Q1', 'median', 'Q3')
     """
 
     population: pd.DataFrame
@@ -76,7 +105,16 @@ class Problem:
         return self._coded.published.levels is None
 
     def __repr__(self) -> str:
-        return f"Problem({len(self.population):,} households, {len(self.published):,} rows)"
+        return f"<Problem: {len(self.population):,} households, {len(self.published):,} rows>"
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "households": f"{len(self.population):,}",
+            "published rows": f"{len(self.published):,}",
+            "attributes": ", ".join(self.attributes),
+            "figures": ", ".join(self.figures),
+        }
+        return html_card("Enrichment problem", facts)
 
 
 def _keys_in_columns(table: pd.DataFrame) -> pd.DataFrame:

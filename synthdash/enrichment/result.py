@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from synthdash.core.arrays import FloatArray, IntArray
+from synthdash.core.display import result_card
 from synthdash.core.errors import InputError
 from synthdash.core.labels import natural
 from synthdash.core.wording import counted, listing
@@ -21,7 +22,26 @@ TOLERANCE = 0.02
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """The households of `problem`, or a sample of them, with the new attribute `name`."""
+    """What `enrich` gives: the households, or a sample of them, with the new attribute.
+
+    Attributes
+    ----------
+    problem : Problem
+        What was solved.
+    name : str
+        The new column.
+    method : str
+        The method that was used.
+    warnings : tuple of str
+        Which rows conflict, what was skipped, and which zones fell back on a wider area.
+
+    Examples
+    --------
+    >>> import synthdash as sd
+    >>> model = sd.EnrichmentModel.example(sample_size=2000)
+    >>> model.result.population.columns[-1]
+    'income'
+    """
 
     problem: Problem
     name: str
@@ -119,7 +139,27 @@ class Result:
     def distribution(
         self, by: str | Sequence[str] = (), levels: Sequence[float] = (0.1, 0.25, 0.5, 0.75, 0.9)
     ) -> pd.DataFrame:
-        """For each cross of the columns `by`: its households, then its quantiles or its shares."""
+        """Describe the new attribute in groups of households.
+
+        Parameters
+        ----------
+        by : str or list of str, optional
+            The population's columns to cross. By default everyone is in one group.
+        levels : list of float, optional
+            The quantiles to give, each from 0 to 1.
+
+        Returns
+        -------
+        DataFrame
+            A row per group, with its number of households and then its quantiles or its shares.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> model = sd.EnrichmentModel.example(sample_size=2000)
+        >>> model.result.distribution("tenure", [0.5]).columns.tolist()
+        ['households', 0.5]
+        """
         population, by = self.problem._coded.population, [by] if isinstance(by, str) else list(by)
         if not all(0 <= level <= 1 for level in levels):
             raise InputError("levels: a quantile's level is from 0 to 1. Write 0.5 for the median.")
@@ -151,4 +191,7 @@ class Result:
         return group_quantiles(*ranked, groups, levels)
 
     def __repr__(self) -> str:
-        return f"Result({self.summary})"
+        return f"<Result: {self.summary}>"
+
+    def _repr_html_(self) -> str:
+        return result_card("Enrichment result", self.summary, self.warnings, self.errors)

@@ -9,6 +9,7 @@ from synthdash.core.checks import choice, number, whole
 from synthdash.core.progress import Progress, part, silent
 from synthdash.core.streams import stream
 from synthdash.core.threads import one_thread
+from synthdash.core.warnings import with_warnings
 from synthdash.enrichment.methods import METHODS
 from synthdash.enrichment.methods.interface import Task
 from synthdash.enrichment.preparation.wider_areas import Library
@@ -29,6 +30,7 @@ RELAXATION = 0.1
 _DIGITS = 7
 
 
+@with_warnings
 def enrich(
     problem: Problem,
     name: str = "income",
@@ -44,19 +46,49 @@ def enrich(
     seed: int = 0,
     progress: Progress = silent,
 ) -> Result:
-    """Give every household a value of the attribute `name`, so that the published figures hold.
+    """Give every household a value of a new attribute, so that the published figures hold.
 
-    `weight` is the column by which households count in those figures. `relaxation` says how far
-    rows in conflict give way. The attributes and quantiles in `held_out` are scored but not
-    fitted. With a `sample_size`, only that many households are enriched.
+    Parameters
+    ----------
+    problem : Problem
+        The population and the published figures.
+    name : str, default "income"
+        The name of the new column.
+    method : str, default "maxent"
+        A key of `METHODS`.
+    weight : str, optional
+        The column by which households count in the figures. By default each counts once.
+    floor, ceiling : float, optional
+        The least and the greatest value. By default the method chooses them.
+    decimals : int, optional
+        To which values are rounded. By default a usual quantile keeps seven digits.
+    relaxation : float, default 0.1
+        How far rows in conflict give way.
+    held_out : list of str, optional
+        Attributes and quantiles that are scored but not fitted.
+    sample_size : int, optional
+        Enrich only this many households.
+    seed : int, default 0
+        The same seed gives the same values.
+    progress : callable, optional
+        Called with the share done, from 0 to 1. It cancels the work by raising.
 
+    Returns
+    -------
+    Result
+        The population with its new column, and the errors.
+
+    Examples
+    --------
     >>> import pandas as pd
+    >>> import synthdash as sd
     >>> homes = pd.DataFrame({"tenure": ["own", "rent"] * 500})
     >>> quartiles = pd.DataFrame(
     ...     [["tenure", "own", 20, 30, 45], ["tenure", "rent", 10, 15, 25]],
     ...     columns=["attribute", "modality", "Q1", "median", "Q3"],
     ... )
-    >>> enriched = enrich(Problem(homes, quartiles), "income").population
+    >>> problem = sd.enrichment.Problem(homes, quartiles)
+    >>> enriched = sd.enrichment.enrich(problem, "income").population
     >>> enriched.groupby("tenure")["income"].median().round().tolist()
     [30.0, 15.0]
     """

@@ -10,21 +10,41 @@ import pandas as pd
 
 from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.checks import number, whole
+from synthdash.core.display import result_card
 from synthdash.core.errors import InputError
 from synthdash.core.labels import as_label
+from synthdash.core.warnings import with_warnings
 from synthdash.core.wording import counted, listing, quoted
 
 _STILL = 1e-12
 """The table has stopped moving when no cell grows by more than this share in a pass."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class IPFResult:
-    """A fitted table, laid out as its seed was.
+    """What `ipf` gives.
 
-    `history` has the `sae` and the `worst` miss, |obtained - wanted| / max(wanted, 1), after each
-    `iteration`; iteration 0 is the seed. `reason` is "converged", "stalled" (more passes would
-    change nothing) or "iteration limit". `converged` says whether `table` meets every margin.
+    Attributes
+    ----------
+    table : Series or DataFrame
+        The fitted table, laid out as its seed was.
+    history : DataFrame
+        The `sae` and the `worst` miss, |obtained - wanted| / max(wanted, 1), after each
+        `iteration`. Iteration 0 is the seed.
+    reason : str
+        "converged", "stalled" (more passes would change nothing) or "iteration limit".
+    converged : bool
+        Whether `table` meets every margin.
+    warnings : tuple of str
+        Which margins disagree, or are out of reach.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import synthdash as sd
+    >>> sex = pd.Index(["f", "m"], name="sex")
+    >>> sd.ipf(pd.Series([1, 1], sex), [pd.Series([60, 40], sex)])
+    <IPFResult: 2 cells, converged after 1 pass>
     """
 
     table: pd.Series | pd.DataFrame
@@ -32,6 +52,17 @@ class IPFResult:
     reason: str
     converged: bool
     warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"<IPFResult: {self._outcome}>"
+
+    def _repr_html_(self) -> str:
+        return result_card("IPF result", self._outcome, self.warnings, pd.DataFrame(self.table))
+
+    @property
+    def _outcome(self) -> str:
+        passes = counted(len(self.history) - 1, "pass")
+        return f"{counted(self.table.size, 'cell')}, {self.reason} after {passes}"
 
 
 class _Cells(NamedTuple):
@@ -57,6 +88,7 @@ class _Margin(NamedTuple):
         return np.bincount(self.slot, table, len(self.wanted.values)).astype(float)
 
 
+@with_warnings
 def ipf(
     seed: pd.Series | pd.DataFrame,
     margins: Iterable[pd.Series | pd.DataFrame],
@@ -67,17 +99,33 @@ def ipf(
 ) -> IPFResult:
     """Scale a seed table to its margins, keeping its odds ratios (Deming and Stephan 1940).
 
-    A pass takes each margin in turn, and multiplies every cell by wanted / obtained. Passes go on
-    until no margin is missed by more than `tolerance` times max(wanted, 1), or for `iterations`.
+    A pass takes each margin in turn, and multiplies every cell by wanted / obtained. An empty or
+    absent cell of the seed stays empty, and a margin of 0 empties its cells.
 
-    A table is a Series with one named index level per dimension, or a two-way DataFrame with named
-    axes. A margin covers any of the seed's dimensions. All are matched by name and by label.
+    Parameters
+    ----------
+    seed : Series or DataFrame
+        A Series with one named index level per dimension, or a two-way table with named axes.
+    margins : list of Series or DataFrame
+        Each covers some of the seed's dimensions. All are matched by name and by label.
+    wider : Series or DataFrame, optional
+        The seed of a wider area. An empty cell takes its share from there, up to 1 / n, and the
+        other cells make room (Ye et al. 2009). The seed must then count its n records, unweighted.
+        Cells that only `wider` has are added to the table.
+    iterations : int, default 1000
+        The most passes to make.
+    tolerance : float, default 1e-8
+        Passes end when no margin is missed by more than this times max(wanted, 1).
 
-    An empty or absent cell of the seed stays empty, and a margin of 0 empties its cells. With
-    `wider`, the seed of a wider area, an empty cell takes its share from there, up to 1 / n, and
-    the other cells make room (Ye et al. 2009). The seed must then count its n records, unweighted.
-    Cells that only `wider` has are added to the table.
+    Returns
+    -------
+    IPFResult
+        The fitted table, and how the passes went.
 
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from synthdash import ipf
     >>> seed = pd.DataFrame([[1, 1], [1, 1]], ["f", "m"], ["no", "yes"])
     >>> sex = pd.Series({"m": 40, "f": 60}).rename_axis("sex")
     >>> car = pd.Series({"yes": 75, "no": 25}).rename_axis("car")

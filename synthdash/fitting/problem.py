@@ -10,6 +10,7 @@ import pandas as pd
 
 from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.columns import Input
+from synthdash.core.display import html_card
 from synthdash.core.errors import InputError
 from synthdash.core.streams import stream
 from synthdash.fitting import limits
@@ -31,10 +32,34 @@ FILE_NAMES = {table: f"{table}.csv" for table in TABLES}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem:
-    """Controls, a sample of households, persons or both, and a crosswalk if zones are nested.
+    """A sample and the controls to fit it to. It is checked when it is built.
 
-    docs/formats.md gives the tables' columns. Messages call a table by its entry in `names`,
-    and a row by its index. `notes` are passed on among a result's warnings.
+    docs/formats.md gives the columns of the tables. Messages call a row by its index.
+
+    Parameters
+    ----------
+    controls : DataFrame, or a list or dict of them
+        The wanted counts. A long table has the columns geography, zone, level, attribute, category
+        and count. A wide one has a row per zone and a column per category; its zones may be in the
+        index, and its columns may be a MultiIndex of attributes and categories. The attribute
+        `controls` is always one long table.
+    households, persons : DataFrame, optional
+        The sample. Give either one, or both with a column `household_id`.
+    zones : DataFrame, optional
+        The crosswalk of nested zones, with a column per geography, finest first.
+    names : dict, optional
+        What messages call each table, if not by its argument.
+    notes : tuple of str, optional
+        What was assumed in reading the input. They are passed on among the warnings.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import synthdash as sd
+    >>> sample = pd.DataFrame({"household_id": [1, 2, 3], "car": ["no", "yes", "yes"]})
+    >>> controls = pd.DataFrame({"zone": ["A"], "car=no": [30], "car=yes": [10]})
+    >>> sd.fitting.Problem(controls, sample)
+    <Problem: 3 households, 2 controls>
     """
 
     controls: pd.DataFrame
@@ -92,6 +117,15 @@ class Problem:
         records = len(self._coded.sample.prior)
         return f"<Problem: {records:,} {self.unit}, {len(self.controls):,} controls>"
 
+    def _repr_html_(self) -> str:
+        facts = {
+            "sample": f"{len(self._coded.sample.prior):,} {self.unit}",
+            "controls": f"{len(self.controls):,}",
+            "geographies": ", ".join(self.geographies),
+            "attributes": ", ".join(self.attributes),
+        }
+        return html_card("Fitting problem", facts)
+
     @property
     def unit(self) -> str:
         """What gets a weight: "households", or "persons" in a sample of persons alone."""
@@ -112,7 +146,27 @@ class Problem:
         return tuple(sorted(set(keys)))
 
     def subsample(self, share: float, seed: int = 0) -> Self:
-        """Use only a share of each region's records. With one seed, smaller lies within larger."""
+        """Use only a share of the sample's records in each of its regions.
+
+        Parameters
+        ----------
+        share : float
+            Above 0, and up to 1.
+        seed : int, default 0
+            With one seed, a smaller share is a subset of a larger one.
+
+        Returns
+        -------
+        Problem
+            A problem in which the other records get no weight.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> half = sd.LearnModel().problem.subsample(0.5)
+        >>> len(next(sd.fitting.fit(half).weights()))
+        4
+        """
         if not 0 < share <= 1:
             raise InputError(f"share: {share} will not do. Give a share above 0, up to 1.")
         sample = self._coded.sample

@@ -9,6 +9,7 @@ import pandas as pd
 
 from synthdash.core.arrays import BoolArray, FloatArray
 from synthdash.core.checks import choice
+from synthdash.core.display import result_card
 from synthdash.core.wording import counted, listing
 from synthdash.fitting.diagnostics import convergence
 from synthdash.fitting.diagnostics.misses import copies_out_of_bounds, explain, scored
@@ -25,6 +26,20 @@ class Result:
     """What `fit` and `populate` give. With the integerizer "none" there are weights alone.
 
     Errors and `converged` are counted from the copied records, or else from the weights.
+
+    Attributes
+    ----------
+    problem : Problem
+        What was solved.
+    fitter, integerizer : str
+        The methods that were used.
+
+    Examples
+    --------
+    >>> import synthdash as sd
+    >>> result = sd.fitting.fit(sd.LearnModel().problem)  # a sample of eight households
+    >>> result.converged, result.totals
+    (True, {'households': 40, 'persons': 78})
     """
 
     problem: Problem
@@ -37,6 +52,9 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result: {self.summary}>"
+
+    def _repr_html_(self) -> str:
+        return result_card("Fitting result", self.summary, self.warnings, self.errors)
 
     @cached_property
     def residuals(self) -> pd.DataFrame:
@@ -84,9 +102,26 @@ class Result:
         return self.errors_by("level")
 
     def errors_by(self, *columns: str, held_out: bool = False) -> pd.DataFrame:
-        """R², TAE, SAE, SRMSE and Bland-Altman's bias and limits, by columns of `residuals`.
+        """Measure the errors in groups of controls. Totals are left out.
 
-        Totals are left out. `held_out` scores the controls of importance 0 in place of the others.
+        Parameters
+        ----------
+        *columns : str
+            Any of "geography", "zone", "level", "attribute" and "category". By default, "level".
+        held_out : bool, default False
+            Whether to score the controls of importance 0 in place of the others.
+
+        Returns
+        -------
+        DataFrame
+            A row per group, with R², TAE, SAE, SRMSE and Bland-Altman's bias and limits.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> result = sd.fitting.fit(sd.LearnModel().problem)  # a sample of eight households
+        >>> result.errors_by("attribute")["tae"].round().to_dict()
+        {'car': 0.0, 'tenure': 0.0, 'age': 0.0}
         """
         rows = scored(self.residuals, held_out=held_out)
         keys = {key: rows[key] for key in KEYS}
@@ -94,7 +129,25 @@ class Result:
         return agreement(rows["wanted"], rows["obtained"], by)
 
     def worst_zones(self, count: int = 10) -> pd.DataFrame:
-        """The errors of the zones with the highest SAE."""
+        """Find the zones with the highest SAE.
+
+        Parameters
+        ----------
+        count : int, default 10
+            How many zones to give.
+
+        Returns
+        -------
+        DataFrame
+            Their errors as in `errors_by`, the worst first.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> result = sd.fitting.fit(sd.LearnModel().problem)  # a sample of eight households
+        >>> result.worst_zones(1).index.tolist()
+        [('village', 'village')]
+        """
         zones = self.errors_by("geography", "zone")
         return zones.sort_values("sae", ascending=False, kind="stable").head(count)
 
@@ -114,7 +167,27 @@ class Result:
         return convergence.spread(self._weighting)
 
     def weight_ratios(self, geography: str | None = None, zone: str | None = None) -> pd.DataFrame:
-        """Each `ratio` of weight to scaled prior with its number of `records`, in a zone or all."""
+        """Give the ratio of each weight to its scaled prior.
+
+        Parameters
+        ----------
+        geography : str, optional
+            The geography of `zone`. By default it is the finest.
+        zone : str, optional
+            One zone, in place of all.
+
+        Returns
+        -------
+        DataFrame
+            Each `ratio`, with its number of `records`.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> result = sd.fitting.fit(sd.LearnModel().problem)  # a sample of eight households
+        >>> int(result.weight_ratios()["records"].sum())
+        8
+        """
         areas = self._weighting.coded.geography
         inside = np.ones(areas.within.shape[1], dtype=bool)
         if zone is not None:
@@ -193,7 +266,20 @@ class Result:
         return self._table("persons", population.whole(self._copies))
 
     def weights(self) -> Iterator[pd.DataFrame]:
-        """The fractional weights, one table per zone. `pd.concat` joins them."""
+        """Give the fractional weights, zone by zone.
+
+        Returns
+        -------
+        iterator of DataFrame
+            One table per zone. `pd.concat` joins them.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> result = sd.fitting.fit(sd.LearnModel().problem)  # a sample of eight households
+        >>> round(next(result.weights())["weight"].sum())
+        40
+        """
         return population.weights(self._weighting)
 
     @property

@@ -9,6 +9,7 @@ from synthdash.core.checks import checked_seed, choice, whole
 from synthdash.core.progress import Progress, part, silent
 from synthdash.core.stages import Spread, in_turn
 from synthdash.core.threads import one_thread
+from synthdash.core.warnings import with_warnings
 from synthdash.fitting.diagnostics.misses import negative_weights
 from synthdash.fitting.fitters import FITTERS
 from synthdash.fitting.fitters.calibration import Calibration
@@ -26,6 +27,7 @@ from synthdash.numerics.integerize import INTEGERIZERS
 ITERATIONS = 1000
 
 
+@with_warnings
 def fit(
     problem: Problem,
     fitter: str = "entropy",
@@ -41,18 +43,42 @@ def fit(
 ) -> Result:
     """Give each sampled unit a weight in each zone, so that the weights meet the controls.
 
-    `bounds` are ratios of a weight to its prior, once the priors are scaled to the zone's total.
-    `importance` multiplies that of some of `problem.attributes`; 0 holds one out of the fit.
-    With `scaling`, a complete table that does not add up to its zone's total is scaled to it.
-    `trust` is φ: the higher it is, the closer the fit to controls that have a margin of error.
-    `borrow` is the share of a tied zone's prior that comes from the whole sample, or "auto".
+    Parameters
+    ----------
+    problem : Problem
+        The sample, the controls and the zones.
+    fitter : str, default "entropy"
+        A key of `FITTERS`.
+    bounds : tuple, default (0, None)
+        The lowest and the highest ratio of a weight to its prior, once the priors are scaled to the
+        zone's total.
+    importance : dict, optional
+        Multiplies the importance of some of `problem.attributes`. 0 holds one out of the fit.
+    iterations : int, default 1000
+        The most that a fit may take.
+    scaling : bool, default True
+        Whether a complete table that does not add up to its zone's total is scaled to it.
+    trust : float, optional
+        φ. The higher it is, the closer the fit to controls that have a margin of error.
+    borrow : float or "auto", default 0
+        For a sample that is tied to zones, the share of a zone's prior that comes from the whole
+        sample.
+    progress : callable, optional
+        Called with the share done, from 0 to 1. It cancels the work by raising.
 
+    Returns
+    -------
+    Result
+        The weights and their errors. `populate` makes a population of them.
+
+    Examples
+    --------
     >>> import pandas as pd
-    >>> controls = pd.DataFrame({"category": ["no", "yes"], "count": [30, 10]}).assign(
-    ...     geography="town", zone="A", level="households", attribute="car"
-    ... )
+    >>> import synthdash as sd
     >>> sample = pd.DataFrame({"household_id": [1, 2, 3], "car": ["no", "yes", "yes"]})
-    >>> next(fit(Problem(controls, sample)).weights())["weight"].round(3).tolist()
+    >>> controls = pd.DataFrame({"zone": ["A"], "car=no": [30], "car=yes": [10]})
+    >>> result = sd.fitting.fit(sd.fitting.Problem(controls, sample))
+    >>> next(result.weights())["weight"].round(3).tolist()
     [30.0, 5.0, 5.0]
     """
     method, limit = choice(FITTERS, fitter, "fitter"), whole(iterations, "iterations", 1, 10**6)
@@ -82,6 +108,7 @@ def fit(
     return Result(problem, fitter, "none", tuple(notes), weighting, counts, None)
 
 
+@with_warnings
 def populate(
     result: Result,
     integerizer: str = "balanced",
@@ -90,7 +117,31 @@ def populate(
     *,
     _spread: Spread = in_turn,
 ) -> Result:
-    """Turn a fit's weights into whole households and persons. The same seed gives the same ones."""
+    """Turn a fit's weights into whole households and persons.
+
+    Parameters
+    ----------
+    result : Result
+        What `fit` gave.
+    integerizer : str, default "balanced"
+        A key of `INTEGERIZERS`.
+    seed : int, default 0
+        The same seed gives the same population.
+    progress : callable, optional
+        Called with the share done, from 0 to 1. It cancels the work by raising.
+
+    Returns
+    -------
+    Result
+        A new result, whose errors are those of the population.
+
+    Examples
+    --------
+    >>> import synthdash as sd
+    >>> result = sd.fitting.fit(sd.LearnModel().problem)  # a sample of eight households
+    >>> len(sd.fitting.populate(result).households)
+    40
+    """
     method, seed = choice(INTEGERIZERS, integerizer, "integerizer"), checked_seed(seed)
     with one_thread():
         copies = draw_copies(result._weighting, method, seed, _spread, progress)

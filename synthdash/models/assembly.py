@@ -1,21 +1,20 @@
 """The assembly model, shared by the page, the notebook and the command line."""
 
 from functools import cache
-from os import PathLike
 from typing import Any, Self
 
 import param
 
 from synthdash.assembly import METHODS, Problem, Result, assemble, tabulate, with_noise
 from synthdash.assembly.solve import DEFAULTS
-from synthdash.core.progress import Progress, silent
-from synthdash.core.stages import Spread, in_turn
+from synthdash.core.progress import Progress
+from synthdash.core.stages import Spread
 from synthdash.datasets.town import example_town
 from synthdash.io.export import Layout
 from synthdash.io.output.files import Files
 from synthdash.io.readers.folders import Folder
 from synthdash.io.tasks import assembly as formats
-from synthdash.models.base import Model, problem_parameter, seed_parameter
+from synthdash.models.base import Model, problem_parameter, seed_parameter, with_parameter_docs
 from synthdash.parallel.run import Identity
 
 _SETTINGS = ("seed", "trials", "repeats", "sigma", "tabu_iterations")
@@ -32,10 +31,21 @@ def trials_parameter() -> Any:
     )
 
 
-class AssemblyModel(Model):
+@with_parameter_docs
+class AssemblyModel(Model[Result]):
     """Builds households from aggregate tables. Set parameters, then read `result`.
 
-    >>> AssemblyModel.example(inconsistency=10).result.totals["leftover_persons"]
+    Parameters
+    ----------
+    problem : synthdash.assembly.Problem
+        The aggregate tables.
+    **params
+        Any of the model's parameters.
+
+    Examples
+    --------
+    >>> import synthdash as sd
+    >>> sd.AssemblyModel.example(inconsistency=10).result.totals["leftover_persons"]
     0
     """
 
@@ -89,12 +99,52 @@ class AssemblyModel(Model):
 
     @classmethod
     def example(cls, **params: Any) -> Self:
-        """Open the tables of a generated town."""
+        """Open the tables of a generated town.
+
+        Parameters
+        ----------
+        **params
+            Any of the model's parameters.
+
+        Returns
+        -------
+        AssemblyModel
+            A model that is not solved yet.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> sd.AssemblyModel.example(method="gargiulo").problem.geographies
+        ('zone', 'district')
+        """
         return cls(_town(), **params)
 
     @classmethod
     def from_files(cls, files: Folder, **params: Any) -> Self:
-        """Read a folder, a zip or a list of tables, laid out as in docs/formats.md."""
+        """Read aggregate tables.
+
+        Parameters
+        ----------
+        files : path or list of paths
+            A folder, a zip or a list of tables, laid out as in docs/formats.md.
+        **params
+            Any of the model's parameters.
+
+        Returns
+        -------
+        AssemblyModel
+            A model that is not solved yet.
+
+        Examples
+        --------
+        >>> from tempfile import TemporaryDirectory
+        >>> import synthdash as sd
+        >>> with TemporaryDirectory() as folder:
+        ...     for name, table in sd.AssemblyModel.example().problem.tables.items():
+        ...         table.to_csv(f"{folder}/{name}", index=False)
+        ...     sd.AssemblyModel.from_files(folder).problem.geographies
+        ('zone', 'district')
+        """
         return cls._of(*formats.read_problem(files), params)
 
     @property
@@ -102,15 +152,6 @@ class AssemblyModel(Model):
         """The problem as it is solved: with the injected inconsistency."""
         inputs = (self.problem, self.inconsistency / 100, self.seed)
         return self._stages.get("posed", inputs, lambda: with_noise(*inputs))
-
-    @property
-    def result(self) -> Result:
-        """The population, what is left over, and the errors."""
-        return self.solve()
-
-    def solve(self, progress: Progress = silent) -> Result:
-        """Give `result`, telling `progress` the share done. Raising in it cancels the work."""
-        return self._solve(progress, in_turn)
 
     def _solve(self, progress: Progress, spread: Spread) -> Result:
         posed, method = self.posed, self.method
@@ -121,24 +162,27 @@ class AssemblyModel(Model):
             lambda: assemble(posed, method, **settings, progress=progress, _spread=spread),
         )
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """What disagrees in the tables, and what was left over or given up."""
-        return self.result.warnings
-
     def files(self) -> Files:
-        """What `save` writes, by file name."""
-        return formats.output_files(self.result, self._settings())
+        """Give what `save` would write: the population, the leftovers, the errors and a report.
 
-    def save(
-        self,
-        folder: str | PathLike[str],
-        progress: Progress = silent,
-        *,
-        overwrite: bool | None = None,
-    ) -> list[str]:
-        """Write the population, the leftovers and `report.json`. Gives warnings."""
-        return self.export(folder, progress=progress, overwrite=overwrite)
+        Returns
+        -------
+        dict
+            The content of each file, by its name.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import synthdash as sd
+        >>> households = pd.DataFrame({"household_id": [1, 2], "zone": "A", "type": "single"})
+        >>> persons = pd.DataFrame(
+        ...     {"household_id": [1, 2], "role": "head", "age": [30, 70], "sex": ["f", "m"]}
+        ... )
+        >>> problem = sd.assembly.tabulate(households, persons)
+        >>> len(sd.AssemblyModel(problem).files()["households.csv"])
+        2
+        """
+        return formats.output_files(self.result, self._settings())
 
     def _table_names(self, **options: Any) -> list[str]:
         return [

@@ -1,12 +1,14 @@
 """What every task's model does: remember its stages, save its files, and show its view."""
 
 import pkgutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from difflib import get_close_matches
+from inspect import cleandoc
 from os import PathLike
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple, Self, TypeVar
+from textwrap import fill
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 import param
 from param.parameters import NoNone
@@ -14,7 +16,8 @@ from param.parameters import NoNone
 from synthdash.core.display import html_card, shortened
 from synthdash.core.errors import InputError, UnknownParameterError
 from synthdash.core.progress import Progress, part, silent
-from synthdash.core.stages import Spread
+from synthdash.core.stages import Spread, in_turn
+from synthdash.core.warnings import no_warnings, warn
 from synthdash.core.wording import quoted
 from synthdash.io.export import Layout, categories, check_format, convert, names_in, other_names
 from synthdash.io.output.files import Encoded, Files, check_targets
@@ -28,6 +31,7 @@ from synthdash.parallel.run import Identity, Run, check_place
 _REPORT = "report.html"
 
 T = TypeVar("T")
+R = TypeVar("R")
 
 
 class Request(NamedTuple):
@@ -55,13 +59,29 @@ def seed_parameter(doc: str) -> "param.Integer[int]":
     return param.Integer(0, bounds=(0, None), label="Seed", doc=doc)
 
 
+def with_parameter_docs(kind: type[T]) -> type[T]:
+    """Add each parameter's default and `doc` to a model's docstring, before its examples."""
+    model: Any = kind
+    start, mark, examples = cleandoc(kind.__doc__ or "").partition("Examples\n")
+    entries = [
+        f"{name} : default {parameter.default!r}\n"
+        + fill(parameter.doc, 96, initial_indent=" " * 4, subsequent_indent=" " * 4)
+        for name, parameter in model.param.objects(instance=False).items()
+        if name not in ("name", "problem")
+    ]
+    section = "\n".join(["Other Parameters", "----------------", *entries])
+    kind.__doc__ = f"{start}{section}\n\n{mark}{examples}"
+    return kind
+
+
 class StrictParameters(param.Parameterized):
     """Parameters that refuse an unknown name, and print briefly without solving anything.
 
     Instances of a user's own subclass may have any further attributes.
     """
 
-    def __init__(self, **params: Any) -> None:
+    # With annotations here, Param would no longer list the parameters in a class's signature.
+    def __init__(self, **params):  # type: ignore[no-untyped-def]
         for name in params:
             if name not in type(self).param:
                 raise self._unknown(name)
@@ -95,28 +115,130 @@ class StrictParameters(param.Parameterized):
 
     @classmethod
     def _unknown(cls, name: str) -> UnknownParameterError:
-        known = [other for other in cls.param if other != "name"]
-        cure = f"Its parameters are {quoted(known, most=len(known))}."
-        if close := get_close_matches(name.lower(), known, n=1):
-            cure = f'Did you mean "{close[0]}"?'
-        return UnknownParameterError(f'{cls.__name__} has no parameter "{name}". {cure}')
+        return _unknown(cls.__name__, name, [other for other in cls.param if other != "name"])
 
 
-class Model(StrictParameters):
-    """`_VIEW` names the task's view, and `_OUTPUTS` the files that only some of its runs write."""
+def _unknown(owner: str, name: str, known: list[str]) -> UnknownParameterError:
+    cure = f"Its parameters are {quoted(known, most=len(known))}."
+    if close := get_close_matches(name.lower(), known, n=1):
+        cure = f'Did you mean "{close[0]}"?'
+    return UnknownParameterError(f'{owner} has no parameter "{name}". {cure}')
+
+
+class Model(StrictParameters, Generic[R]):
+    """A task's parameters, whose result is an `R`. A task defines `_solve` and `files`.
+
+    `_VIEW` names the task's view, and `_OUTPUTS` the files that only some of its runs write.
+    `_OPTIONS` are the further keywords that `save` and `export` take.
+    """
 
     _VIEW: ClassVar[str]
     _OUTPUTS: ClassVar[tuple[str, ...]] = ()
+    _OPTIONS: ClassVar[tuple[str, ...]] = ("population",)
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
         self._stages = Stages()
         self._inputs: list[str | PathLike[str]] = []
+        self._warned: set[str] = set()
+
+    @property
+    def result(self) -> R:
+        """The result at the present settings. It is solved when first read, and then kept."""
+        return self.solve()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was assumed, left out or missed. Reading it solves the model."""
+        result: Any = self.result
+        return result.warnings
+
+    def solve(self, progress: Progress = silent) -> R:
+        """Solve the model, or give the result that is kept for these settings.
+
+        Each of the result's warnings is issued as a `SynthdashWarning`, once for this model.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Called with the share done, from 0 to 1. It cancels the work by raising.
+
+        Returns
+        -------
+        Result
+            The same as `result`.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> model = sd.PairingModel.example("toy")
+        >>> model.solve() is model.result
+        True
+        """
+        result = self._solve(progress, in_turn)
+        self._warn_once(self._notes(result))
+        return result
 
     def view(self) -> Any:
-        """The live dashboard, bound to this model."""
+        """Open the live dashboard of this model.
+
+        Returns
+        -------
+        panel.viewable.Viewer
+            It shows in a notebook. Its widgets and the parameters follow each other.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> view = sd.PairingModel.example().view()
+        """
         # Found by name, so that models load neither the views nor Panel until they are wanted.
         return pkgutil.resolve_name(self._VIEW)(self)
+
+    def save(
+        self,
+        folder: str | PathLike[str],
+        progress: Progress = silent,
+        *,
+        population: bool = False,
+        overwrite: bool | None = None,
+        **options: Any,
+    ) -> list[str]:
+        """Write the run to a folder, as CSV unless `format` says otherwise.
+
+        Parameters
+        ----------
+        folder : path
+            Where to write. It is made if need be, and earlier output in it is replaced.
+        progress : callable, optional
+            Called with the share done, from 0 to 1. It cancels the work by raising.
+        population : bool, default False
+            Whether a pairing also writes its entities and links. Other tasks ignore it.
+        overwrite : bool, optional
+            What to do with a file in the way that synthdash did not write. By default it is renamed
+            to NAME.bak with a warning. False refuses it, and True replaces it.
+        **options
+            The other arguments of `export`, such as `format` and `report`.
+
+        Returns
+        -------
+        list of str
+            The warnings of the run.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> from tempfile import TemporaryDirectory
+        >>> import synthdash as sd
+        >>> model = sd.PairingModel.example("toy")
+        >>> with TemporaryDirectory() as folder:
+        ...     warnings = model.save(folder)
+        ...     sorted(file.name for file in Path(folder).glob("*.csv"))
+        ['a_counts.csv', 'b_counts.csv', 'link_counts.csv']
+        """
+        return self.export(
+            folder, progress=progress, population=population, overwrite=overwrite, **options
+        )
 
     def export(
         self,
@@ -131,20 +253,55 @@ class Model(StrictParameters):
         overwrite: bool | None = None,
         **options: Any,
     ) -> list[str]:
-        """Write the run as "csv", "parquet", "xlsx", "activitysim" or "matsim". Gives warnings.
+        """Write the run to a folder, in a chosen format.
 
-        `report` adds report.html, or names another file for it, and `outlines` is a GeoJSON file
-        for its maps. A fit or an assembly runs on so many local `workers`, or on the Dask cluster
-        of `scheduler`. If it is interrupted, the same call resumes it. `options` are those of
-        `files`.
+        If a fit or an assembly is interrupted, the same call resumes it.
 
-        Earlier output is replaced. Any other file in the way is renamed to x.bak with a warning,
-        or refused if `overwrite` is False, or replaced if it is True.
+        Parameters
+        ----------
+        folder : path
+            Where to write. It is made if need be, and earlier output in it is replaced.
+        format : {"csv", "parquet", "xlsx", "activitysim", "matsim"}, default "csv"
+            docs/outputs.md describes each.
+        report : bool or path, default False
+            True adds report.html, and a path names another file for it.
+        outlines : path, optional
+            A GeoJSON file of the zones, for the maps in the report.
+        progress : callable, optional
+            Called with the share done, from 0 to 1. It cancels the work by raising.
+        workers : int, default 1
+            The number of local processes for a fit or an assembly.
+        scheduler : str, optional
+            The address of a Dask cluster to run it on instead.
+        overwrite : bool, optional
+            What to do with a file in the way that synthdash did not write. By default it is renamed
+            to NAME.bak with a warning. False refuses it, and True replaces it.
+        **options
+            With `population=True`, a pairing also writes its entities and links.
+
+        Returns
+        -------
+        list of str
+            The warnings of the run.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> from tempfile import TemporaryDirectory
+        >>> import synthdash as sd
+        >>> model = sd.FittingModel(sd.LearnModel().problem)  # a sample of eight households
+        >>> with TemporaryDirectory() as folder:
+        ...     warnings = model.export(folder, "xlsx")
+        ...     Path(folder, "households.xlsx").exists()
+        True
         """
+        if unknown := [name for name in options if name not in self._OPTIONS]:
+            known = ["format", "report", "outlines", "workers", "scheduler", "overwrite"]
+            raise _unknown("Saving", unknown[0], [*known, *self._OPTIONS])
         request = self._request(folder, format, report, outlines)
         workers = check_place(workers, scheduler)
         destination = Destination(folder, overwrite, request.inputs)
-        with ExitStack() as stack:
+        with no_warnings(), ExitStack() as stack:
             scratch, solving = stack.enter_context(claimed(folder)), part(progress, 0, 0.8)
             destination.check([*self._file_names(format, **options), *request.pages])
             if (identity := self._identity()) is None:
@@ -152,13 +309,34 @@ class Model(StrictParameters):
             else:
                 run = stack.enter_context(Run(folder, scratch, identity))
                 with run.spread(workers, scheduler) as spread:
-                    files = self._streamed(solving, spread, **options)
+                    files = self._streamed(solving, spread)
             made = self._as(format, files)
             self._note_leftovers(made, folder, *([] if request.page else [_REPORT]))
             findings = made.pop("report.json")
             made |= {**self._page(request, findings), "report.json": findings}
             renamed = destination.write(made, part(progress, 0.8, 1), scratch)
-        return findings["warnings"] + renamed
+        notes = findings["warnings"] + renamed
+        self._warn_once(notes)
+        return notes
+
+    def _solve(self, progress: Progress, spread: Spread) -> R:
+        """The result. A task that runs in groups of zones hands them to `spread`."""
+        raise NotImplementedError
+
+    def _notes(self, result: Any) -> Iterator[str]:
+        """What to warn of after a solve. It is worked out only if somebody is to be warned."""
+        yield from result.warnings
+
+    def _warn_once(self, notes: Iterable[str]) -> None:
+        """Issue as Python warnings the notes that this model has not issued yet."""
+
+        def new() -> Iterator[str]:
+            for note in notes:
+                if note not in self._warned:
+                    yield note
+                    self._warned.add(note)  # not reached if a filter made the warning an error
+
+        warn(new())
 
     @classmethod
     def _of(cls, problem: Any, paths: Iterable[Readable], params: Mapping[str, Any]) -> Self:
@@ -196,8 +374,7 @@ class Model(StrictParameters):
 
     def _reported(self) -> Any:
         """The result that those files hold."""
-        task: Any = self
-        return task.result
+        return self._solve(silent, in_turn)
 
     def _layout(self, files: Files) -> Layout:
         """What the columns of those files mean."""

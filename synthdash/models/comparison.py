@@ -1,6 +1,5 @@
 """The comparison model, shared by the page and the notebook."""
 
-from os import PathLike
 from typing import Any, Self
 
 import pandas as pd
@@ -14,20 +13,32 @@ from synthdash.comparison.result import Result
 from synthdash.comparison.solve import compare
 from synthdash.core.errors import InputError
 from synthdash.core.progress import Progress, silent
+from synthdash.core.stages import Spread
 from synthdash.io.output.files import Files
 from synthdash.io.output.json_report import with_report
 from synthdash.io.readers.folders import Folder
 from synthdash.io.tasks.assembly import read_population
 from synthdash.models.assembly import trials_parameter
-from synthdash.models.base import Model, problem_parameter
+from synthdash.models.base import Model, problem_parameter, with_parameter_docs
 
 
-class ComparisonModel(Model):
+@with_parameter_docs
+class ComparisonModel(Model[Result]):
     """Rebuilds a known population with every method. Set parameters, then read `result`.
 
     Each run is made once, and kept for whichever experiment needs it next.
 
-    >>> model = ComparisonModel.example(rivals=["balanced"], seeds=1)
+    Parameters
+    ----------
+    population : tuple of two DataFrames
+        The known households, and their persons, as `synthdash.assembly.tabulate` takes them.
+    **params
+        Any of the model's parameters.
+
+    Examples
+    --------
+    >>> import synthdash as sd
+    >>> model = sd.ComparisonModel.example(rivals=["balanced"], seeds=1)
     >>> float(model.result.means.loc[("balanced", "households"), "pgp"])
     1.0
     """
@@ -83,7 +94,6 @@ class ComparisonModel(Model):
     )
 
     def __init__(self, population: Population | Known, **params: Any) -> None:
-        """`population` is a pair of DataFrames: the households, and the persons."""
         if not isinstance(population, Known):
             if not isinstance(population, tuple | list) or len(population) != 2:
                 raise InputError("population: give a pair of DataFrames, (households, persons).")
@@ -92,49 +102,118 @@ class ComparisonModel(Model):
 
     @classmethod
     def example(cls, **params: Any) -> Self:
-        """Open a generated region, whose zones hold from 15 to 1,600 households."""
+        """Open a generated region, whose zones hold from 15 to 1,600 households.
+
+        Parameters
+        ----------
+        **params
+            Any of the model's parameters.
+
+        Returns
+        -------
+        ComparisonModel
+            A model that is not solved yet.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> len(sd.ComparisonModel.example().problem.zones)
+        8
+        """
         return cls(example_region(), **params)
 
     @classmethod
     def from_files(cls, files: Folder, **params: Any) -> Self:
-        """Read households.csv and persons.csv from a folder, a zip or a list of files."""
+        """Read a known population.
+
+        Parameters
+        ----------
+        files : path or list of paths
+            A folder, a zip or a list of files, with households.csv and persons.csv.
+        **params
+            Any of the model's parameters.
+
+        Returns
+        -------
+        ComparisonModel
+            A model that is not solved yet.
+
+        Examples
+        --------
+        >>> from tempfile import TemporaryDirectory
+        >>> import synthdash as sd
+        >>> households, persons = sd.ComparisonModel.example().problem.population
+        >>> with TemporaryDirectory() as folder:
+        ...     households.to_csv(f"{folder}/households.csv", index=False)
+        ...     persons.to_csv(f"{folder}/persons.csv", index=False)
+        ...     len(sd.ComparisonModel.from_files(folder).problem.zones)
+        8
+        """
         read = read_population(files)
         known = Known(read.households, read.persons, read.names, read.notes)
         return cls._of(known, read.paths, params)
 
-    @property
-    def result(self) -> Result:
+    def _solve(self, progress: Progress, spread: Spread) -> Result:
         """The scores at the present settings, and where the sample starts to win."""
-        return self.solve()
-
-    def solve(self, progress: Progress = silent) -> Result:
-        """Give `result`, telling `progress` the share done. Raising in it cancels the work."""
         design = self._design()
         return compare(self.problem, design, design.sweep("sample_percent"), progress)
 
     def curve(self, setting: str, progress: Progress = silent) -> pd.DataFrame:
-        """`result.means` for each value of "sample_percent", "trials" or "inconsistency"."""
+        """Score the methods as one setting varies.
+
+        Parameters
+        ----------
+        setting : {"sample_percent", "trials", "inconsistency"}
+            The setting to vary.
+        progress : callable, optional
+            Called with the share done, from 0 to 1. It cancels the work by raising.
+
+        Returns
+        -------
+        DataFrame
+            `result.means` for each value of the setting.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> model = sd.ComparisonModel.example(rivals=["balanced"], seeds=1)
+        >>> list(model.curve("trials").index.names)
+        ['trials', 'rival', 'level']
+        """
         design = self._design()
         means = compare(self.problem, design, design.sweep(setting), progress)._curve(setting)
         return means.rename_axis(index={"value": setting})
 
-    def save(
-        self,
-        folder: str | PathLike[str],
-        progress: Progress = silent,
-        *,
-        overwrite: bool | None = None,
-    ) -> list[str]:
-        """Run all three experiments; write their scores, curves and report. Gives warnings."""
-        return self.export(folder, progress=progress, overwrite=overwrite)
+    def files(self, progress: Progress = silent) -> Files:
+        """Run all three experiments, and give what `save` would write.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Called with the share done, from 0 to 1. It cancels the work by raising.
+
+        Returns
+        -------
+        dict
+            The content of each file, by its name.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> model = sd.ComparisonModel.example(rivals=["balanced"], seeds=1)
+        >>> list(model.files())
+        ['scores.csv', 'curves.csv', 'report.json']
+        """
+        result = self._reported(progress)
+        self._warn_once(result.warnings)
+        findings = {"summary": result.summary}
+        return with_report(result._tables(), "compare", self._settings(), findings, result.warnings)
 
     def _table_names(self, **options: Any) -> list[str]:
         return ["scores.csv", "curves.csv"]
 
     def _outputs(self, progress: Progress, **_options: Any) -> Files:
-        result = self._reported(progress)
-        findings = {"summary": result.summary}
-        return with_report(result._tables(), "compare", self._settings(), findings, result.warnings)
+        return self.files(progress)
 
     def _reported(self, progress: Progress = silent) -> Any:
         design = self._design()

@@ -12,6 +12,8 @@ import param
 from synthdash.core.checks import choice
 from synthdash.core.errors import InputError
 from synthdash.core.progress import Progress, part, silent
+from synthdash.core.stages import Spread
+from synthdash.core.wording import quoted
 from synthdash.datasets.income_city import example_population
 from synthdash.enrichment import METHODS, Problem, Result, enrich
 from synthdash.enrichment.preparation.zone_targets import NothingToFit
@@ -26,7 +28,7 @@ from synthdash.io.readers.source import Readable, Source
 from synthdash.io.readers.tables import read_table
 from synthdash.io.tasks import enrichment as formats
 from synthdash.io.tasks.examples import data_folder
-from synthdash.models.base import Model, problem_parameter, seed_parameter
+from synthdash.models.base import Model, problem_parameter, seed_parameter, with_parameter_docs
 
 EXAMPLES = {"income": "nantes_deciles.csv", "cars": "car_shares.csv"}
 """The attribute that each example adds, with its published table."""
@@ -34,10 +36,21 @@ EXAMPLES = {"income": "nantes_deciles.csv", "cars": "car_shares.csv"}
 _OTHER_FORMATS = (".gz", ".zip", ".tsv", ".xls", ".json")
 
 
-class EnrichmentModel(Model):
+@with_parameter_docs
+class EnrichmentModel(Model[Result]):
     """Adds an attribute to a population from published figures. Set parameters, read `result`.
 
-    >>> model = EnrichmentModel.example(sample_size=2000)
+    Parameters
+    ----------
+    problem : synthdash.enrichment.Problem
+        The population and the published figures.
+    **params
+        Any of the model's parameters.
+
+    Examples
+    --------
+    >>> import synthdash as sd
+    >>> model = sd.EnrichmentModel.example(sample_size=2000)
     >>> model.result.population.columns[-1], len(model.result.population)
     ('income', 2000)
     """
@@ -108,7 +121,26 @@ class EnrichmentModel(Model):
 
     @classmethod
     def example(cls, which: str = "income", **params: Any) -> Self:
-        """Give a generated city "income" from the paper's Table 2, or "cars" from shares."""
+        """Open a generated city, with figures for an attribute that it lacks.
+
+        Parameters
+        ----------
+        which : {"income", "cars"}, default "income"
+            "income" has the deciles of Nantes, and "cars" has shares.
+        **params
+            Any of the model's parameters.
+
+        Returns
+        -------
+        EnrichmentModel
+            A model that is not solved yet.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> sd.EnrichmentModel.example("cars").problem.categorical
+        True
+        """
         return cls(_example(choice(EXAMPLES, which, "example")), **{"column": which, **params})
 
     @classmethod
@@ -122,10 +154,39 @@ class EnrichmentModel(Model):
         columns: Mapping[str, str] | None = None,
         **params: Any,
     ) -> Self:
-        """Read a population, and one or more tables of figures, ours or INSEE's.
+        r"""Read a population and published figures, laid out as in docs/enrichment.md.
 
-        `zones` and `area` are as in `Problem`. `columns` gives the population's name for some of
-        the published attributes.
+        Parameters
+        ----------
+        population : path
+            A table with one row per household.
+        published : path or list of paths
+            The tables of figures, in our layout or in INSEE's.
+        zones : list of str, optional
+            The population's columns of zones, finest first. By default they are detected.
+        area : str, optional
+            The published zone of a population that has no such column.
+        columns : dict, optional
+            The population's name for some of the published attributes.
+        **params
+            Any of the model's parameters.
+
+        Returns
+        -------
+        EnrichmentModel
+            A model that is not solved yet.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> from tempfile import TemporaryDirectory
+        >>> import synthdash as sd
+        >>> with TemporaryDirectory() as folder:
+        ...     homes, deciles = Path(folder, "homes.csv"), Path(folder, "deciles.csv")
+        ...     _ = homes.write_text("id,tenure\n1,own\n2,own\n")
+        ...     _ = deciles.write_text("attribute,modality,D1,D5,D9\ntenure,own,10,20,40\n")
+        ...     sd.EnrichmentModel.from_files(homes, deciles).problem.figures
+        ('D1', 'D5', 'D9')
         """
         files = [published] if isinstance(published, str | PathLike | Source) else list(published)
         problem = formats.read_problem(population, files, zones, area, columns)
@@ -135,22 +196,29 @@ class EnrichmentModel(Model):
     def _adopt_problem(self) -> None:
         self.held_out = []
 
-    @property
-    def result(self) -> Result:
-        """The population with its new column, and the errors on the published figures."""
-        return self.solve()
-
-    def solve(self, progress: Progress = silent) -> Result:
-        """Give `result`, telling `progress` the share done. Raising in it cancels the work."""
+    def _solve(self, progress: Progress, spread: Spread) -> Result:
         return self._run(self._settings(), progress)
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """Which rows conflict, what was skipped, and which zones fell back on a wider area."""
-        return self.result.warnings
-
     def compare(self, progress: Progress = silent) -> dict[str, Result]:
-        """The result of each method, with the other settings as they are."""
+        """Solve with each method, with the other settings as they are.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Called with the share done, from 0 to 1. It cancels the work by raising.
+
+        Returns
+        -------
+        dict
+            The `Result` of each method, by its name.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> model = sd.EnrichmentModel.example(sample_size=2000)
+        >>> list(model.compare())
+        ['maxent', 'heuristic']
+        """
         settings, count = self._settings(), len(METHODS)
         return {
             method: self._run(
@@ -160,10 +228,27 @@ class EnrichmentModel(Model):
         }
 
     def validate(self, progress: Progress = silent) -> pd.DataFrame:
-        """Each method's mean and worst error on what it was not given.
+        """Score each method on figures that it was not given.
 
-        Every second quantile is held out, and then each attribute in turn. A test that would
-        leave nothing to fit is left out.
+        Every second quantile is held out, and then each attribute in turn. A test that would leave
+        nothing to fit is left out.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Called with the share done, from 0 to 1. It cancels the work by raising.
+
+        Returns
+        -------
+        DataFrame
+            A row per test and method, with the `mean` and the `worst` error.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> model = sd.EnrichmentModel.example(sample_size=2000)
+        >>> model.validate().index[0]
+        ('every second quantile', 'maxent')
         """
         settings = self._settings()
         problem, held_out = settings["problem"], settings["held_out"]
@@ -190,10 +275,97 @@ class EnrichmentModel(Model):
         return self._stages.get("validation", (settings | {"method": None},), run).copy()
 
     def files(self, progress: Progress = silent) -> Files:
-        """The whole population, its residuals and a report, whatever the sample size."""
-        return self._files(progress)
+        """Give what `export` would write. The population is whole, whatever the sample size.
 
-    def save(
+        Parameters
+        ----------
+        progress : callable, optional
+            Called with the share done, from 0 to 1. It cancels the work by raising.
+
+        Returns
+        -------
+        dict
+            The content of each file, by its name.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> model = sd.EnrichmentModel.example(sample_size=2000)
+        >>> list(model.files())
+        ['population.csv', 'residuals.csv', 'report.json']
+        """
+        files: Any = self._files(progress)
+        self._warn_once(files["report.json"]["warnings"])
+        return files
+
+    def save(  # type: ignore[override]
+        self,
+        file: str | PathLike[str] | None = None,
+        progress: Progress = silent,
+        *,
+        folder: str | PathLike[str] | None = None,
+        report: bool | str | PathLike[str] = False,
+        outlines: Readable | None = None,
+        population: bool = False,
+        overwrite: bool | None = None,
+        **options: Any,
+    ) -> list[str]:
+        """Write the run to a folder as every model does, or the population alone to one file.
+
+        Parameters
+        ----------
+        file : path
+            A name with an ending, such as x.csv, x.parquet or x.xlsx, is one file, and so is a file
+            that exists. With a report, x.csv also gets x.residuals.csv and x.report.json beside it.
+            Any other name is a folder.
+        progress : callable, optional
+            Called with the share done, from 0 to 1. It cancels the work by raising.
+        folder : path, optional
+            A folder to write to, in place of `file`.
+        report : bool or path, default False
+            True adds report.html, and a path names another file for it.
+        outlines : path, optional
+            A GeoJSON file of the zones, for the maps in the report.
+        population : bool, default False
+            Ignored, since the population is always written.
+        overwrite : bool, optional
+            What to do with a file in the way that synthdash did not write. By default it is renamed
+            to NAME.bak with a warning. False refuses it, and True replaces it.
+        **options
+            For a folder, the other arguments of `export`, such as `format`.
+
+        Returns
+        -------
+        list of str
+            The warnings of the run.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from tempfile import TemporaryDirectory
+        >>> import synthdash as sd
+        >>> with TemporaryDirectory() as folder:
+        ...     warnings = sd.EnrichmentModel.example().save(f"{folder}/homes.csv")
+        ...     pd.read_csv(f"{folder}/homes.csv").columns[-1]
+        'income'
+        """
+        place = file if folder is None else folder
+        if place is None or not (file is None or folder is None):
+            raise InputError("save: give either a file or a folder to write to.")
+        path = Path(place)
+        shared: dict[str, Any] = {"report": report, "outlines": outlines, "overwrite": overwrite}
+        if folder is not None or path.is_dir() or not (path.suffix or path.is_file()):
+            return super().save(place, progress, **shared, **options)
+        if options:
+            raise InputError(
+                f"{place}: saving to one file does not take {quoted(options)}. The name's ending "
+                "sets the format. Leave that out, or give a folder."
+            )
+        notes = self._save_file(place, progress, **shared)
+        self._warn_once(notes)
+        return notes
+
+    def _save_file(
         self,
         file: str | PathLike[str],
         progress: Progress = silent,
@@ -202,11 +374,7 @@ class EnrichmentModel(Model):
         outlines: Readable | None = None,
         overwrite: bool | None = None,
     ) -> list[str]:
-        """Write the whole population to a CSV, Parquet or xlsx file, and give the warnings.
-
-        `report`, `outlines` and `overwrite` are as in `export`. With a report, x.csv also gets
-        x.residuals.csv and x.report.json beside it.
-        """
+        """Write the whole population to one CSV, Parquet or xlsx file, and give the warnings."""
         path = Path(file)
         ending = path.suffix.lower()
         if ending in _OTHER_FORMATS or path.is_dir():
@@ -253,7 +421,7 @@ class EnrichmentModel(Model):
         return ["population.csv", "residuals.csv"]
 
     def _outputs(self, progress: Progress, **options: Any) -> Files:
-        return self.files(progress, **options)
+        return self._files(progress)
 
     def _reported(self) -> Result:
         return self._run(self._settings() | {"sample_size": None}, silent)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
-from os import PathLike
 from threading import Lock
 from typing import Any, Self
 
@@ -23,7 +22,7 @@ from synthdash.io.output.files import Files
 from synthdash.io.readers.folders import Folder
 from synthdash.io.tasks import fitting as formats
 from synthdash.io.tasks.populationsim.discovery import Paths, Selection
-from synthdash.models.base import Model, problem_parameter, seed_parameter
+from synthdash.models.base import Model, problem_parameter, seed_parameter, with_parameter_docs
 from synthdash.parallel.run import Identity
 
 EXAMPLES = {"town": example_tables, "survey": survey_tables}
@@ -43,12 +42,24 @@ class ShareOrAuto(param.Number):
             super()._validate(value)
 
 
-class FittingModel(Model):
+@with_parameter_docs
+class FittingModel(Model[Result]):
     """Fits a sample to zone controls. Set parameters, then read `result`.
 
-    >>> model = FittingModel.example(integerizer="trs")
-    >>> len(model.result.households) == model.result.totals["households"]
-    True
+    Parameters
+    ----------
+    problem : synthdash.fitting.Problem
+        The sample, the controls and the zones.
+    **params
+        Any of the model's parameters.
+
+    Examples
+    --------
+    >>> import synthdash as sd
+    >>> model = sd.FittingModel(sd.LearnModel().problem)  # a sample of eight households
+    >>> model.integerizer = "trs"
+    >>> len(model.result.households)
+    40
     """
 
     _VIEW = "synthdash.views.pages.fitting:FittingView"
@@ -140,8 +151,24 @@ class FittingModel(Model):
     def example(cls, which: str = "town", **params: Any) -> Self:
         """Open a generated town. Its truth is known, so what is not controlled is scored too.
 
-        "town" has a pooled sample and exact controls. "survey" is the same town with a thin sample
-        that is tied to its zones, and with estimates that have margins of error.
+        Parameters
+        ----------
+        which : {"town", "survey"}, default "town"
+            "town" has a pooled sample and exact controls. "survey" is the same town with a thin
+            sample that is tied to its zones, and with estimates that have margins of error.
+        **params
+            Any of the model's parameters.
+
+        Returns
+        -------
+        FittingModel
+            A model that is not solved yet.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> sd.FittingModel.example(fitter="ipu").problem.geographies
+        ('zone', 'district')
         """
         return cls(example_problem(which), **params)
 
@@ -155,11 +182,37 @@ class FittingModel(Model):
         repop: bool = False,
         **params: Any,
     ) -> Self:
-        """Read a folder, a zip or a list of files, laid out as in docs/formats.md.
+        r"""Read a sample and its controls, or a PopulationSim project.
 
-        They may also hold a PopulationSim project. `params` then win over its settings.
-        `configs` names the config folders to read among them, of which the first wins.
-        `settings_file` and `repop` are as in `from_populationsim`.
+        Parameters
+        ----------
+        files : path or list of paths
+            A folder, a zip or a list of files, laid out as in docs/formats.md.
+        configs : str or list of str, optional
+            The config folders of a project to read among them, of which the first wins.
+        settings_file : str, optional
+            The file to read in place of settings.yaml.
+        repop : bool, default False
+            Whether to read the repop run of a project that has an ordinary run too.
+        **params
+            Any of the model's parameters. They win over a project's settings.
+
+        Returns
+        -------
+        FittingModel
+            A model that is not solved yet.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> from tempfile import TemporaryDirectory
+        >>> import synthdash as sd
+        >>> with TemporaryDirectory() as folder:
+        ...     _ = Path(folder, "households.csv").write_text("household_id,size\n1,1\n2,2\n")
+        ...     _ = Path(folder, "controls.csv").write_text("zone,size_1,size_2\nA,3,4\n")
+        ...     model = sd.FittingModel.from_files(folder)
+        >>> model.result.totals
+        {'households': 7}
         """
         selection = Selection(
             [configs] if isinstance(configs, str) else configs, settings_file, repop
@@ -176,11 +229,55 @@ class FittingModel(Model):
         repop: bool = False,
         **params: Any,
     ) -> Self:
-        """Read a PopulationSim project. `params` win over its settings.
+        r"""Read a PopulationSim project.
 
-        `configs` and `data` are each a folder, or a list of folders of which the first wins.
-        `settings_file` takes the place of settings.yaml, as does a YAML file among `configs`.
-        With `repop`, a project that has an ordinary run too gives its repop run.
+        Parameters
+        ----------
+        configs, data : path or list of paths
+            Each is a folder, or a list of folders of which the first wins. A YAML file among
+            `configs` takes the place of settings.yaml.
+        settings_file : str, optional
+            The file to read in place of settings.yaml.
+        repop : bool, default False
+            Whether to read the repop run of a project that has an ordinary run too.
+        **params
+            Any of the model's parameters. They win over a project's settings.
+
+        Returns
+        -------
+        FittingModel
+            A model that is not solved yet.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> from tempfile import TemporaryDirectory
+        >>> import synthdash as sd
+        >>> settings = '''
+        ... geographies: [PUMA, TAZ]
+        ... seed_geography: PUMA
+        ... household_weight_col: WGTP
+        ... household_id_col: id
+        ... total_hh_control: homes
+        ... input_table_list:
+        ...   - {tablename: households, filename: seed.csv}
+        ...   - {tablename: geo_cross_walk, filename: zones.csv}
+        ...   - {tablename: TAZ_control_data, filename: taz.csv}
+        ... '''
+        >>> project = {
+        ...     "settings.yaml": settings,
+        ...     "controls.csv": "target,geography,seed_table,importance,control_field,expression\n"
+        ...     "homes,TAZ,households,1000,HH,households.WGTP > 0\n",
+        ...     "seed.csv": "id,PUMA,WGTP\n1,600,10\n2,600,20\n",
+        ...     "zones.csv": "TAZ,PUMA\n1,600\n",
+        ...     "taz.csv": "TAZ,HH\n1,30\n",
+        ... }
+        >>> with TemporaryDirectory() as folder:
+        ...     for name, text in project.items():
+        ...         _ = Path(folder, name).write_text(text)
+        ...     model = sd.FittingModel.from_populationsim(folder, folder)
+        >>> model.result.totals
+        {'households': 30}
         """
         return cls._of(*formats.read_populationsim(configs, data, settings_file, repop), params)
 
@@ -190,10 +287,33 @@ class FittingModel(Model):
         zones: Iterable[object] | str | None = None,
         geography: str | None = None,
     ) -> Self:
-        """A model that makes some zones anew, and keeps the rest of a saved population as it is.
+        """Make some zones anew, and keep the rest of a saved population as it is.
 
-        `zones` are labels of `geography`, or of the finest one. A PopulationSim repop project
-        needs none: the zones of its controls are replaced or added to, as its steps say.
+        Parameters
+        ----------
+        population : path or list of paths
+            The folder, the zip or the files of the saved population.
+        zones : str or list of str, optional
+            The labels of the zones to make anew. A PopulationSim repop project needs none: the
+            zones of its controls are replaced or added to, as its steps say.
+        geography : str, optional
+            The geography of those labels. By default it is the finest.
+
+        Returns
+        -------
+        FittingModel
+            A new model with the same settings.
+
+        Examples
+        --------
+        >>> from tempfile import TemporaryDirectory
+        >>> import synthdash as sd
+        >>> model = sd.FittingModel(sd.LearnModel().problem)  # a sample of eight households
+        >>> with TemporaryDirectory() as folder:
+        ...     warnings = model.save(folder)
+        ...     again = model.resynthesize(folder, "village")
+        >>> again.result.totals["households"]
+        40
         """
         if zones is None:
             if getattr(self.problem, "_repop", None) is None or geography:
@@ -210,15 +330,6 @@ class FittingModel(Model):
         self._adopted = dict(self.problem._options.settings)
         self.param.update(undone | self._adopted, importance={})
 
-    @property
-    def result(self) -> Result:
-        """The population, or the weights with the integerizer "none", and its errors."""
-        return self.solve()
-
-    def solve(self, progress: Progress = silent) -> Result:
-        """Give `result`, telling `progress` the share done. Raising in it cancels the work."""
-        return self._solve(progress, in_turn)
-
     def _solve(self, progress: Progress, spread: Spread) -> Result:
         integerizer, seed = self.integerizer, self.seed
         if integerizer == "none" and self.problem._coded.kept:
@@ -234,13 +345,26 @@ class FittingModel(Model):
             lambda: populate(weights, integerizer, seed, part(progress, 0.6, 1), _spread=spread),
         )
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """What disagrees in the input, what was left out, and which controls were missed."""
-        return self.result.warnings
-
     def compare(self, progress: Progress = silent) -> pd.DataFrame:
-        """TAE, SAE and SRMSE of every fitter with every integerizer: the paper's Table 2."""
+        """Score every fitter with every integerizer, with the other settings as they are.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Called with the share done, from 0 to 1. It cancels the work by raising.
+
+        Returns
+        -------
+        DataFrame
+            A row per fitter and integerizer, with the TAE, SAE and SRMSE of each level.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> model = sd.FittingModel(sd.LearnModel().problem)  # a sample of eight households
+        >>> float(model.compare().loc[("entropy", "balanced"), ("households", "tae")])
+        0.0
+        """
         (inputs, weigh), seed = self._fitting(), self.seed
 
         def run() -> pd.DataFrame:
@@ -259,7 +383,27 @@ class FittingModel(Model):
         return self._stages.get("comparison", (*inputs, seed), run).copy()
 
     def over_seeds(self, count: int = 10, progress: Progress = silent) -> pd.DataFrame:
-        """The SAE of the same weights, rounded with `count` seeds from `seed` on."""
+        """Round the same weights with several seeds, to see how much the error is down to chance.
+
+        Parameters
+        ----------
+        count : int, default 10
+            The number of seeds, from `seed` on.
+        progress : callable, optional
+            Called with the share done, from 0 to 1. It cancels the work by raising.
+
+        Returns
+        -------
+        DataFrame
+            A row per seed, with the SAE of each level.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> model = sd.FittingModel(sd.LearnModel().problem)  # a sample of eight households
+        >>> model.over_seeds(3).index.tolist()
+        [0, 1, 2]
+        """
         seeds = range(self.seed, self.seed + whole(count, "count", 1, 10_000))
         weights, integerizer = self._weights(part(progress, 0, 0.1)), self.integerizer
 
@@ -277,22 +421,38 @@ class FittingModel(Model):
         return self._stages.get("seeds", (weights, integerizer, seeds), run).copy()
 
     def files(self) -> Files:
-        """What `save` writes, by file name."""
+        """Give what `save` would write: the population or the weights, residuals and a report.
+
+        Returns
+        -------
+        dict
+            The content of each file, by its name.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> model = sd.FittingModel(sd.LearnModel().problem)  # a sample of eight households
+        >>> list(model.files())
+        ['households.csv', 'persons.csv', 'residuals.csv', 'report.json']
+        """
         return formats.output_files(self.result, self._settings())
 
     def weight_files(self) -> Files:
-        """The fractional weights, whatever the integerizer."""
-        return formats.weight_files(self._weights(silent))
+        """Give the file of fractional weights, whatever the integerizer.
 
-    def save(
-        self,
-        folder: str | PathLike[str],
-        progress: Progress = silent,
-        *,
-        overwrite: bool | None = None,
-    ) -> list[str]:
-        """Write the population or the weights, the residuals and `report.json`. Gives warnings."""
-        return self.export(folder, progress=progress, overwrite=overwrite)
+        Returns
+        -------
+        dict
+            The content of each file, by its name.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> model = sd.FittingModel(sd.LearnModel().problem)  # a sample of eight households
+        >>> list(model.weight_files())
+        ['weights.csv']
+        """
+        return formats.weight_files(self._weights(silent))
 
     def _table_names(self, **options: Any) -> list[str]:
         if self.integerizer == "none":

@@ -12,7 +12,7 @@ from synthdash.fitting import Problem
 from synthdash.lessons.rounding import DRAWS
 from synthdash.lessons.steps import METHODS, Frame, frames
 from synthdash.lessons.village import CATEGORIES, HOUSEHOLDS, village
-from synthdash.models.base import StrictParameters
+from synthdash.models.base import StrictParameters, with_parameter_docs
 from synthdash.pairing.problem import CONSTRAINTS
 
 LESSONS = {"IPF": "ipf", "IPU": "ipu", "HIPF": "hipf", "Rounding": "rounding", "Pairing": "pairing"}
@@ -21,10 +21,19 @@ SPEEDS = {"slow": 3.0, "medium": 1.0, "fast": 0.2}
 """Seconds for each step."""
 
 
+@with_parameter_docs
 class LearnModel(StrictParameters):
     """The solvers at work on a sample of eight households, and on a street of twelve homes.
 
-    >>> model = LearnModel(lesson="ipu")
+    Parameters
+    ----------
+    **params
+        Any of the model's parameters.
+
+    Examples
+    --------
+    >>> import synthdash as sd
+    >>> model = sd.LearnModel(lesson="ipu")
     >>> model.weights.loc[1, ["A", "C"]].tolist(), model.totals.loc[1, "car"].item()
     ([6.5, 5.0], 26.0)
     """
@@ -72,7 +81,18 @@ class LearnModel(StrictParameters):
         return table.rename_axis("step")
 
     def view(self) -> Any:
-        """The live view, bound to this model."""
+        """Open the live view of this model.
+
+        Returns
+        -------
+        panel.viewable.Viewer
+            It shows in a notebook. Its widgets and the parameters follow each other.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> view = sd.LearnModel().view()
+        """
         return pkgutil.resolve_name("synthdash.views.pages.learn:LearnView")(
             self
         )  # as in `Model.view`

@@ -1,6 +1,6 @@
 """The pairing model, shared by the page, the notebook and the command line."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
@@ -13,13 +13,14 @@ import param
 
 from synthdash.core.errors import InfeasibleError, InputError, located
 from synthdash.core.progress import Progress, part, silent
+from synthdash.core.stages import Spread
 from synthdash.core.wording import counted, plural, quoted
 from synthdash.io.export import Layout
 from synthdash.io.output.files import Files
 from synthdash.io.readers.source import Readable, load
 from synthdash.io.tasks import pairing as formats
 from synthdash.io.tasks.examples import pairing_example
-from synthdash.models.base import Model, problem_parameter, seed_parameter
+from synthdash.models.base import Model, problem_parameter, seed_parameter, with_parameter_docs
 from synthdash.pairing import (
     SOLVERS,
     Existing,
@@ -77,10 +78,22 @@ def _from_sample(key: str) -> Any:
     return param.Boolean(False, label=f"Take the frequencies of {key} from its sample", doc=doc)
 
 
-class PairingModel(Model):
+@with_parameter_docs
+class PairingModel(Model[Result]):
     """Pairs two populations. Set parameters, then read `result` or `population`.
 
-    >>> model = PairingModel.example("toy", relax_size_a=0, relax_size_b=0)
+    Parameters
+    ----------
+    problem : synthdash.pairing.Problem
+        The two populations, and how they link. It gives the sizes and the relaxations their first
+        values.
+    **params
+        Any of the model's parameters.
+
+    Examples
+    --------
+    >>> import synthdash as sd
+    >>> model = sd.PairingModel.example("toy", relax_size_a=0, relax_size_b=0)
     >>> model.result.size_a, model.result.size_b
     (50000, 40000)
     """
@@ -138,7 +151,26 @@ class PairingModel(Model):
 
     @classmethod
     def example(cls, name: str = "toy", **params: Any) -> Self:
-        """Open "toy", "lille_shaped" or "workers_firms", with its generated samples."""
+        """Open an example, with its generated samples.
+
+        Parameters
+        ----------
+        name : {"toy", "lille_shaped", "workers_firms"}, default "toy"
+            The example.
+        **params
+            Any of the model's parameters.
+
+        Returns
+        -------
+        PairingModel
+            A model that is not solved yet.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> sd.PairingModel.example("toy").size_a
+        50000
+        """
         problem, sample_a, sample_b = pairing_example(name)
         return cls(problem, **{"sample_a": sample_a, "sample_b": sample_b, **params})
 
@@ -159,10 +191,44 @@ class PairingModel(Model):
         where_b: Where | None = None,
         **params: Any,
     ) -> Self:
-        """Read a problem and, optionally, samples with the names of their weight columns.
+        """Read a problem, and any samples or existing populations.
 
-        An `existing_*` population is linked as it stands. `id_*` names its column of ids, and
-        `where_*` picks the rows that take part, as in `{"activity": "employed"}`.
+        Parameters
+        ----------
+        problem : path
+            A JSON file, laid out as in docs/formats.md.
+        sample_a, sample_b : path, optional
+            Weighted records to copy the entities of a side from.
+        weight_a, weight_b : str, optional
+            The column of weights in a sample.
+        existing_a, existing_b : path, optional
+            A population to link as it stands, in place of a sample.
+        id_a, id_b : str, optional
+            Its column of ids.
+        where_a, where_b : dict, optional
+            Picks its rows that take part, as in `{"activity": "employed"}`.
+        **params
+            Any of the model's parameters.
+
+        Returns
+        -------
+        PairingModel
+            A model that is not solved yet.
+
+        Examples
+        --------
+        >>> import json
+        >>> from pathlib import Path
+        >>> from tempfile import TemporaryDirectory
+        >>> import synthdash as sd
+        >>> side = {"size": 10, "classes": ["any"], "frequencies": [1]}
+        >>> side |= {"degrees": [1], "degree_probabilities": [[1]]}
+        >>> problem = {"a": side | {"entity": "car"}, "b": side | {"entity": "driver"}}
+        >>> problem |= {"format_version": 1, "pairing_probabilities": [[1]]}
+        >>> with TemporaryDirectory() as folder:
+        ...     _ = Path(folder, "cars.json").write_text(json.dumps(problem))
+        ...     sd.PairingModel.from_files(f"{folder}/cars.json").result.links
+        10
         """
         source = load(problem)
         existing = {"a": (existing_a, id_a, where_a), "b": (existing_b, id_b, where_b)}
@@ -258,13 +324,7 @@ class PairingModel(Model):
 
         return self._stages.get("posed", (problem, relaxations, sizes, pools, existing), pose)
 
-    @property
-    def result(self) -> Result:
-        """The solved tables. Raises `ConflictError` if the hard constraints cannot hold."""
-        return self.solve()
-
-    def solve(self, progress: Progress = silent) -> Result:
-        """Give `result`, telling `progress` the share done. Raising in it cancels the work."""
+    def _solve(self, progress: Progress, spread: Spread) -> Result:
         posed, solver = self.posed, self.solver
         return self._stages.get("result", (posed, solver), lambda: SOLVERS[solver](posed, progress))
 
@@ -274,7 +334,25 @@ class PairingModel(Model):
         return self.generate()
 
     def generate(self, progress: Progress = silent) -> Population:
-        """Give `population`, reporting progress as `solve` does."""
+        """Draw the entities and links, or give those that are kept for these settings.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Called with the share done, from 0 to 1. It cancels the work by raising.
+
+        Returns
+        -------
+        synthdash.pairing.Population
+            The same as `population`.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> model = sd.PairingModel.example("toy")
+        >>> len(model.generate().links) == model.result.links
+        True
+        """
         result, seed = self.solve(part(progress, 0, 0.5)), self.seed
         sources: dict[str, Any] = {f"sample_{k}": self._pool(self.problem, k) for k in "ab"}
         sources |= {f"existing_{key}": self._rows(key) for key in "ab"}
@@ -283,19 +361,49 @@ class PairingModel(Model):
             rng = np.random.default_rng(seed)
             return generate(result, rng, **sources, progress=part(progress, 0.5, 1))
 
-        return self._stages.get("population", (result, seed, sources), draw)
+        population = self._stages.get("population", (result, seed, sources), draw)
+        self._warn_once(population.warnings)
+        return population
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """What was normalised, left out or only nearly met, in the result and the samples."""
+        return self.result.warnings + self._source_notes()
+
+    def _notes(self, result: Result) -> Iterator[str]:
+        yield from result.warnings
+        with suppress(InputError):  # a faulty sample is refused only where it is drawn from
+            yield from self._source_notes()
+
+    def _source_notes(self) -> tuple[str, ...]:
         sources = (self._rows(key) or self._pool(self.problem, key) for key in "ab")
         notes = tuple(note for source in sources if source for note in source.notes)
         a, b = self.existing_a, self.existing_b
         shared = self._stages.get("shared", (a, b), lambda: _shared_rows(a, b))
-        return self.result.warnings + notes + shared
+        return notes + shared
 
     def free_variables(self, side: str, only: str | None = None) -> dict[str, pd.DataFrame]:
-        """Shares, sampled and synthetic, of each free column of side "a" or "b", or `only` one."""
+        """Compare the sample and the population in the columns that no class controls.
+
+        Parameters
+        ----------
+        side : {"a", "b"}
+            The population to look at.
+        only : str, optional
+            One column, in place of all.
+
+        Returns
+        -------
+        dict
+            Each column's sampled and synthetic shares. It is empty if the side has no sample.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> model = sd.PairingModel.example("toy")
+        >>> list(model.free_variables("b"))
+        ['age', 'tenure']
+        """
         if side not in self.problem.sides:
             raise InputError(f'"{side}" is not a side. Use "a" or "b".')
         result, pool = self.result, self._pool(self.problem, side)
@@ -311,7 +419,29 @@ class PairingModel(Model):
     def sweep(
         self, constraint: str, values: Iterable[float] = SWEEP, progress: Progress = silent
     ) -> pd.DataFrame:
-        """The seven NRMSE as one relaxation takes each of `values`; NaN where it is refused."""
+        """Solve again as one relaxation varies.
+
+        Parameters
+        ----------
+        constraint : str
+            A field of `Relaxations`, such as "pairing".
+        values : list of float, optional
+            The relaxations to try. By default there are ten, from 0 to 100.
+        progress : callable, optional
+            Called with the share done, from 0 to 1. It cancels the work by raising.
+
+        Returns
+        -------
+        DataFrame
+            A row per value, with the seven NRMSE. They are NaN where the solver refuses.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> model = sd.PairingModel.example("toy")
+        >>> model.sweep("pairing", [0.1, 1]).shape
+        (2, 7)
+        """
         if constraint not in CONSTRAINTS:
             raise InputError(f'"{constraint}" is not a constraint. Use {quoted(CONSTRAINTS, 7)}.')
         posed, solver, steps = self.posed, self.solver, tuple(values)
@@ -335,7 +465,25 @@ class PairingModel(Model):
         return self._stages.get("sweep", inputs, run).copy()
 
     def files(self, *, population: bool = False) -> Files:
-        """What `save` writes, by file name."""
+        """Give what `save` would write: the solved tables and a report.
+
+        Parameters
+        ----------
+        population : bool, default False
+            Whether to add the entities and links.
+
+        Returns
+        -------
+        dict
+            The content of each file, by its name.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> model = sd.PairingModel.example("toy")
+        >>> list(model.files())
+        ['a_counts.csv', 'b_counts.csv', 'link_counts.csv', 'report.json']
+        """
         settings = {
             name: getattr(value, "name", value)
             for name, value in self.param.values().items()
@@ -347,16 +495,6 @@ class PairingModel(Model):
                 settings |= {f"{name}_{key}": value for name, value in chosen.items()}
         made = self.population if population else None
         return formats.output_files(self.result, made, settings, self.warnings)
-
-    def save(
-        self,
-        folder: str | PathLike[str],
-        *,
-        population: bool = False,
-        overwrite: bool | None = None,
-    ) -> list[str]:
-        """Write the solved tables, `report.json` and, if asked, the population. Gives warnings."""
-        return self.export(folder, population=population, overwrite=overwrite)
 
     def _table_names(self, **options: Any) -> list[str]:
         stems = ["a_counts", "b_counts", "link_counts"]

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.checks import whole
+from synthdash.core.display import html_card
 from synthdash.core.errors import InputError
-from synthdash.core.wording import plural
+from synthdash.core.wording import counted, plural
 from synthdash.pairing.inputs import checks
 
 MAX_SIZE = 1_000_000_000
@@ -17,7 +19,25 @@ MAX_DEGREE = 1_000_000
 
 
 class Relaxations(NamedTuple):
-    """How far each constraint may give way. 0 is hard; doubling one halves its error's weight."""
+    """How far each constraint may give way. 0 is hard; doubling one halves its error's weight.
+
+    Parameters
+    ----------
+    size_a, size_b : float, default 1
+        For the number of entities of a side.
+    freq_a, freq_b : float, default 1
+        For the shares of its classes.
+    degree_a, degree_b : float, default 1
+        For its numbers of links per entity.
+    pairing : float, default 1
+        For which classes link with which.
+
+    Examples
+    --------
+    >>> from synthdash.pairing import Relaxations
+    >>> Relaxations(size_a=0)[:2]
+    (0, 1.0)
+    """
 
     size_a: float = 1.0
     freq_a: float = 1.0
@@ -31,15 +51,38 @@ class Relaxations(NamedTuple):
 CONSTRAINTS: tuple[str, ...] = Relaxations._fields
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Side:
     """One of the two populations. Tables are lists in class order, or are keyed by label.
 
-    `frequencies` is the paper's f and `degree_probabilities[class][k]` its pd: the chance that
-    an entity of that class has `degrees[k]` links. `notes` says what was normalised.
+    Parameters
+    ----------
+    entity : str
+        What one member is called, such as "dwelling".
+    size : int
+        The wanted number of entities.
+    classes : list of str
+        The labels of the classes, such as "size=2".
+    frequencies : list, dict or Series
+        The share of each class, which is the paper's f.
+    degrees : list of int
+        The numbers of links that an entity may have.
+    degree_probabilities : table
+        A row per class and a column per degree: the chance that an entity of that class has so many
+        links. It is the paper's pd.
+    notes : tuple of str, optional
+        What was assumed in reading the side. What is normalised here is added to them.
+    fixed : bool, default False
+        Whether the side already exists. Its `counts` then hold exactly, whatever the relaxations.
+    omitted : tuple of str, optional
+        What a file left out, "size" or "frequencies". Their values only stand in.
 
-    A `fixed` side already exists: its `counts` hold exactly, whatever the relaxations. `omitted`
-    names what a file left out, "size" or "frequencies": their values only stand in.
+    Examples
+    --------
+    >>> from synthdash.pairing import Side
+    >>> homes = Side("home", 100, ["flat", "house"], [0.5, 0.5], [0, 1], [[0.4, 0.6], [0, 1]])
+    >>> homes.mean_degrees.tolist()
+    [0.6, 1.0]
     """
 
     entity: str
@@ -84,6 +127,19 @@ class Side:
         if self.fixed and np.abs(self.size * frequencies - self.counts).max() > 1e-4:
             raise InputError("frequencies: a fixed side needs a whole number in each class.")
 
+    def __repr__(self) -> str:
+        return f"<Side: {self._description}>"
+
+    def _repr_html_(self) -> str:
+        columns = [f"degree {degree}" for degree in self.degrees]
+        table = pd.DataFrame(self.degree_probabilities, self.classes, columns)
+        table.insert(0, "frequency", self.frequencies)
+        return html_card("Side of a pairing", {}, self._description, table)
+
+    @property
+    def _description(self) -> str:
+        return f"{counted(self.size, self.entity)} in {counted(len(self.classes), 'class')}"
+
     @property
     def counts(self) -> IntArray:
         """Wanted entities in each class, to the nearest whole number."""
@@ -102,16 +158,37 @@ class Side:
         return np.where(allowed, self.degrees, most[:, None]).min(axis=1), most
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Problem:
     """Two populations, how they link, and which constraints may give way.
 
-    `pairing_probabilities[class of a][class of b]` is the share of all links that joins those two
-    classes. In every table a zero forbids its cell, whatever the relaxations.
+    In every table a zero forbids its cell, whatever the relaxations.
 
-    If `within` is true, links join entities of A. Then B and its relaxations repeat A's, and the
-    pairing table is symmetric: a link between two classes counts half in each of their two cells.
-    None leaves it unsaid, which means two populations.
+    Parameters
+    ----------
+    a, b : Side
+        The two populations.
+    pairing_probabilities : table
+        A row per class of A and a column per class of B: the share of all links that joins those
+        two. A DataFrame or a dict is matched by label.
+    relaxations : Relaxations, optional
+        By default all give way equally.
+    name : str, default "problem"
+        What messages call the problem.
+    notes : tuple of str, optional
+        What was assumed in reading the input. They are passed on among the warnings.
+    within : bool, optional
+        Whether links join entities of A. Then B and its relaxations repeat A's, and the pairing
+        table is symmetric: a link between two classes counts half in each of their two cells. None
+        leaves it unsaid, which means two populations.
+
+    Examples
+    --------
+    >>> from synthdash.pairing import Problem, Side
+    >>> cars = Side("car", 100, ["any"], [1], [1], [[1]])
+    >>> drivers = Side("driver", 200, ["any"], [1], [1], [[1]])
+    >>> Problem(cars, drivers, [[1]], name="fleet")
+    <Problem: fleet, 100 cars and 200 drivers>
     """
 
     a: Side
@@ -142,6 +219,16 @@ class Problem:
             name=_label(self.name, "name"),
             notes=tuple(notes),
         )
+
+    def __repr__(self) -> str:
+        sides = " and ".join(counted(side.size, side.entity) for side in self.populations.values())
+        return f"<Problem: {self.name}, {sides}>"
+
+    def _repr_html_(self) -> str:
+        facts = {key.upper(): side._description for key, side in self.populations.items()}
+        facts["hard"] = ", ".join(name for name in self.constraints if name in self.hard) or "none"
+        table = pd.DataFrame(self.pairing_probabilities, self.a.classes, self.b.classes)
+        return html_card("Pairing problem", facts, self.name, table)
 
     @property
     def sides(self) -> Mapping[str, Side]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from synthdash.core.arrays import IntArray
+from synthdash.core.display import result_card
 from synthdash.core.wording import counted, listing, plural, quoted
 from synthdash.pairing.generation.links_between import obstacle
 from synthdash.pairing.generation.links_within import unordered
@@ -15,24 +16,49 @@ from synthdash.pairing.problem import Problem
 from synthdash.pairing.tables import Comparison, Tables, broken, compare, inexact, weighted_error
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """Three consistent tables of whole numbers. Every figure here is computed from them.
+    """What the `SOLVERS` give: three consistent tables of whole numbers.
 
-    `hypotheses` lists what the `hypotheses` solver tried; other solvers leave it None. Where
-    links within one population are crowded, `graph` is one way to make them, and `notes` says what
-    gave way for it.
+    Every figure here is computed from those tables.
+
+    Attributes
+    ----------
+    problem : Problem
+        What was solved.
+    tables : Tables
+        The arrays behind `a_counts`, `b_counts` and `link_counts`.
+    hypotheses : DataFrame or None
+        What the "hypotheses" solver tried. Other solvers leave it None.
+    graph : array or None
+        Where links within one population are crowded, one way to make them.
+    notes : tuple of str
+        What gave way for that graph.
+
+    Examples
+    --------
+    >>> from synthdash.pairing import SOLVERS, Problem, Side
+    >>> cars = Side("car", 100, ["any"], [1], [1], [[1]])
+    >>> drivers = Side("driver", 200, ["any"], [1], [1], [[1]])
+    >>> SOLVERS["squares"](Problem(cars, drivers, [[1]])).links
+    120
     """
 
     problem: Problem
     tables: Tables
     hypotheses: pd.DataFrame | None = None
-    graph: IntArray | None = field(default=None, kw_only=True, repr=False)
+    graph: IntArray | None = field(default=None, kw_only=True)
     notes: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         for table in self.tables:
             table.setflags(write=False)
+
+    def __repr__(self) -> str:
+        return f"<Result: {self.summary}>"
+
+    def _repr_html_(self) -> str:
+        return result_card("Pairing result", self.summary, self.warnings, self.errors)
 
     @property
     def a_counts(self) -> pd.DataFrame:
@@ -128,7 +154,26 @@ class Result:
         return f"{made}; what gave way most: {named}."
 
     def describe_moved(self, constraint: str) -> str:
-        """Put one constraint's error as a count, such as "2,310 links moved"."""
+        """Put one constraint's error as a count.
+
+        Parameters
+        ----------
+        constraint : str
+            A field of `Relaxations`, such as "pairing".
+
+        Returns
+        -------
+        str
+            Words such as "2,310 links moved".
+
+        Examples
+        --------
+        >>> from synthdash.pairing import SOLVERS, Problem, Side
+        >>> cars = Side("car", 100, ["any"], [1], [1], [[1]])
+        >>> drivers = Side("driver", 200, ["any"], [1], [1], [[1]])
+        >>> SOLVERS["squares"](Problem(cars, drivers, [[1]])).describe_moved("size_a")
+        '20 cars more'
+        """
         found = self.comparisons[constraint]
         noun = "link" if constraint == "pairing" else self.problem.sides[constraint[-1]].entity
         if constraint.startswith("size") and found.moved:

@@ -7,7 +7,7 @@ import pytest
 from synthdash import InputError
 from synthdash.fitting.ipf import ipf
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::synthdash.SynthdashWarning")
 
 
 def two_way(rows, index=("f", "m"), columns=("no", "yes")):

@@ -6,7 +6,7 @@ import pytest
 from synthdash.pairing import SOLVERS, ConflictError, generate
 from tests.pairing import cases
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::synthdash.SynthdashWarning")
 
 
 @pytest.mark.parametrize("kind", cases.GRAPHS)

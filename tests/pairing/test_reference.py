@@ -15,7 +15,7 @@ from tests.pairing.cases import NAMES, assert_consistent, nrmse, total_error, wo
 FOLDER = Path(__file__).parents[3] / "shared" / "reference" / "pairing"
 pytestmark = [
     pytest.mark.skipif(not FOLDER.is_dir(), reason="the reference results are absent"),
-    pytest.mark.filterwarnings("error"),
+    pytest.mark.filterwarnings("error", "ignore::synthdash.SynthdashWarning"),
 ]
 
 

@@ -15,11 +15,9 @@ from synthdash.fitting.inputs.wide.melt import melted
 OPTIONAL = ("importance", *UNCERTAINTIES)
 """The columns of numbers that a long table may have besides its counts."""
 
-ControlTables = pd.DataFrame | Sequence[pd.DataFrame] | Mapping[str, pd.DataFrame]
-
 
 def long_controls(
-    given: ControlTables,
+    given: pd.DataFrame | Sequence[pd.DataFrame] | Mapping[str, pd.DataFrame],
     name: str,
     sample: Mapping[str, Input],
     zones: Input | None,

@@ -71,10 +71,28 @@ def check_against_columns(
 
 
 def read_filosofi(file: Readable) -> pd.DataFrame:
-    """The deciles in a FiLoSoFi file of INSEE's, by CODGEO, attribute and modality.
+    r"""Read the deciles in one of INSEE's FiLoSoFi files.
 
-    The file is a workbook or a wide CSV. What is withheld is NaN, and rows with nothing else are
-    left out. The table can be edited, and then given to a `synthdash.enrichment.Problem`.
+    Parameters
+    ----------
+    file : path
+        A workbook or a wide CSV, as INSEE publishes it.
+
+    Returns
+    -------
+    DataFrame
+        The deciles by CODGEO, attribute and modality. What is withheld is NaN, and rows with
+        nothing else are left out. It can be edited, and given to `synthdash.enrichment.Problem`.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> import synthdash as sd
+    >>> with TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "filo.csv").write_text("CODGEO;D121;Q221;D921\n01004;9;21;40\n")
+    ...     sd.read_filosofi(f"{folder}/filo.csv").columns.tolist()
+    ['CODGEO', 'attribute', 'modality', 'D1', 'D5', 'D9']
     """
     table, insee = _table(file)
     if not insee:

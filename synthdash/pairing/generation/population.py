@@ -7,10 +7,12 @@ import pandas as pd
 from numpy.random import Generator
 
 from synthdash.core.arrays import IntArray
+from synthdash.core.display import result_card
 from synthdash.core.errors import InfeasibleError, InputError
 from synthdash.core.memory import require_memory
 from synthdash.core.progress import Progress, part, silent
-from synthdash.core.wording import plural
+from synthdash.core.warnings import with_warnings
+from synthdash.core.wording import counted, plural
 from synthdash.pairing.generation.links_between import NO_WAY, Entities, obstacle, wire
 from synthdash.pairing.generation.links_within import wire_within
 from synthdash.pairing.generation.memory_estimate import generation_bytes
@@ -25,15 +27,39 @@ MAX_ROWS = 200_000_000
 
 
 class Population(NamedTuple):
-    """Entities (`id`, `class`, attributes), links (`id_a`, `id_b`), and notes on the samples.
+    """What `generate` gives: the entities of both sides, and their links.
 
-    If the links are within one population, `b` is `a`.
+    Attributes
+    ----------
+    a, b : DataFrame
+        A row per entity, with its `id`, its `class` and its attributes. If the links are within one
+        population, `b` is `a`.
+    links : DataFrame
+        A row per link, with `id_a` and `id_b`.
+    warnings : tuple of str
+        What was assumed or left out in the samples.
+
+    Examples
+    --------
+    >>> import synthdash as sd
+    >>> model = sd.PairingModel.example("toy")
+    >>> model.population.links.columns.tolist()
+    ['id_a', 'id_b']
     """
 
     a: pd.DataFrame
     b: pd.DataFrame
     links: pd.DataFrame
     warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"<Population: {self._sizes()}>"
+
+    def _repr_html_(self) -> str:
+        return result_card("Paired population", self._sizes(), self.warnings, self.links.head())
+
+    def _sizes(self) -> str:
+        return f"{len(self.a):,} in A, {len(self.b):,} in B, {counted(len(self.links), 'link')}"
 
 
 class _Members(NamedTuple):
@@ -44,6 +70,7 @@ class _Members(NamedTuple):
     rows: IntArray | None = None
 
 
+@with_warnings
 def generate(
     result: Result,
     rng: Generator,
@@ -56,11 +83,30 @@ def generate(
 ) -> Population:
     """Make a population that reproduces the result's three tables exactly.
 
-    Entities are copies of sample records of their class. Without a sample they carry the columns
-    that their class label names. Ids count from 1 on each side. A side that exists keeps its rows,
-    their order and their ids, and is only given its degrees at random.
+    Parameters
+    ----------
+    result : Result
+        The solved tables.
+    rng : numpy.random.Generator
+        The source of all the draws.
+    sample_a, sample_b : Sample, optional
+        Entities are copies of the records of their class. Without a sample they carry the columns
+        that their class label names. Ids count from 1 on each side.
+    existing_a, existing_b : Existing, optional
+        A side that exists keeps its rows, their order and their ids, and is only given its degrees
+        at random.
+    progress : callable, optional
+        Called with the share done, from 0 to 1. It cancels the work by raising.
 
-    >>> from synthdash.pairing import SOLVERS, Problem, Side
+    Returns
+    -------
+    Population
+        The entities and their links.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from synthdash.pairing import SOLVERS, Problem, Side, generate
     >>> cars = Side("car", 2, ["fuel=none"], [1], [1], [[1]])
     >>> result = SOLVERS["squares"](Problem(cars, cars, [[1]]))
     >>> generate(result, np.random.default_rng(0)).a

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from synthdash.core.arrays import IntArray
+from synthdash.core.display import html_card
 from synthdash.core.errors import InputError, located
 from synthdash.core.labels import as_label, find_column
 from synthdash.core.wording import counted, listing, plural, quoted
@@ -22,26 +23,47 @@ Where = Mapping[str, Any]
 """The value, or the list of values, that a row must have in each of some columns."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Existing:
-    """Rows to link, each one once. `name` stands for them in messages.
+    """A population to link as it stands, each row once.
 
-    `id` names the column of ids, by default the first present of `ID_COLUMNS`. `where` picks the
-    rows that take part: they are `rows`, and `ids` holds their ids as text.
+    Parameters
+    ----------
+    records : DataFrame
+        A row per entity.
+    name : str, default "population"
+        What messages call it.
+    id : str, optional
+        The column of ids. By default it is the first present of person_id, id and household_id.
+    where : dict, optional
+        The value, or the list of values, that a row must have in some columns to take part.
+    notes : tuple of str, optional
+        What was assumed in reading the input. They are passed on among the warnings.
 
+    Attributes
+    ----------
+    rows : DataFrame
+        The rows that take part.
+    ids : Index
+        Their ids, as text.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from synthdash.pairing import Existing
     >>> people = pd.DataFrame({"person_id": [7, 8, 9], "works": ["yes", "no", "yes"]})
     >>> Existing(people, where={"works": "yes"}).ids.tolist()
     ['7', '9']
     """
 
-    records: pd.DataFrame = field(repr=False)
+    records: pd.DataFrame
     name: str = "population"
     id: str | None = None
     where: Where | None = None
     notes: tuple[str, ...] = field(default=(), kw_only=True)
-    rows: pd.DataFrame = field(init=False, repr=False)
-    ids: pd.Index = field(init=False, repr=False)
-    _classified: dict[tuple[str, ...], IntArray] = field(init=False, repr=False)
+    rows: pd.DataFrame = field(init=False)
+    ids: pd.Index = field(init=False)
+    _classified: dict[tuple[str, ...], IntArray] = field(init=False)
 
     def __post_init__(self) -> None:
         rows, notes = self.records.rename(columns=lambda c: str(c).strip()), list[str]()
@@ -57,8 +79,35 @@ class Existing:
         for name, value in {**settled, "notes": tuple(dict.fromkeys(notes))}.items():
             object.__setattr__(self, name, value)
 
+    def __repr__(self) -> str:
+        return f"<Existing: {self.name}, {counted(len(self.rows), 'row')}>"
+
+    def _repr_html_(self) -> str:
+        facts = {"rows": f"{len(self.rows):,}", "id": self.id, "where": self.where}
+        return html_card("Existing population", facts, self.name, self.rows.head())
+
     def classes(self, side: Side) -> IntArray:
-        """The position of each row's class. A row in no class is an error."""
+        """Find each row's class. A row in no class is an error.
+
+        Parameters
+        ----------
+        side : Side
+            It has the classes.
+
+        Returns
+        -------
+        array of int
+            The position of each row's class among them.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from synthdash.pairing import Existing, Side
+        >>> people = Existing(pd.DataFrame({"id": [7, 8, 9], "sex": ["f", "m", "f"]}))
+        >>> side = Side("person", 100, ["sex=f", "sex=m"], [0.5, 0.5], [1], [[1], [1]])
+        >>> people.classes(side).tolist()
+        [0, 1, 0]
+        """
         found = self._classified.get(side.classes)
         if found is None:
             with located(self.name):
@@ -69,7 +118,27 @@ class Existing:
         return found
 
     def counted_into(self, side: Side) -> Side:
-        """The side with these rows' size and frequencies, and a note if it had others."""
+        """Give a side the size and the frequencies of these rows.
+
+        Parameters
+        ----------
+        side : Side
+            It has the classes and their degrees.
+
+        Returns
+        -------
+        Side
+            The side with these counts, and with a note if it had others.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from synthdash.pairing import Existing, Side
+        >>> people = Existing(pd.DataFrame({"id": [7, 8, 9], "sex": ["f", "m", "f"]}))
+        >>> side = Side("person", 100, ["sex=f", "sex=m"], [0.5, 0.5], [1], [[1], [1]])
+        >>> people.counted_into(side).counts.tolist()
+        [2, 1]
+        """
         size = len(self.rows)
         shares = np.bincount(self.classes(side), minlength=len(side.classes)) / size
         differ = {

@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.checks import number
+from synthdash.core.display import html_card
 from synthdash.core.errors import InputError, located
 from synthdash.core.labels import find_column
 from synthdash.core.wording import counted, quoted
@@ -16,19 +17,35 @@ from synthdash.pairing.inputs.classes import classify
 from synthdash.pairing.problem import Side
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Sample:
-    """Records to copy entities from. `name` stands for the sample in messages.
+    """Weighted records to copy entities from.
 
-    `weight` names the column of weights. By default it is the one called "weight"; without one,
-    every record counts the same. `notes` says what was assumed in reading it.
+    Parameters
+    ----------
+    records : DataFrame
+        A row per record, with the columns that the classes name.
+    name : str, default "sample"
+        What messages call it.
+    weight : str, optional
+        The column of weights. By default it is the one called "weight". Without one, every record
+        counts the same.
+    notes : tuple of str, optional
+        What was assumed in reading the input. They are passed on among the warnings.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from synthdash.pairing import Sample
+    >>> Sample(pd.DataFrame({"size": [1, 2], "weight": [3, 1]})).weights.tolist()
+    [3.0, 1.0]
     """
 
     records: pd.DataFrame
     name: str = "sample"
     weight: str | None = None
     notes: tuple[str, ...] = field(default=(), kw_only=True)
-    weights: FloatArray = field(init=False, repr=False)
+    weights: FloatArray = field(init=False)
 
     def __post_init__(self) -> None:
         records = self.records.rename(columns=lambda c: str(c).strip()).reset_index(drop=True)
@@ -46,6 +63,13 @@ class Sample:
         object.__setattr__(self, "records", records)
         object.__setattr__(self, "weight", column)
         object.__setattr__(self, "weights", weights)
+
+    def __repr__(self) -> str:
+        return f"<Sample: {self.name}, {counted(len(self.records), 'record')}>"
+
+    def _repr_html_(self) -> str:
+        facts = {"records": f"{len(self.records):,}", "weight": self.weight}
+        return html_card("Sample", facts, self.name, self.records.head())
 
 
 def _weights(column: pd.Series) -> FloatArray:

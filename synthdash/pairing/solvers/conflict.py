@@ -15,11 +15,34 @@ from synthdash.pairing.solvers.feasibility import Region, feasible_region
 
 
 class ConflictError(InfeasibleError):
-    """A pairing was refused.
+    """A pairing was refused, since its hard constraints cannot all hold.
 
-    `conflict` is a smallest set of hard constraints that cannot hold together, and `reason` says
-    why. Each of `cures` is a smallest set of constraints to relax. `hypotheses` lists what the
-    `hypotheses` solver tried, if it ran.
+    Parameters
+    ----------
+    problem : Problem
+        What was refused.
+    reason : str
+        Why the constraints cannot hold together.
+    conflict : list of str, optional
+        A smallest set of hard constraints that cannot hold together.
+    cures : list of tuples of str, optional
+        Each is a smallest set of constraints to relax.
+
+    Attributes
+    ----------
+    hypotheses : DataFrame or None
+        What the "hypotheses" solver tried, if it ran.
+
+    Examples
+    --------
+    >>> from synthdash.pairing import SOLVERS, ConflictError, Problem, Side
+    >>> cars = Side("car", 100, ["any"], [1], [1], [[1]])
+    >>> drivers = Side("driver", 200, ["any"], [1], [1], [[1]])
+    >>> try:
+    ...     SOLVERS["squares"](Problem(cars, drivers, [[1]], [0] * 7))
+    ... except ConflictError as refusal:
+    ...     refusal.cures
+    (('size_a',), ('size_b',))
     """
 
     def __init__(

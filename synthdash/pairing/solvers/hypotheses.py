@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from synthdash.core.progress import Progress, silent
+from synthdash.core.warnings import with_warnings
 from synthdash.pairing.linear_program import Program
 from synthdash.pairing.problem import Problem
 from synthdash.pairing.result import Result
@@ -17,6 +18,7 @@ from synthdash.pairing.solvers.inference import ContradictionError, Inference
 from synthdash.pairing.tables import Tables, compare, weighted_error
 
 
+@with_warnings
 def hypotheses(problem: Problem, progress: Progress = silent) -> Result:
     """Assume each subset of the relaxed inputs exact, infer the rest, and keep the lowest E.
 

@@ -5,6 +5,7 @@ import numpy as np
 from scipy import sparse
 
 from synthdash.core.progress import Progress, silent
+from synthdash.core.warnings import with_warnings
 from synthdash.pairing.problem import Problem
 from synthdash.pairing.result import Result
 from synthdash.pairing.solvers.descent import Convex, Objective, Tangent
@@ -31,6 +32,7 @@ def _cone_programme(tangent: Tangent) -> Convex:
 ERROR = Objective(1, _cone_programme)
 
 
+@with_warnings
 def min_error(problem: Problem, progress: Progress = silent) -> Result:
     """Minimise E, the sum of NRMSE / relaxation (Thiriot and Sevenet 2020, equation 29).
 

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from synthdash.core.progress import Progress, silent
+from synthdash.core.warnings import with_warnings
 from synthdash.pairing.problem import Problem
 from synthdash.pairing.result import Result
 from synthdash.pairing.solvers.descent import Convex, Objective, Tangent
@@ -19,6 +20,7 @@ def _quadratic_programme(tangent: Tangent) -> Convex:
 SQUARES = Objective(2, _quadratic_programme)
 
 
+@with_warnings
 def squares(problem: Problem, progress: Progress = silent) -> Result:
     """Minimise the sum of (NRMSE / relaxation)² over the constraints that are not hard.
 

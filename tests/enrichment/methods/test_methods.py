@@ -16,7 +16,7 @@ from synthdash.enrichment.methods.prior import smooth_prior
 from synthdash.enrichment.synthesis.measures import group_quantiles
 from tests.enrichment.cases import DECILES, counts, misses, planted, publish, with_cars
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::synthdash.SynthdashWarning")
 HOMES = planted()
 TABLE = publish(HOMES)
 

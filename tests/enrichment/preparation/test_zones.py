@@ -6,7 +6,7 @@ from synthdash import InputError
 from synthdash.enrichment import METHODS, Problem, enrich
 from tests.enrichment.cases import DECILES, by_zone, counts, misses, planted, publish, with_cars
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::synthdash.SynthdashWarning")
 ZONES = ("01001", "01002", "02001")
 HOMES = planted(households=12_000, zones=ZONES)
 TABLE = by_zone(HOMES)
