@@ -12,8 +12,8 @@ from synthdash.core.threads import one_thread
 from synthdash.core.warnings import with_warnings
 from synthdash.enrichment.methods import METHODS
 from synthdash.enrichment.methods.interface import Task
-from synthdash.enrichment.preparation.wider_areas import Library
-from synthdash.enrichment.preparation.zone_notes import Ledger
+from synthdash.enrichment.preparation.wider_areas import AreaRows
+from synthdash.enrichment.preparation.zone_notes import ZoneNotes
 from synthdash.enrichment.preparation.zone_targets import Limits, NothingToFit, set_up
 from synthdash.enrichment.problem import Problem
 from synthdash.enrichment.result import Result
@@ -103,8 +103,8 @@ def enrich(
     rows = np.arange(len(weights))
     if sample_size is not None and whole(sample_size, "sample_size", 1, 2**53) < len(rows):
         rows = np.sort(stream(seed, "sample").permutation(len(rows))[: int(sample_size)])
-    library = Library(coded, fitted)
-    ledger = Ledger(coded, library, fitted, weighted=weight is not None)
+    area_rows = AreaRows(coded, fitted)
+    zone_notes = ZoneNotes(coded, area_rows, fitted, weighted=weight is not None)
     zones, values = coded.areas.zone[rows], np.empty(len(weights))
     sizes = np.bincount(zones)
     order = rows[np.argsort(zones.astype(np.min_scalar_type(len(sizes))), kind="stable")]
@@ -114,19 +114,19 @@ def enrich(
             if not len(members):
                 continue
             own = weights[members] if weights[members].any() else np.ones(len(members))
-            zone = set_up(coded, library, at, members, own, limits)
+            zone = set_up(coded, area_rows, at, members, own, limits)
             matched |= zone.keys[0] in zone.households
             curves = solver(zone.task, part(progress, at / len(sizes), (at + 1) / len(sizes)))
             rng = stream(seed, "enrich", name, coded.areas.names[at])
             values[members] = _rounded(
                 draw(zone.task, curves, zone.cell, own, rng), zone.task, decimals
             )
-            ledger.record(at, zone, curves, own if len(rows) == len(weights) else None)
+            zone_notes.record(at, zone, curves, own if len(rows) == len(weights) else None)
     if not matched:
         raise NothingToFit(coded)
-    notes = [*ledger.notes(), *notes]
+    notes = [*zone_notes.notes(), *notes]
     drawn = (rows, values[rows], weights[rows])
-    return Result(problem, name, method, tuple(notes), *drawn, ledger.targets())
+    return Result(problem, name, method, tuple(notes), *drawn, zone_notes.targets())
 
 
 def _rounded(values: FloatArray, task: Task, decimals: int | None) -> FloatArray:

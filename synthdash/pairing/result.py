@@ -9,8 +9,8 @@ import pandas as pd
 from synthdash.core.arrays import IntArray
 from synthdash.core.display import result_card
 from synthdash.core.wording import counted, listing, plural, quoted
-from synthdash.pairing.generation.links_between import obstacle
 from synthdash.pairing.generation.links_within import unordered
+from synthdash.pairing.generation.obstacles import obstacle
 from synthdash.pairing.linear_program import usable_cells
 from synthdash.pairing.problem import Problem
 from synthdash.pairing.tables import Comparison, Tables, broken, compare, inexact, weighted_error

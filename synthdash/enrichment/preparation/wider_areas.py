@@ -29,7 +29,7 @@ class Figures(NamedTuple):
     factor: float
 
 
-class Library:
+class AreaRows:
     """Every area's rows. Only `fitted` figures can be borrowed, so held-out ones stay unseen."""
 
     def __init__(self, coded: Coded, fitted: BoolArray) -> None:

@@ -9,7 +9,7 @@ import pandas as pd
 from synthdash.core.arrays import BoolArray, FloatArray
 from synthdash.core.wording import counted, listing, quoted
 from synthdash.enrichment.methods.interface import Curves
-from synthdash.enrichment.preparation.wider_areas import EVERYONE, Key, Library
+from synthdash.enrichment.preparation.wider_areas import EVERYONE, AreaRows, Key
 from synthdash.enrichment.preparation.zone_targets import Zone
 from synthdash.enrichment.problem import Coded
 
@@ -27,11 +27,14 @@ class Targets(NamedTuple):
     roles: np.ndarray
 
 
-class Ledger:
+class ZoneNotes:
     """Hundreds of zones give a few notes, each of which lists the zones that it is about."""
 
-    def __init__(self, coded: Coded, library: Library, fitted: BoolArray, weighted: bool) -> None:
-        self._coded, self._library, self._fitted, self._weighted = coded, library, fitted, weighted
+    def __init__(
+        self, coded: Coded, area_rows: AreaRows, fitted: BoolArray, weighted: bool
+    ) -> None:
+        self._coded, self._area_rows = coded, area_rows
+        self._fitted, self._weighted = fitted, weighted
         self._rows: list[tuple[int, str, str, int]] = []
         self._values: list[FloatArray] = []
         self._roles: list[np.ndarray] = []
@@ -41,7 +44,7 @@ class Ledger:
     def record(self, at: int, zone: Zone, curves: Curves, weights: FloatArray | None) -> None:
         """Add a zone that is solved. `weights` are its households', unless they are a sample."""
         published, name = self._coded.published, self._coded.areas.names[at]
-        lines = self._library.lines.get(self._coded.areas.chains[at][0], {})
+        lines = self._area_rows.lines.get(self._coded.areas.chains[at][0], {})
         conflicting = [zone.keys[row] for row in curves.conflict.rows] if curves.conflict else []
         for key, households in zone.households.items():
             values = zone.figures.values.get(key, np.full(len(published.columns), np.nan))

@@ -9,7 +9,7 @@ from synthdash.core.arrays import BoolArray, FloatArray, IntArray
 from synthdash.core.errors import InputError
 from synthdash.enrichment.inputs.published import ALL
 from synthdash.enrichment.methods.interface import Task
-from synthdash.enrichment.preparation.wider_areas import EVERYONE, Figures, Key, Library
+from synthdash.enrichment.preparation.wider_areas import EVERYONE, AreaRows, Figures, Key
 from synthdash.enrichment.problem import Coded
 
 
@@ -46,7 +46,12 @@ class Zone(NamedTuple):
 
 
 def set_up(
-    coded: Coded, library: Library, zone: int, rows: IntArray, weights: FloatArray, limits: Limits
+    coded: Coded,
+    area_rows: AreaRows,
+    zone: int,
+    rows: IntArray,
+    weights: FloatArray,
+    limits: Limits,
 ) -> Zone:
     """`rows` are the zone's households, and `weights` theirs. Labels set every order."""
     codes = {name: coded.attributes[name].codes[rows] for name in sorted(coded.attributes)}
@@ -55,12 +60,12 @@ def set_up(
         counts = np.bincount(code[weights > 0] + 1)[1:]
         modalities = coded.attributes[name].modalities
         households |= {(name, modalities[at]): int(counts[at]) for at in np.flatnonzero(counts)}
-    figures = library.figures(zone, households)
+    figures = area_rows.figures(zone, households)
     if coded.published.levels is not None:
         figures = _within(figures, limits)
     keys, counted = [key for key in households if key in figures.values], households
     if not keys:
-        if (resort := library.last_resort(zone)) is None:
+        if (resort := area_rows.last_resort(zone)) is None:
             raise NothingToFit(coded)
         figures, keys, counted = resort, [EVERYONE], {EVERYONE: len(rows)}
         codes[ALL] = np.zeros_like(rows)

@@ -13,9 +13,11 @@ from synthdash.core.memory import require_memory
 from synthdash.core.progress import Progress, part, silent
 from synthdash.core.warnings import with_warnings
 from synthdash.core.wording import counted, plural
-from synthdash.pairing.generation.links_between import NO_WAY, Entities, obstacle, wire
+from synthdash.pairing.generation.link_swaps import Entities
+from synthdash.pairing.generation.links_between import NO_WAY, wire
 from synthdash.pairing.generation.links_within import wire_within
 from synthdash.pairing.generation.memory_estimate import generation_bytes
+from synthdash.pairing.generation.obstacles import obstacle
 from synthdash.pairing.inputs.classes import class_columns
 from synthdash.pairing.inputs.existing import Existing
 from synthdash.pairing.inputs.sample import Pool, Sample
