@@ -12,6 +12,7 @@ from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.columns import Input
 from synthdash.core.display import html_card
 from synthdash.core.errors import InputError
+from synthdash.core.microdata import with_id
 from synthdash.core.streams import stream
 from synthdash.fitting import limits
 from synthdash.fitting.inputs.coded import Coded
@@ -21,8 +22,10 @@ from synthdash.fitting.inputs.geography import Geography, nest_zones
 from synthdash.fitting.inputs.incidence import count_incidence, merge
 from synthdash.fitting.inputs.output_columns import lay_out
 from synthdash.fitting.inputs.project_options import ProjectOptions
+from synthdash.fitting.inputs.published_counts import plain_controls
 from synthdash.fitting.inputs.resynthesis import keep
 from synthdash.fitting.inputs.sample import Sample, check_sample
+from synthdash.fitting.inputs.unmatched import refuse_unmatched
 
 TABLES = ("controls", "households", "persons", "zones")
 
@@ -78,11 +81,15 @@ class Problem:
             for table in TABLES[1:]
         )
         notes = list(self.notes)
+        households = households and with_id(households, notes)
+        persons = persons and (with_id(persons, notes) if households else persons)
         levels = {name: one for name, one in zip(LEVELS, (households, persons), strict=True) if one}
         controls = long_controls(self.controls, names["controls"], levels, zones, notes)
         limits.CONTROLS.check(len(controls.cells), controls.name)
         if not (isinstance(self.controls, pd.DataFrame) and is_long(self.controls)):
             vars(self).update(controls=controls.cells, notes=tuple(notes))
+        if not self._options.tallies:
+            controls = plain_controls(controls, levels, zones, notes)
         geography = nest_zones(controls, zones, names["zones"], notes)
         sample = check_sample(households, persons, geography, notes)
         read = check_controls(controls, geography, sample.unit, names["zones"])
@@ -95,6 +102,7 @@ class Problem:
         )
         importance = read.table["importance"].to_numpy()
         sampled = _sampled_shares(sample, read, incidence)
+        refuse_unmatched(read, sampled > 0, levels, controls.name)
         sampled[list(amounts)] = np.nan
         coded = Coded(
             controls.name,

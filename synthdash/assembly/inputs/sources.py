@@ -60,7 +60,9 @@ def stem(name: str) -> str:
     >>> stem("Persons_by_age.csv.gz")
     'persons_by_age'
     """
-    return re.sub(r"(\.(csv|tsv|txt|gz|xlsx|parquet))+$", "", name.casefold())
+    return re.sub(
+        r"(\.(csv|tsv|txt|gz|zip|xlsx?|parquet|dta|z?sav|sas7bdat|xpt))+$", "", name.casefold()
+    )
 
 
 def kind_of(name: str) -> str | None:

@@ -1,6 +1,8 @@
 """The published table: one row per zone and modality, one column per quantile or category."""
 
+import re
 import unicodedata
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,9 @@ from synthdash.core.arrays import FloatArray
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
 from synthdash.core.labels import find_column
+from synthdash.core.ranges import parse
+from synthdash.core.table_totals import Counts, find_totals, has_totals, is_plain_total
+from synthdash.core.vocabulary import SUPPRESSED, is_descriptive
 from synthdash.core.wording import counted, listing, quoted
 from synthdash.enrichment.inputs.quantile_headers import quantile_levels
 from synthdash.enrichment.inputs.shares import as_shares
@@ -17,7 +22,7 @@ from synthdash.enrichment.inputs.shares import as_shares
 ALL = "all"
 """The attribute and the modality of a row that covers everyone."""
 
-WITHHELD = ("", "s", "nd", "ns", "so", "na", "n/a", "nan", "-", "..", ":")
+WITHHELD = SUPPRESSED | {""}
 """What statistics offices print in place of a figure, in lower case."""
 
 ZONE_COLUMNS = ("zone", "CODGEO")
@@ -50,6 +55,12 @@ class Published(NamedTuple):
 def parse_published(table: Input, population: pd.DataFrame, notes: list[str]) -> Published:
     """Check the table, whether wide or long, and tell quantiles from categories."""
     rows, zone_column, others = _keys(table, population)
+    if (totals := rows.pop("was_total")).any():  # each attribute may repeat the row of everyone
+        source = rows.drop(columns="line").assign(by=table.labels("attribute"))
+        first = source.groupby(["geography", "zone", "attribute"])["by"].transform("first")
+        kept = ((source["by"] == first) | (rows["attribute"] != ALL)).to_numpy()
+        notes.append(f"{table.row(int(totals.argmax()))}: this total was read as the row of all.")
+        rows, table = rows[kept].reset_index(drop=True), table._replace(cells=table.cells[kept])
     amount = next((column for column in others if column.casefold() in AMOUNTS), None)
     keys = rows.drop(columns="line").loc[:, lambda frame: frame.ne("").any()]
     if amount and len(others) == 2 and not quantile_levels(others, table.name):
@@ -70,6 +81,9 @@ def parse_published(table: Input, population: pd.DataFrame, notes: list[str]) ->
         if not levels and (words := [name for name in columns if _is_text(table.cells[name])]):
             notes.append(f"{table.name}: left out {quoted(words)}, which holds no number.")
             columns = [name for name in columns if name not in words]
+        if not levels and (extras := _extras(columns)):
+            notes.append(f"{table.name}: left out {quoted(extras, most=20)}, which is no category.")
+            columns = [name for name in columns if name not in extras]
         if not levels and len(columns) < 2:
             raise InputError(
                 f"{table.name}, header: there are no figures to fit. Add columns of quantiles, "
@@ -78,6 +92,8 @@ def parse_published(table: Input, population: pd.DataFrame, notes: list[str]) ->
         values = np.column_stack([figures(table, name) for name in levels or columns])
     if levels and (unused := [name for name in columns if name not in levels]):
         notes.append(f"{table.name}: left out what is not a quantile, {quoted(unused)}.")
+    if not levels and has_totals(columns):
+        columns, values = _without_totals(table.name, rows, columns, values, notes)
     published = Published(
         table.name, rows, tuple(levels or columns), values, None, 0.0, None, zone_column
     )
@@ -94,6 +110,29 @@ def parse_published(table: Input, population: pd.DataFrame, notes: list[str]) ->
     return published
 
 
+def _extras(columns: list[str]) -> list[str]:
+    """The margins of error, and the columns that describe a zone, if two categories are left."""
+    margin = re.compile(r"(?<![a-z])(moe|margin.of.error|standard.error)(?![a-z])", re.IGNORECASE)
+    extras = [
+        c
+        for c in columns
+        if margin.search(c) or (is_descriptive(c) and len(c) > 1 and not parse(c))
+    ]
+    return extras if len(columns) - len(extras) > 1 and 2 * len(extras) <= len(columns) + 2 else []
+
+
+def _without_totals(
+    name: str, rows: pd.DataFrame, columns: list[str], values: FloatArray, notes: list[str]
+) -> tuple[list[str], FloatArray]:
+    """Leave out the categories that add up others, once they have given what is suppressed."""
+    row, column = np.divmod(np.arange(values.size), len(columns))
+    labels = pd.DataFrame({"row": row, "category": np.array(columns, dtype=object)[column]})
+    table = Counts(labels, values.ravel(), lambda at: f"{name}, row {rows['line'][row[at]]}")
+    marked, counts = find_totals(table, "category", notes)
+    kept = ~marked[: len(columns)]
+    return [*compress(columns, kept)], counts.reshape(values.shape)[:, kept]
+
+
 def composed(label: str) -> str:
     """Join accents to their letters, so that labels which look the same are equal."""
     return unicodedata.normalize("NFC", label)
@@ -107,15 +146,24 @@ def _described(rows: pd.DataFrame, at: int) -> str:
 
 def _keys(table: Input, population: pd.DataFrame) -> tuple[pd.DataFrame, str | None, list[str]]:
     """Each row's labels, the name of the column of zones, and the columns that are left."""
-    rows = pd.DataFrame({"geography": "", "zone": "", "line": table.cells.index})
+    rows = pd.DataFrame(
+        {"geography": "", "zone": "", "line": table.cells.index, "was_total": False}
+    )
     used = [table.column(name) for name in ("attribute", "modality")]
     rows["attribute"] = table.labels("attribute")
+    totals = [
+        a
+        for a in rows["attribute"].unique()
+        if is_plain_total(a) and not find_column(population, a)
+    ]
+    rows.loc[rows["attribute"].isin(totals), "attribute"] = ALL
     everyone = rows["attribute"].str.casefold() == ALL
     if find_column(population, ALL) is None:
         table = table._replace(cells=table.cells.astype({used[1]: object}))
         table.cells.loc[everyone.to_numpy(), used[1]] = ALL
     rows["modality"] = table.labels("modality")
     rows.loc[everyone & (rows["modality"].str.casefold() == ALL), ["attribute", "modality"]] = ALL
+    rows = _with_totals_as_all(rows, population)
     spelled = {name: find_column(population, name) or name for name in rows["attribute"].unique()}
     rows["attribute"] = rows["attribute"].map(spelled)
 
@@ -143,10 +191,20 @@ def _keys(table: Input, population: pd.DataFrame) -> tuple[pd.DataFrame, str | N
     return rows, zone_column, [column for column in table.cells.columns if column not in used]
 
 
+def _with_totals_as_all(rows: pd.DataFrame, population: pd.DataFrame) -> pd.DataFrame:
+    """A modality such as "Total", which no household has, covers everyone."""
+    for attribute, modality in rows[["attribute", "modality"]].drop_duplicates().to_numpy():
+        column = find_column(population, attribute)
+        if column and is_plain_total(modality) and not population[column].eq(modality).any():
+            own = (rows["attribute"] == attribute) & (rows["modality"] == modality)
+            rows.loc[own, ["attribute", "modality", "was_total"]] = ALL, ALL, True
+    return rows
+
+
 def _zones(table: Input, column: str) -> np.ndarray:
     """Each row's zone, which is empty for the whole area."""
     codes, labels = table.coded(column)
-    return np.array(["" if z.casefold() == ALL else z for z in labels], dtype=object)[codes]
+    return np.array(["" if is_plain_total(z) else z for z in labels], dtype=object)[codes]
 
 
 def _is_text(cells: pd.Series) -> bool:

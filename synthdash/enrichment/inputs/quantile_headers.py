@@ -4,17 +4,27 @@ import re
 from collections.abc import Sequence
 
 from synthdash.core.errors import InputError
+from synthdash.core.vocabulary import folded
 from synthdash.core.wording import quoted
 
 _NUMBER = r"(\d*[.,]?\d+)"
 _SPELLINGS = {
-    r"(?:d|d[eé]cile)(\d+)": 10,
-    r"quartile(\d+)": 4,
-    r"quintile(\d+)": 5,
-    rf"(?:p|centile|percentile){_NUMBER}": 100,
+    r"(?:d|de[cz]ile?)(\d+)": 10,
+    r"[cq]uartile?(\d+)": 4,
+    r"quintile?(\d+)": 5,
+    rf"(?:p|(?:per)?[cz]entile?){_NUMBER}": 100,
     rf"{_NUMBER}%": 100,
     r"(?:q|quantile)?(0?[.,]\d+)": 1,
 }
+_ORDINALS = {
+    word: number
+    for language in (
+        "first second third fourth fifth sixth seventh eighth ninth",
+        "premier deuxieme troisieme quatrieme cinquieme sixieme septieme huitieme neuvieme",
+    )
+    for number, word in enumerate(language.split(), 1)
+}
+_KIND = r"de[cz]ile?|[cq]uartile?|quintile?|(?:per)?[cz]entile?"
 
 
 def quantile_levels(columns: Sequence[str], table: str) -> dict[str, float]:
@@ -23,11 +33,11 @@ def quantile_levels(columns: Sequence[str], table: str) -> dict[str, float]:
     >>> quantile_levels(["median", "D1", "Q3", "P99.5", "source"], "deciles.csv")
     {'D1': 0.1, 'median': 0.5, 'Q3': 0.75, 'P99.5': 0.995}
     """
-    keys = {column: re.sub(r"[\s_]", "", column).casefold() for column in columns}
+    keys = {column: _key(column) for column in columns}
     spellings = _SPELLINGS | {r"q(\d+)": _parts_of_q(keys, table)}
     levels: dict[float, str] = {}
     for column, key in keys.items():
-        level = 0.5 if key in ("median", "médiane", "mediane") else None
+        level = 0.5 if key in ("median", "mediane", "mediana") else None
         for pattern, parts in spellings.items():
             if found := re.fullmatch(pattern, key):
                 level = round(float(found[1].replace(",", ".")) / parts, 10)
@@ -43,6 +53,29 @@ def quantile_levels(columns: Sequence[str], table: str) -> dict[str, float]:
             raise InputError(f"{table}, header: {twice} are the same quantile. Remove one.")
         levels[level] = column
     return {levels[level]: level for level in sorted(levels)}
+
+
+def _key(heading: str) -> str:
+    """A heading without its unit and its subject, and with its number last.
+
+    >>> [_key(text) for text in ("9th decile (€)", "Median income [EUR]", "Lower quartile", "D 1")]
+    ['decile9', 'median', 'quartile1', 'd1']
+    """
+    text = re.sub(
+        r"\s*[(\[].*[)\]]|[€$£]|\b(?:en |in )?(?:euros?|eur|usd|gbp)\b", "", folded(heading)
+    )
+    text = re.sub(r"\b(lower|upper)(?= quartile)", lambda m: "1" if m[1] == "lower" else "3", text)
+    text = re.sub(
+        r"[a-z]+", lambda word: str(_ORDINALS.get(word[0], word[0])), text.replace("_", " ")
+    )
+    if "/" not in text and not re.search(r"ratio|rapport|inter", text):
+        if found := re.search(
+            rf"(\d+(?:[.,]\d+)?)(?:st|nd|rd|th|er|ere|eme|e|o|\.)?\s*({_KIND})\b", text
+        ):
+            return found[2] + found[1]
+        if found := re.search(r"\bmedian[ae]?\b", text):
+            return found[0]
+    return re.sub(r"\s", "", text)
 
 
 def _parts_of_q(keys: dict[str, str], table: str) -> int:

@@ -1,14 +1,11 @@
 """Which category each of the sample's values is in: the same text, or a range that holds it."""
 
-import re
-from functools import lru_cache
-
 import numpy as np
 import pandas as pd
 
 from synthdash.core.arrays import BoolArray, IntArray
 from synthdash.core.errors import InputError
-from synthdash.core.ranges import ends
+from synthdash.core.ranges import ends, numbers_of, parse
 from synthdash.core.wording import quoted
 
 
@@ -22,20 +19,19 @@ def match(
     """
     position = {category: at for at, category in enumerate(categories)}
     found = np.array([position.get(value, -1) for value in values], dtype=np.int64)
-    folded = {category.casefold() for category in categories}
-    if alike := [text for text in values if text not in position and text.casefold() in folded]:
-        notes.append(
-            f"{place}: the sample's {attribute} {quoted(alike)} differs from a category in "
-            "letter case alone, and is not counted towards it. Spell both alike."
-        )
-    wanted = [category.split(":") for category in categories]
-    if not any(_is_range(part) for parts in wanted for part in parts):
+    if (found >= 0).all() and len(values) == len(categories):
         return found
-    given = pd.Series(values).str.split(":", expand=True)
+    joint = ":" in attribute or any(":" in category for category in categories)
+    wanted = [category.split(":") if joint else [category] for category in categories]
+    split = [value.split(":") if joint else [value] for value in values]
+    widths, as_text = np.array([*map(len, split)]), found.copy()
     columns = [
-        _Part(given[at], {parts[at] for parts in wanted if len(parts) > at}) for at in given.columns
+        _Part(
+            [parts[at] if len(parts) > at else "" for parts in split],
+            {parts[at] for parts in wanted if len(parts) > at},
+        )
+        for at in range(widths.max(initial=0))
     ]
-    widths, as_text = given.notna().sum(axis=1).to_numpy(), found.copy()
     for at, parts in enumerate(wanted):
         inside = (widths == len(parts)) & (as_text != at)
         for column, part in zip(columns, parts, strict=False):
@@ -54,36 +50,57 @@ def match(
 
 
 class _Part:
-    """One column of an attribute. Its numbers count only if some category makes a range of it."""
+    """One column of an attribute, and the parts of categories that are set against it.
 
-    def __init__(self, values: pd.Series, parts: set[str]) -> None:
-        self._codes, labels = pd.factorize(values.fillna(""))
-        self._labels, self._parts = np.array(labels, dtype=object), parts
-        self._numbers = np.full(len(labels), np.nan)
-        if any(map(_is_range, parts)):
-            pointed = labels.str.replace(r"^(-?\d+),(\d{1,2})$", r"\1.\2", regex=True)
-            self._numbers = np.array(pd.to_numeric(pointed, errors="coerce"), dtype=float)
-        self._masks = {part: self._mask(part) for part in parts}
+    Its numbers count only if some category is a range, or a number in words.
+    """
+
+    def __init__(self, values: list[str], parts: set[str]) -> None:
+        self._codes, self._labels = pd.factorize(np.array(values, dtype=object))
+        self._folded = np.array([label.strip().casefold() for label in self._labels], dtype=object)
+        self._parts, present = parts, set(self._labels)
+        ranges = {part: found for part in parts if (found := parse(part))}
+        worded = any(part not in present and not part.isdecimal() for part in ranges)
+        self._ranged = any(own.low < own.high for own in ranges.values())
+        self._ranges = ranges if worded or self._ranged else {}
+        self._numbers = numbers_of(self._labels if self._ranges else self._labels[:0])
+        others = np.flatnonzero(np.isnan(self._numbers))
+        self._classes = {at: found for at in others if (found := parse(self._labels[at]))}
+        self._masks = {part: self._mask(part, part in present) for part in parts}
 
     def within(self, part: str) -> BoolArray:
         return self._masks[part][self._codes]
 
-    def _mask(self, part: str) -> BoolArray:
-        (low, high), whole = _ends(part) or (np.nan, np.nan), np.floor(self._numbers)
-        return (self._labels == part) | ((low <= whole) & (whole <= high))
+    def _mask(self, part: str, is_present: bool) -> BoolArray:
+        """A category that no value spells alike takes those that differ in letter case alone."""
+        mask = self._labels == part if is_present else self._folded == part.strip().casefold()
+        mask &= is_present | ~np.isin(self._labels, [*self._parts])
+        if own := self._ranges.get(part):
+            mask |= own.holds(self._numbers)
+            mask[[at for at, found in self._classes.items() if own.contains(found)]] = True
+        return mask
 
     def doubts(self) -> list[str]:
-        if not any(map(_is_range, self._parts)):
-            return []
-        counted, notes = np.any([*self._masks.values()], axis=0), []
-        tops = [found[1] for found in map(_ends, self._parts) if found]
+        counted, notes = np.any([*self._masks.values(), self._labels == ""], axis=0), []
+        alike = np.isin(self._folded, [part.casefold() for part in self._parts])
+        alike &= ~np.isin(self._labels, [*self._parts])
+        for own, outcome in (
+            (alike & counted, "and counts towards it."),
+            (alike & ~counted, "and is not counted towards it. Spell both alike."),
+        ):
+            if own.any():
+                labels = quoted(self._labels[own])
+                notes.append(f"{labels} differs from a category in letter case alone, {outcome}")
+        if not self._ranged:
+            return notes
+        tops = [own.high for own in self._ranges.values() if own.whole and own.with_high]
         whole = np.floor(self._numbers)
         if (between := np.isin(whole, tops) & (self._numbers > whole)).any():
             notes.append(
                 f"{quoted(self._labels[between])} lies just above a range, and counts by its "
                 "whole part."
             )
-        unread = self._labels[np.isnan(self._numbers) & ~counted & (self._labels != "")]
+        unread = self._labels[np.isnan(self._numbers) & ~counted & ~alike]
         if lost := [label for label in unread if not self._is_other_class(label)]:
             notes.append(
                 f"{quoted(lost)} is neither a number nor a category, and counts towards none."
@@ -92,15 +109,5 @@ class _Part:
 
     def _is_other_class(self, label: str) -> bool:
         """Whether it is a range that the controls simply leave out."""
-        own, others = _ends(label), filter(None, map(_ends, self._parts))
+        own, others = ends(label), filter(None, map(ends, self._parts))
         return own is not None and all(own[1] < low or high < own[0] for low, high in others)
-
-
-@lru_cache(maxsize=4096)
-def _ends(label: str) -> tuple[float, float] | None:
-    return ends(re.sub(r"(?<=\d)[, \u00a0\u202f](?=\d{3}(?!\d))", "", label))
-
-
-def _is_range(label: str) -> bool:
-    found = _ends(label)
-    return found is not None and found[0] < found[1]

@@ -9,6 +9,7 @@ from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
 from synthdash.core.labels import find_column
+from synthdash.core.microdata import WEIGHTS, note_unused_weights, weight_column
 from synthdash.core.wording import counted, quoted
 from synthdash.fitting.inputs.geography import Geography
 
@@ -54,12 +55,15 @@ def check_sample(
         if persons is not None:
             known = pd.Index(labels, dtype=object)
             members, owner, listed = _members(persons, households, known, notes)
-    weighted = find_column(units.cells, "weight")
-    prior = units.numbers("weight") if weighted else np.ones(len(units.cells))
+    unit = "persons" if households is None else "households"
+    weight = weight_column(units, WEIGHTS[unit], notes)
+    note_unused_weights(units, weight, "To use it, name it with --weight.", notes)
+    if households and persons:
+        note_unused_weights(persons, None, "A person has the weight of their household.", notes)
+    prior = units.numbers(weight) if weight else np.ones(len(units.cells))
     if not prior.any():
         raise InputError(f"{units.name}: every weight is 0. Correct them, or remove the column.")
     tier, region = _ties(units, geography, notes)
-    unit = "persons" if households is None else "households"
     prior[region < 0] = 0
     ids = ids.reset_index(drop=True)
     return Sample(unit, units, ids, prior, members, owner, listed, tier, region)

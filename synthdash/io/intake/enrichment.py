@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from synthdash.core.labels import as_label, find_column
+from synthdash.core.ranges import parse
 from synthdash.core.wording import counted, listing
 from synthdash.enrichment import Problem
-from synthdash.enrichment.inputs.modalities import span
 from synthdash.enrichment.inputs.published import ALL
 from synthdash.io.intake.checkup import Findings
 from synthdash.io.intake.matching import Matcher
@@ -88,7 +88,7 @@ def _with_names_of(homes: Upload, file: Upload, matcher: Matcher) -> Upload:
     for name in filter(homes.has, file.labels("attribute")):
         values, rows = homes.labels(name), attributes == name
         given = file.with_cells(file.cells[rows]).labels("modality")
-        if not any(span(label)[1] > 0 for label in given if not label.isdigit()) or (
+        if not any(parse(label) for label in given if not label.isdigit()) or (
             pd.to_numeric(pd.Series(values), errors="coerce").isna().all()
         ):  # else the enrichment sorts numbers into the classes by itself
             file = matcher.labels(file, "modality", values, rows=rows, subject=name)

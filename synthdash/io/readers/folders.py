@@ -12,8 +12,14 @@ from synthdash.core.errors import InputError
 from synthdash.core.wording import listing, quoted
 from synthdash.io.readers.limits import check_bytes
 from synthdash.io.readers.source import Readable, Source, load
+from synthdash.io.readers.statistical_files import FORMS
+from synthdash.io.readers.workbooks import table_sheets
 
-ENDINGS = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".xlsx", ".parquet")
+_USUAL = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".xlsx", ".parquet")
+_PLAIN = (".csv", ".tsv", ".xlsx", ".xls", ".parquet", *FORMS)
+ENDINGS = tuple(ending + packing for ending in _PLAIN for packing in ("", ".gz", ".zip"))
+
+_NOT_DATA = re.compile(r"__MACOSX|readme|licen[cs]e|meta_|metadata|notes", re.IGNORECASE)
 
 Folder = Readable | Iterable[Readable]
 """A folder, a zip of one, or its files one by one."""
@@ -44,7 +50,7 @@ def find_tables(
         return _table(file) in names or bool(also(_table(file)))
 
     files: list[Readable]
-    if isinstance(folder, Source) or (isinstance(folder, str | PathLike) and _is_zip(folder)):
+    if isinstance(folder, Source) or (isinstance(folder, str | PathLike) and _is_bundle(folder)):
         folder = [folder]
     if isinstance(folder, str | PathLike):
         place, files, chosen = str(folder), [*_listed(Path(folder))], []
@@ -52,9 +58,12 @@ def find_tables(
     else:
         files = list(folder)
         chosen, paths = [*files], [file for file in files if not isinstance(file, Source)]
-        place = _name(files[0]) if len(files) == 1 and _is_zip(files[0]) else "the files given"
+        place = _name(files[0]) if len(files) == 1 and _is_bundle(files[0]) else "the files given"
         files = [one for file in files for one in _unzipped(file, wanted)]
 
+    # An archive beside the table that it was unpacked into, or an .xls saved again, is not meant.
+    plain = {_table(file) for file in files if _name(file).casefold().endswith(_USUAL)}
+    files = [f for f in files if _table(f) not in plain or _name(f).casefold().endswith(_USUAL)]
     tables: dict[str, Readable] = {}
     for file in files:
         if (table := _table(file)) in tables:
@@ -72,7 +81,7 @@ def find_tables(
         if meant or file in chosen:
             notes.append(
                 f"{_name(file)}: ignored. To have it read, name it {listing(names, 'or')}, "
-                f"and save it as {listing(ENDINGS, 'or')}."
+                f"and save it as {listing(_USUAL, 'or')}."
             )
     on_disk = tuple(Path(path) for path in paths if not isinstance(path, Source))
     return Found(tables, place, [_base(file) for file in others], on_disk)
@@ -80,7 +89,7 @@ def find_tables(
 
 def file_names(folder: Folder) -> list[str]:
     """The paths of the files in a folder, in zips, or in a list. Nothing is unpacked."""
-    if isinstance(folder, str | PathLike) and not _is_zip(folder):
+    if isinstance(folder, str | PathLike) and not _is_bundle(folder):
         return [*map(str, _listed(Path(folder)))]
     files = [folder] if isinstance(folder, str | PathLike | Source) else folder
     return [_name(one) for file in files for one in _unzipped(file, lambda _: False)]
@@ -97,13 +106,18 @@ def _base(file: Readable) -> str:
 def _table(file: Readable) -> str:
     """The table that a file's name stands for, or nothing if it has none of the endings."""
     stem, dot, ending = _base(file).casefold().partition(".")
-    return stem if dot + ending in ENDINGS else ""
+    return stem if dot + ending in (*ENDINGS, ".zip") else ""
 
 
 def _is_zip(file: Readable) -> bool:
     """Told from the name, because a workbook is a zip too."""
     named = _name(file).casefold().endswith(".zip")
     return named and (isinstance(file, Source) or not Path(file).is_dir())
+
+
+def _is_bundle(file: Readable) -> bool:
+    """Whether a file may hold several tables: a zip, or a workbook."""
+    return _is_zip(file) or _name(file).casefold().endswith((".xlsx", ".xls"))
 
 
 def _listed(folder: Path) -> list[Path]:
@@ -120,8 +134,33 @@ def _listed(folder: Path) -> list[Path]:
 
 
 def _unzipped(file: Readable, wanted: Callable[[str], bool]) -> list[Readable]:
-    """A zip's files, of which only the tables get their bytes. Any other file stands for itself."""
-    return [*unzipped(file, wanted)] if _is_zip(file) else [file]
+    """A zip's files, of which only the tables get their bytes, or a workbook's named sheets.
+
+    Any other file stands for itself, as does a zip or a workbook that is named as one table.
+    """
+    if _is_zip(file):
+        inside = unzipped(file, wanted)
+        is_one = len(inside) == 1 or not any(wanted(one.name) for one in inside)
+        return [file] if wanted(_name(file)) and is_one else [*inside]
+    if _is_bundle(file) and not wanted(_name(file)):
+        sheets = table_sheets(load(file))
+        return [*sheets] if any(wanted(sheet.name) for sheet in sheets) else [file]
+    return [file]
+
+
+def only_table_in(archive: Source) -> Source:
+    """The table in a zip that holds one, beside any notes and metadata."""
+    names = [file.name for file in unzipped(archive, lambda _: False)]
+    tables = [name for name in names if name.casefold().endswith((*ENDINGS, ".txt"))]
+    for is_data in (lambda name: not _NOT_DATA.search(name), lambda name: name[-4:] != ".txt"):
+        tables = [name for name in tables if is_data(name.removeprefix(archive.name))] or tables
+    if len(tables) != 1:
+        raise InputError(
+            f"{archive.name}: it holds {quoted(map(_base, tables)) or 'no table'}, where one table "
+            "is expected. Unpack it, and give the one that you mean."
+        )
+    files = unzipped(archive, lambda entry: f"{archive.name}/{entry}" == tables[0])
+    return load(next(file for file in files if file.name == tables[0]))
 
 
 def unzipped(file: Readable, wanted: Callable[[str], bool]) -> list[Source]:

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from synthdash.core.errors import InputError
+from synthdash.core.vocabulary import SUPPRESSED
 
 
 def plain_numbers(column: pd.Series, decimal_comma: bool, noun: str = "row") -> pd.Series:
@@ -37,7 +38,14 @@ def plain_column(
         column = column.str.normalize("NFKC")
     if guesses is None:
         return plain_numbers(ungrouped(column), decimal_comma, noun)
-    return plain_counts(ungrouped(column), decimal_comma, guesses)
+    if not column.str.contains(r"[^\d.,\s]|^[.\s]+$|^-").any():
+        return plain_counts(ungrouped(column), decimal_comma, guesses)
+    # Suppressed cells and percentages say nothing of how the counts are written.
+    is_share = column.str.endswith("%", na=False)
+    apart = is_share | column.str.casefold().isin(SUPPRESSED)
+    counts = plain_counts(ungrouped(column.mask(apart, "")), decimal_comma, guesses)
+    shares = column.str.replace(r"\s*%$", "%", regex=True).str.replace(",", ".")
+    return counts.mask(apart, column).mask(is_share, shares)
 
 
 def ungrouped(column: pd.Series) -> pd.Series:

@@ -1,4 +1,4 @@
-"""Read a table from CSV, TSV, gzip, xlsx or Parquet. Cells stay text: 01001 stays 01001."""
+"""Read a table from a file of any format. Cells stay text: 01001 stays 01001."""
 
 import csv
 import io
@@ -14,10 +14,19 @@ import pandas as pd
 
 from synthdash.core.errors import InputError
 from synthdash.core.wording import counted, quoted
+from synthdash.io.readers import statistical_files
+from synthdash.io.readers.census_downloads import in_plain_layout
 from synthdash.io.readers.fast_csv import regular_rows
-from synthdash.io.readers.limits import check_bytes, check_shape, check_workbook
-from synthdash.io.readers.source import Readable, Source, compose, decoded, load
-from synthdash.io.readers.titles_and_footers import header_position, without_margins
+from synthdash.io.readers.folders import only_table_in
+from synthdash.io.readers.header_rows import joined_header
+from synthdash.io.readers.limits import check_bytes, check_shape
+from synthdash.io.readers.source import Readable, Source, decoded, load
+from synthdash.io.readers.titles_and_footers import (
+    footnotes_start,
+    header_position,
+    without_units_and_totals,
+)
+from synthdash.io.readers.workbooks import is_workbook, workbook_rows
 
 _DELIMITERS = ",;\t|"
 
@@ -79,12 +88,15 @@ def examine(file: Readable, verbatim: bool = False) -> Reading:
     if isinstance(file, Amended):
         return file.reading
     source, notes, delimiter = load(file), list[str](), None
+    if source.content.startswith(b"PK\x03\x04") and not is_workbook(source):
+        source = only_table_in(source)
     name, content = source
     if content.startswith(b"PAR1"):
         return Reading(Table(name, _parquet(source, verbatim), ()), "Parquet")
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{name}: this is an old or a locked workbook. Save it as .xlsx or CSV.")
-    if content.startswith(b"PK\x03\x04"):
+    if ending := statistical_files.ending_of(source):
+        cells = statistical_files.read_records(source, ending, notes)
+        return Reading(Table(name, cells, tuple(notes)), statistical_files.FORMS[ending])
+    if is_workbook(source):
         rows, form = workbook_rows(source, notes, verbatim), "xlsx"
         cells, top = _frame(name, rows, notes, ragged=True, verbatim=verbatim)
     else:
@@ -99,7 +111,9 @@ def examine(file: Readable, verbatim: bool = False) -> Reading:
         if cells is None:
             rows = text_rows(name, text, delimiter)
             cells, top = _frame(name, rows, notes, ragged=False, verbatim=verbatim)
-    cells = without_margins(name, cells, notes)
+    if not verbatim:
+        cells = in_plain_layout(name, cells, notes)
+    cells = without_units_and_totals(name, cells, notes)
     return Reading(Table(name, cells, tuple(notes), delimiter == ";"), form, delimiter, top)
 
 
@@ -121,6 +135,8 @@ def guess_delimiter(text: str) -> str:
         widths = Counter(len(row) for row in islice(_reader(text[:100_000], delimiter), 50))
         return max(((lines, width) for width, lines in widths.items() if width > 1), default=(0, 0))
 
+    if re.match(r"[\w,]+\\\w+\t", text):  # Eurostat parts its dimensions by commas, in one column
+        return "\t"
     best = max(_DELIMITERS, key=evenness)
     return best if evenness(best)[0] else ","
 
@@ -141,33 +157,6 @@ def text_rows(name: str, text: str, delimiter: str, strict: bool = True) -> list
             f"{name}, row {len(rows) + 1}: a quotation mark is never closed. Close or remove it."
         ) from None
     return rows
-
-
-def workbook_rows(source: Source, notes: list[str], verbatim: bool) -> list[list[str]]:
-    import openpyxl
-
-    check_workbook(*source)
-    text = str if verbatim else compose
-    try:
-        book = openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, data_only=True)
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()  # some writers state them wrongly
-        sheet = next((s for s in book.worksheets if not _is_cover(s.values)), book.worksheets[0])
-        rows = [["" if cell is None else text(str(cell)) for cell in row] for row in sheet.values]
-    except Exception as error:  # openpyxl has no error class of its own
-        raise InputError(
-            f"{source.name}: not a readable workbook ({error}). Save it as .xlsx or CSV."
-        ) from None
-    if len(book.worksheets) > 1:
-        which = "first sheet" if sheet is book.worksheets[0] else "first sheet with a table"
-        notes.append(f'{source.name}: only the {which}, "{sheet.title}", was read.')
-    return rows
-
-
-def _is_cover(rows: Iterator[tuple[object, ...]]) -> bool:
-    """Whether a sheet has a few lines of text and no table."""
-    filled = [sum(cell is not None for cell in row) for row in islice(rows, 20)]
-    return len(filled) < 20 and sum(count > 1 for count in filled) < 2
 
 
 def _parquet(source: Source, verbatim: bool) -> pd.DataFrame:
@@ -205,10 +194,13 @@ def _regular_frame(
     header = [cell.strip() for cell in rows.iloc[0]]
     if sum(map(bool, header)) < 2 or len(rows) < 2:
         return None
-    if not all(header):
-        first = [row for row in rows.head(50).to_numpy().tolist() if "".join(row).strip()]
-        if header_position(first):
-            return None
+    first, last = (
+        _numbered(end.to_numpy().tolist(), end.index[0]) for end in (rows.head(50), rows.tail(50))
+    )
+    if header_position(first) or joined_header([row for _, row in first])[1] > 1:
+        return None
+    if last and footnotes_start(first[1:], last):
+        return None
     check_shape(name, *rows.shape)
     cells = rows.iloc[1:].set_axis(pd.RangeIndex(2, len(rows) + 1))
     cells = cells if verbatim else _trimmed(cells)
@@ -221,17 +213,25 @@ def _frame(
     name: str, rows: list[list[str]], notes: list[str], ragged: bool, verbatim: bool = False
 ) -> tuple[pd.DataFrame, int]:
     """Find the header below any titles, and check every row against it. Gives its number too."""
-    numbered = [(at, row) for at, row in enumerate(rows, 1) if "".join(row).strip()]
+    numbered = _numbered(rows)
     if not numbered:
         raise InputError(f"{name}: the table is empty. Give a header, then one row per record.")
-    top = header_position([row for _, row in numbered[:50]])
+    top = header_position(numbered[:50])
     if top:
         notes.append(f"{name}: skipped {counted(top, 'title row')} above the header.")
-    header = [cell.strip() for cell in numbered[top][1]]
+    header, height = joined_header([row for _, row in numbered[top : top + 10]])
+    if height > 1:
+        notes.append(f"{name}: read the {height} rows from row {numbered[top][0]} as one header.")
+    body = numbered[top + height :]
+    if body and (start := footnotes_start(body[:50], body[-200:])):
+        notes.append(f"{name}: skipped the footnotes, from row {start} on.")
+        body = [(at, row) for at, row in body if at < start]
+    if ragged and body and all("".join(row[len(header) :]).strip() for _, row in body[:50]):
+        header.append("")  # a sheet does not store the empty heading of a last column
     width = len(header)
     check_shape(name, len(numbered), width)
     named = max(at for at, column in enumerate(header, 1) if column)
-    for at, row in numbered[top + 1 :]:
+    for at, row in body:
         if len(row) != width:
             if "".join(row[width:]).strip() or (len(row) < named and not ragged):
                 raise InputError(
@@ -239,10 +239,13 @@ def _frame(
                     "Complete or remove the row, and put quotes around text with a delimiter in it."
                 )
             row[:] = (row + [""] * width)[:width]
-    body = numbered[top + 1 :]
     numbers = pd.Index([at for at, _ in body], dtype=int)
     cells = pd.DataFrame([row for _, row in body], numbers, range(width), dtype=str)
     return _named(name, cells if verbatim else _trimmed(cells), header, verbatim), numbered[top][0]
+
+
+def _numbered(rows: list[list[str]], before: int = 0) -> list[tuple[int, list[str]]]:
+    return [(at, row) for at, row in enumerate(rows, before + 1) if "".join(row).strip()]
 
 
 def _trimmed(cells: pd.DataFrame) -> pd.DataFrame:

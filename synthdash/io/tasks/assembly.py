@@ -10,8 +10,10 @@ import pandas as pd
 from synthdash.assembly import Problem, Result
 from synthdash.assembly.inputs.sources import COUNTED, RULES, kind_of
 from synthdash.core.errors import InputError
+from synthdash.core.labels import find_column
 from synthdash.io.output.files import Files, Parts, Table
 from synthdash.io.output.json_report import with_report
+from synthdash.io.readers.count_tables import tidy_counts
 from synthdash.io.readers.folders import Folder, find_tables
 from synthdash.io.readers.frames import with_numbers
 from synthdash.io.readers.tables import read_table
@@ -33,9 +35,14 @@ def read_problem(files: Folder) -> tuple[Problem, tuple[Path, ...]]:
     """Read the tables from a folder, a zip or uploads, and give the paths that were read too."""
     notes: list[str] = []
     found = find_tables(files, COUNTED + RULES, notes, also=kind_of)
+    read = {Path(table.name).name: table for table in map(read_table, found.tables.values())}
+    rules = {name: table for name, table in read.items() if kind_of(name) in RULES}
+    places = [c for name in rules if kind_of(name) == "zones" for c in rules[name].cells]
     tables = {
-        Path(table.name).name: with_numbers(table, ("count", "reliability"), notes)
-        for table in map(read_table, found.tables.values())
+        name: with_numbers(table, ("reliability",), notes)
+        if name in rules or find_column(table.cells, "household_id")
+        else tidy_counts(table, ["zone", *places], notes)
+        for name, table in read.items()
     }
     if any("household_id" in table for table in tables.values()):
         raise InputError(

@@ -24,6 +24,7 @@ from synthdash.enrichment.inputs.published import (
 from synthdash.io.output.files import Files
 from synthdash.io.output.json_report import with_report
 from synthdash.io.readers import filosofi
+from synthdash.io.readers.count_tables import with_labels_filled
 from synthdash.io.readers.frames import with_numbers
 from synthdash.io.readers.numbers import plain_column
 from synthdash.io.readers.source import Readable, Source, load
@@ -129,13 +130,23 @@ def _table(file: Readable) -> tuple[Table, bool]:
         tables = [table]
     else:
         notes: list[str] = []
-        cells = with_numbers(table, (), notes)
+        cells = _with_labels(table.name, with_numbers(table, (), notes), notes)
         return table._replace(cells=cells, notes=tuple(notes)), False
     cells = filosofi.deciles(source.name, tables)
     withheld = cells.iloc[:, 3:].apply(lambda column: column.str.casefold().isin(WITHHELD))
     if withheld.all(axis=None):
         raise InputError(f"{source.name}: every decile is withheld. Use a wider area's file.")
     return table._replace(cells=cells[~withheld.all(axis=1).to_numpy()]), True
+
+
+def _with_labels(name: str, cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """An empty zone means the whole area, unless the rows only make sense with labels repeated."""
+    attribute, modality = (find_column(cells, key) for key in ("attribute", "modality"))
+    if not (attribute and modality):
+        return cells
+    keys = [column for column in cells if column.casefold() in _LABELS]
+    is_pivot = cells[attribute].eq("").any() or cells.duplicated(keys).any()
+    return with_labels_filled(name, cells, notes) if is_pivot else cells
 
 
 def _all_published(

@@ -9,6 +9,7 @@ from typing import Any
 
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
+from synthdash.core.microdata import WEIGHTS
 from synthdash.core.wording import quoted
 from synthdash.fitting import Problem, Result, limits
 from synthdash.fitting.problem import FILE_NAMES
@@ -23,8 +24,7 @@ from synthdash.io.tasks.populationsim.discovery import Paths, Selection, from_fo
 from synthdash.io.tasks.populationsim.files import ProjectFiles
 
 _NUMBERS = {
-    "households": ("weight",),
-    "persons": ("weight",),
+    **{level: ("weight", *usual) for level, usual in WEIGHTS.items()},
     "controls": ("count", "importance"),
     "zones": (),
 }

@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from synthdash.core.columns import Input
 from synthdash.core.errors import InputError, located
 from synthdash.core.labels import find_column
+from synthdash.core.microdata import WEIGHTS, note_unused_weights, weight_column
 from synthdash.core.wording import plural, quoted
 from synthdash.io.output.files import Files
 from synthdash.io.output.json_report import with_report
@@ -157,11 +159,15 @@ def read_sample(file: Readable, weight: str | None = None) -> Sample:
     """Read a sample. Every column but the weights stays text."""
     name, cells, notes, decimal_comma = read_table(file)
     cells.index = pd.RangeIndex(1, len(cells) + 1)
-    column = find_column(cells, weight or "weight")
+    found, usual = list(notes), (*WEIGHTS["households"], *WEIGHTS["persons"])
+    if weight is None:
+        weight = weight_column(Input(name, cells), usual, found)
+        note_unused_weights(Input(name, cells), weight, "To use it, name it as the weight.", found)
+    column = weight and find_column(cells, weight)
     if column and pd.api.types.is_string_dtype(cells[column]):
         with located(name):
             cells[column] = plain_column(cells[column], decimal_comma, noun="record")
-    return Sample(cells.reset_index(drop=True), name, weight, notes=notes)
+    return Sample(cells.reset_index(drop=True), name, weight, notes=tuple(found))
 
 
 def read_existing(file: Readable, id: str | None = None, where: Where | None = None) -> Existing:

@@ -31,7 +31,7 @@ def counts(result, column="car"):
     return table[column].value_counts().to_dict()
 
 
-@pytest.mark.parametrize("published", [(9, 21), (270, 630), (0.3, 0.7)])
+@pytest.mark.parametrize("published", [(9, 21), (270, 630), (1.5, 3.5)])
 def test_a_table_keeps_its_shares(fitter, published):
     result = solve(controls_of(("total", "", 300), *cars(*published)), fitter=fitter)
     assert counts(result) == {"no": 90, "yes": 210}

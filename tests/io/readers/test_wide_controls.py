@@ -133,7 +133,8 @@ def test_an_empty_cell_is_reported_and_not_taken_for_0():
         ("zone,sex,sex\n,f,m\nA,7,8\nB,7,-1\n", 'row 4, column "sex=m": -1 is negative'),
         ("zone,f\nA,1\nA,2\n", 'row 3, column "f": .* duplicate of row 2'),
         ("zone;f;m\nA;1.200;2420\n", "column \"f\": '1.200' could be thousands"),
-        ("zone,f\nA,x\n", "no column of counts"),
+        ("zone,f\nA,many\n", "no column of counts"),
+        ("zone,f\nA,x\n", "every count is suppressed"),
     ],
 )
 def test_what_is_unclear_is_named(text, message):

@@ -139,7 +139,7 @@ def test_a_fault_in_a_workbook_names_its_sheet_and_row():
         (source("CODGEO;TP6021\n01004;12\n"), "no column is a decile"),
         (source("CODGEO;D120;D121\n01004;12;13\n"), "several years"),
         (source("CODGEO;D121\n01004;s\n"), "every decile is withheld"),
-        (source("CODGEO;D121\n01004;x\n"), "row 2, column \"D1\": 'x'"),
+        (source("CODGEO;D121\n01004;low\n"), "row 2, column \"D1\": 'low'"),
         (source("attribute,modality,D1\nall,all,3\n"), "not in INSEE's layout"),
         (Source("a.xlsx", b"PK\x03\x04 cut short"), "not a readable workbook"),
     ],

@@ -117,8 +117,8 @@ def test_a_file_that_was_meant_to_be_read_is_not_ignored_in_silence(tmp_path):
     [note] = read_problem([*uploads(), Source("zones (1).csv", b"")])[0].notes
     assert note.startswith("zones (1).csv: ignored. To have it read, name it households,")
     files = uploads(persons=None, controls=TEXTS["controls.csv"].rpartition("town")[0])
-    [note] = read_problem(in_folder(tmp_path, [*files, Source("persons.xls", b"")]))[0].notes
-    assert note.startswith(f"{tmp_path / 'persons.xls'}: ignored.")
+    [note] = read_problem(in_folder(tmp_path, [*files, Source("persons.ods", b"")]))[0].notes
+    assert note.startswith(f"{tmp_path / 'persons.ods'}: ignored.")
 
 
 @pytest.mark.parametrize(

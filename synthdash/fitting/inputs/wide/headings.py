@@ -12,6 +12,7 @@ import pandas as pd
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
 from synthdash.core.labels import as_label, name_key
+from synthdash.core.table_totals import is_plain_total
 from synthdash.core.wording import listing, quoted
 from synthdash.fitting.inputs.category_matching import match
 from synthdash.fitting.inputs.controls import joint_label
@@ -86,6 +87,13 @@ class Headings:
         """Whether a heading names a column of zones."""
         return name_key(text) in self._geographies
 
+    def explains(self, text: str) -> bool:
+        """Whether a heading names an attribute or a value of the sample, or is a total."""
+        try:
+            return bool(self._stated(text, "") or self._bare(text, ""))
+        except InputError as error:
+            return "both households and persons" in str(error)
+
     def read(self, headings: list[str], file: str, notes: list[str]) -> dict[str, Heading]:
         """Read the headings of a file. Its name settles what they leave open."""
         found = {text: self._stated(text, file) for text in headings}
@@ -113,6 +121,8 @@ class Headings:
         rest = [word for word in words if word not in ("total", "totals", "number", "of", "num")]
         if len(rest) < 2 and (not rest or level_in(rest[0])) and not self._holders(text):
             return Heading(level_in(text), "total", "")
+        if is_plain_total(text) and "=" not in text and not self._holders(text):
+            return Heading(level_in(text), "total", "")
         for level, own in dict.fromkeys([("", text), _unprefixed(text)]):
             if parts := re.fullmatch(rf"{self._attribute}(?:{_GAP}|(?=[\d<>]))(.+)", own, re.I):
                 names, label = [name.strip() for name in parts[1].split(":")], parts[2]
@@ -121,8 +131,6 @@ class Headings:
                 if self._holders(text) and not self._holders(label):
                     return None  # "car driver" is a mode, though there is a column "car"
                 level = level or self._level(names, text, file)
-                if label.casefold() == "total" and not self._holders(label):
-                    return Heading(level, "total", "")
                 return Heading(level, ":".join(names), joint_label(label))
         return None
 
@@ -150,7 +158,7 @@ class Headings:
     def _bare(self, text: str, file: str) -> tuple[str, set[Candidate]]:
         """A heading that is only a category, with the attributes that have such a value."""
         for level, own in dict.fromkeys([("", text), _unprefixed(text)]):
-            for parts in ([own], own.split(":"), re.split(r"[\s_=]+", own, maxsplit=1)):
+            for parts in ([own], re.split("[:=]", own), re.split(r"[\s_=]+", own, maxsplit=1)):
                 found: set[Candidate] = set()
                 for each in product(*map(self._holders, parts[:3])):
                     levels, columns = zip(*each, strict=True)

@@ -1,5 +1,6 @@
 """Turn a wide table of controls into the long one that a problem takes."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
@@ -9,9 +10,12 @@ import pandas as pd
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
 from synthdash.core.labels import find_column
+from synthdash.core.table_totals import parse_counts
+from synthdash.core.vocabulary import SUPPRESSED, is_descriptive, is_total
 from synthdash.core.wording import counted, quoted
 from synthdash.fitting import limits
 from synthdash.fitting.inputs.wide.headings import Heading, Headings, level_in
+from synthdash.fitting.inputs.wide.shares import share_of
 from synthdash.fitting.inputs.wide.uncertainty import uncertainty_columns
 
 ROW_MARGINS = ("margin_of_error", "moe", "standard_error")
@@ -46,9 +50,13 @@ def melted(
     keys = {*per_row.values(), *(find_column(wide.cells, name) for name in places)}
     columns = [column for column in wide.cells if column not in keys]
     beside = uncertainty_columns(columns, wide.name)
-    counts = _counts(wide, [c for c in columns if c not in beside], spelling, notes)
+    reader = Headings(sample, places)
+    columns = _without_extras([c for c in columns if c not in beside], reader, wide.name, notes)
+    counts, texts = _counts(wide, columns, spelling, notes)
     uncertainties = _uncertainties(wide, beside, spelling)
-    headings = Headings(sample, places).read([*counts], wide.name, notes)
+    subjects = {text: _subject(text, reader) for text in counts}
+    read = reader.read([*subjects.values()], wide.name, notes)
+    headings = _with_lone_totals({text: read[subject] for text, subject in subjects.items()})
     if "level" not in per_row:
         headings = _with_total_levels(headings, counts, [*sample], wide.name)
     shared = {"geography": geography, "zone": wide.labels(zone)}
@@ -63,10 +71,45 @@ def melted(
         given = {key: wide.cells[column] for key, column in per_row.items()}
         if own := uncertainties.get(text):  # a column's own margin wins over its row's
             given = {key: given[key] for key in given if key not in ROW_MARGINS} | own
-        part = pd.DataFrame(shared | heading._asdict() | given | {"count": counts[text]})
+        figures = texts.get(text, counts[text])
+        if subjects[text] != text:
+            whole = 100 if counts[text].max() <= 1 else 1
+            shares = (counts[text] * whole).round(9).map("{}%".format, na_action="ignore")
+            figures = shares.astype(object).fillna(figures)
+        part = pd.DataFrame(shared | heading._asdict() | given | {"count": figures})
         part = part[part["count"].notna()]
         parts.append(part.set_axis([f'{row}, column "{text}"' for row in part.index]))
     return pd.concat(parts)
+
+
+def _subject(heading: str, reader: Headings) -> str:
+    """What a column counts, without any word that calls it a share."""
+    subject = share_of(heading)
+    return subject if subject and reader.explains(subject) else heading
+
+
+def _without_extras(columns: list[str], reader: Headings, file: str, notes: list[str]) -> list[str]:
+    """Leave out what describes the zones, and any shares whose counts are there too."""
+    extras = [
+        column
+        for column in columns
+        if share_of(column) in columns or (is_descriptive(column) and not reader.explains(column))
+    ]
+    if extras and len(extras) < len(columns):
+        notes.append(f"{file}: ignored {quoted(extras, most=20)}, in which there is no count.")
+        return [column for column in columns if column not in extras]
+    return columns
+
+
+def _with_lone_totals(headings: dict[str, Heading]) -> dict[str, Heading]:
+    """The total of an attribute that has no other column is that of its level."""
+    sizes = Counter(heading[:2] for heading in headings.values())
+    return {
+        text: Heading(own.level, "total", "")
+        if sizes[own[:2]] == 1 and own.category.casefold() == "total"
+        else own
+        for text, own in headings.items()
+    }
 
 
 def _uncertainties(
@@ -86,7 +129,9 @@ def _zone_column(wide: Input, zones: Input | None, others: list[str]) -> tuple[s
     columns = [column for column in wide.cells if column not in others]
     if not columns:
         raise InputError(f"{wide.name}, header: there is no column of zones. Add it.")
-    own = find_column(wide.cells, "zone") or columns[0]
+    candidates = [columns[0], *filter(is_descriptive, columns[1:])]
+    distinct = (column for column in candidates if wide.cells[column].is_unique)
+    own = find_column(wide.cells, "zone") or (columns[0] if others else next(distinct, columns[0]))
     if zones is None or find_column(wide.cells, "geography"):
         return own, "zone" if own == "column_1" else own
     named = {column: name for name in zones.cells if (column := find_column(wide.cells, name))}
@@ -94,11 +139,15 @@ def _zone_column(wide: Input, zones: Input | None, others: list[str]) -> tuple[s
         wide.cells[finest].is_unique or not wide.cells[own].is_unique
     ):
         return finest, named[finest]
-    labels = set(wide.labels(own))
     known = {name: set(zones.coded(name)[1]) for name in zones.cells}
-    fitting = [name for name in known if labels == known[name]]
-    fitting = fitting or [name for name in known if labels <= known[name]]
-    if len(fitting) != 1:
+
+    def geographies(column: str) -> list[str]:
+        labels = {label for label in wide.coded(column)[1] if not is_total(label)}
+        alike = [name for name in known if labels == known[name]]
+        return alike or [name for name in known if labels and labels <= known[name]]
+
+    own = next(filter(geographies, dict.fromkeys([own, *candidates])), own)
+    if len(fitting := geographies(own)) != 1:
         raise InputError(
             f'{wide.name}, column "{own}": its zones are those of '
             f"{quoted(fitting) or 'no column'} in {zones.name}. Name the column of zones after "
@@ -107,10 +156,15 @@ def _zone_column(wide: Input, zones: Input | None, others: list[str]) -> tuple[s
     return own, fitting[0]
 
 
-def _counts(wide: Input, columns: list[str], spelling: Spelling, notes: list[str]) -> pd.DataFrame:
-    """The columns that hold numbers."""
+def _counts(
+    wide: Input, columns: list[str], spelling: Spelling, notes: list[str]
+) -> tuple[pd.DataFrame, dict[str, pd.Series]]:
+    """The columns of numbers; and as they are, those with percentages or suppressed cells."""
     cells = wide.cells[columns].astype(str).fillna("")
-    wordy = [c for c in columns if not cells[c].str.fullmatch(r"[-+\d\s.,']*\d([eE].*)?").any()]
+    wordy = [
+        c for c in columns if not cells[c].str.fullmatch(r"[-+\d\s.,']*\d([eE].*|\s*%)?").any()
+    ]
+    wordy = [c for c in wordy if not cells[c].str.casefold().isin(SUPPRESSED).all()]
     if len(wordy) == len(columns):
         raise InputError(
             f"{wide.name}, header: there is no column of counts among {quoted(wide.cells)}. "
@@ -127,8 +181,16 @@ def _counts(wide: Input, columns: list[str], spelling: Spelling, notes: list[str
             f"{counted(empty.sum(), 'cell')} in all. Those are not controlled; write 0 for none."
         )
     spelled = Input(wide.name, spelling.counts(cells))
-    numbers = {column: spelled.numbers(column, blank=0) for column in cells}
-    return pd.DataFrame(numbers, cells.index).mask(empty)
+    read = {column: parse_counts(spelled, column, blank=0) for column in cells}
+    apart = pd.DataFrame(
+        {c: np.isnan(own) | shares for c, (own, shares) in read.items()}, cells.index
+    )
+    counts = pd.DataFrame({c: own for c, (own, _) in read.items()}, cells.index).mask(empty | apart)
+    return counts, {
+        c: counts[c].astype(object).mask(apart[c], spelled.cells[c])
+        for c in cells
+        if apart[c].any()
+    }
 
 
 def _with_total_levels(
@@ -137,7 +199,7 @@ def _with_total_levels(
     """A plain "total" is of the level whose categories add up to it, or of the only one around."""
     attributes: dict[tuple[str, str], list[str]] = {}
     for text, heading in headings.items():
-        if heading.category:
+        if heading.category and not is_total(heading.category):
             attributes.setdefault(heading[:2], []).append(text)
     for text in [text for text, heading in headings.items() if not heading.level]:
         adding_up = {
