@@ -144,11 +144,12 @@ def test_the_readme_lists_every_page():
     assert [p for p in PAGES if p.name != "README.md" and p.as_posix() not in readme] == []
 
 
-def test_the_citation_has_the_five_papers():
+def test_the_citation_has_the_six_papers():
     references = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))["references"]
     firsts = sorted((paper["authors"][0]["family-names"], paper["year"]) for paper in references)
     assert firsts == [
         ("Barthelemy", 2013),
+        ("Guo", 2007),
         ("Lenormand", 2013),
         ("Thiriot", 2020),
         *[("Yaméogo", 2021)] * 2,
