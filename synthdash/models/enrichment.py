@@ -315,9 +315,9 @@ class EnrichmentModel(Model[Result]):
         Parameters
         ----------
         file : path
-            One file, such as x.csv, x.parquet or x.xlsx. With a report, x.csv also gets
-            x.residuals.csv and x.report.json beside it. A folder that exists, or a name that ends
-            in a slash, is a folder.
+            A name with an ending, such as x.csv, x.parquet or x.xlsx, is one file, and so is a file
+            that exists. With a report, x.csv also gets x.residuals.csv and x.report.json beside it.
+            Any other name is a folder.
         progress : callable, optional
             Called with the share done, from 0 to 1. It cancels the work by raising.
         folder : path, optional
@@ -354,7 +354,7 @@ class EnrichmentModel(Model[Result]):
             raise InputError("save: give either a file or a folder to write to.")
         path = Path(place)
         shared: dict[str, Any] = {"report": report, "outlines": outlines, "overwrite": overwrite}
-        if folder is not None or path.is_dir() or str(place).endswith(("/", "\\")):
+        if folder is not None or path.is_dir() or not (path.suffix or path.is_file()):
             return super().save(place, progress, **shared, **options)
         if options:
             raise InputError(
