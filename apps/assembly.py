@@ -1,5 +1,5 @@
 """`panel serve apps/*.py` serves this as /assembly."""
 
-from synthdash.views.pages import assembly
+from synthdash.server.shared_host import shared_page
 
-assembly().servable()
+shared_page("assembly").servable()

@@ -1,5 +1,5 @@
 """`panel serve apps/*.py` serves this as /compare."""
 
-from synthdash.views.pages import compare
+from synthdash.server.shared_host import shared_page
 
-compare().servable()
+shared_page("compare").servable()

@@ -1,5 +1,5 @@
 """`panel serve apps/*.py` serves this as /enrichment."""
 
-from synthdash.views.pages import enrichment
+from synthdash.server.shared_host import shared_page
 
-enrichment().servable()
+shared_page("enrichment").servable()

@@ -1,5 +1,5 @@
 """`panel serve apps/*.py` serves this as /fitting."""
 
-from synthdash.views.pages import fitting
+from synthdash.server.shared_host import shared_page
 
-fitting().servable()
+shared_page("fitting").servable()

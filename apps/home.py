@@ -1,5 +1,5 @@
 """`panel serve apps/*.py` serves this as /home."""
 
-from synthdash.views.pages import home
+from synthdash.server.shared_host import shared_page
 
-home().servable()
+shared_page("home").servable()

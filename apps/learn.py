@@ -1,5 +1,5 @@
 """`panel serve apps/*.py` serves this as /learn."""
 
-from synthdash.views.pages import learn
+from synthdash.server.shared_host import shared_page
 
-learn().servable()
+shared_page("learn").servable()

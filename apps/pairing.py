@@ -1,5 +1,5 @@
 """`panel serve apps/*.py` serves this as /pairing."""
 
-from synthdash.views.pages import pairing
+from synthdash.server.shared_host import shared_page
 
-pairing().servable()
+shared_page("pairing").servable()

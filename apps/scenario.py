@@ -1,5 +1,5 @@
 """`panel serve apps/*.py` serves this as /scenario."""
 
-from synthdash.views.pages import scenario
+from synthdash.server.shared_host import shared_page
 
-scenario().servable()
+shared_page("scenario").servable()

@@ -163,8 +163,9 @@ async def hold_class(
         f"Class {earlier + 1}: {len(routes)} visitors arrived at once, "
         f"and all had their page in {lesson.result():.1f} s"
     )
-    cores = (sum(server.cpu_times()[:2]) - used) / (time.monotonic() - started)
-    print(f"The server's own process used {cores:.2f} of a core")
+    used = sum(server.cpu_times()[:2]) - used
+    cores = used / (time.monotonic() - started)
+    print(f"The server's own process used {used:.1f} s of processor time, or {cores:.2f} of a core")
     every = [one for name, seconds in room.seconds.items() if name != WHOLE for one in seconds]
     for name, seconds in {**dict(sorted(room.seconds.items())), "all pages": every}.items():
         median, high = np.percentile(seconds, [50, 95], method="higher")

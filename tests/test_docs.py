@@ -13,7 +13,7 @@ import pytest
 import yaml
 
 import synthdash as sd
-from synthdash.cli import COMMANDS, main
+from synthdash.cli import commands, main
 from synthdash.datasets.town import generate_town, tabulate
 from synthdash.fitting import FITTERS
 from synthdash.io.output.files import write_folder
@@ -68,7 +68,7 @@ def command(line, monkeypatch):
     program, *words = shlex.split(re.sub(r"^(\w+=\S+ )+", "", line), comments=True)
     if program == "synthdash":
         with monkeypatch.context() as patch:
-            name = words[0] if words and words[0] in COMMANDS else "serve"
+            name = words[0] if words and words[0] in commands() else "serve"
             if name == "serve" or "--scheduler" in words:
                 patch.setattr(import_module(f"synthdash.cli.{name}"), "run", lambda _: None)
             return main(words)

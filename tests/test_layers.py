@@ -19,17 +19,24 @@ NUMERIC_LAYERS = [
 ]
 LAYERS = [
     *NUMERIC_LAYERS,
+    {"tasks"},  # it imports nothing, and names its parts in any layer
     {"io"},
     {"parallel"},
     {"models"},
     {"scenario"},
     {"plots"},
     {"views"},
+    {"server"},
     {"cli", "apps"},
 ]
 HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}
 # The package's own files stand as high as what they may import.
-ENTRY_POINTS = {"__init__.py": "scenario", "__main__.py": "cli", "released_paths.py": "scenario"}
+ENTRY_POINTS = {
+    "__init__.py": "scenario",
+    "__main__.py": "cli",
+    "released_paths.py": "scenario",
+    "tasks.py": "tasks",
+}
 NUMERIC = set().union(*NUMERIC_LAYERS)
 NUMERIC_LIBRARIES = {"numpy", "scipy", "pandas", "clarabel", "numba", "threadpoolctl", "synthdash"}
 INTERFACE_LIBRARIES = {"panel", "holoviews", "bokeh"}
@@ -57,7 +64,7 @@ def faults(path, code):
             elif layer in NUMERIC:
                 if top not in (sys.stdlib_module_names - FILE_MODULES) | NUMERIC_LIBRARIES:
                     yield f"imports {top}"
-            elif top in INTERFACE_LIBRARIES and layer not in ("plots", "views", "apps"):
+            elif top in INTERFACE_LIBRARIES and layer not in ("plots", "views", "server", "apps"):
                 yield f"imports {top}"
 
 
@@ -85,6 +92,8 @@ def test_file_keeps_to_its_layer(path):
         ("models", "def view():\n    from synthdash.views import pairing"),
         ("io", "from ..models import pairing"),
         ("io", "from synthdash import PairingModel"),
+        ("views", "from synthdash.server import solve_queue"),
+        ("fitting", "from synthdash import tasks"),
         ("cli", "import panel"),
         ("pairing", "import param"),
         ("pairing", "from pathlib import Path"),
@@ -93,6 +102,14 @@ def test_file_keeps_to_its_layer(path):
 )
 def test_a_breach_is_caught(layer, code):
     assert len(list(faults(Path("synthdash", layer, "new.py"), code))) == 1
+
+
+def test_the_widgets_know_no_task():
+    packages = ("pairing", "fitting", "enrichment", "assembly", "comparison", "tasks", "pages")
+    for path in (path for path in FILES if path.parts[1:3] == ("views", "widgets")):
+        for node in ast.walk(ast.parse((ROOT / path).read_text(encoding="utf-8"))):
+            for module in imported(node, ".".join(path.parent.parts)):
+                assert not set(module.split(".")) & set(packages), (path, module)
 
 
 def test_importing_and_pairing_load_no_interface_library(tmp_path):

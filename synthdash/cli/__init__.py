@@ -10,9 +10,15 @@ from importlib import import_module
 
 from synthdash.core.errors import InfeasibleError, SynthdashError
 from synthdash.core.version import __version__
+from synthdash.core.warnings import no_warnings
+from synthdash.tasks import TASKS
 
-COMMANDS = ("serve", "check", "fit", "tabulate", "assemble", "pair", "enrich", "run")
-"""Modules of this package, each with `configure(parser)` and `run(arguments)`."""
+
+def commands() -> dict[str, str]:
+    """By each command's name, its module, which has `configure(parser)` and `run(arguments)`."""
+    serve, check, run = ({name: f"{__name__}.{name}"} for name in ("serve", "check", "run"))
+    of_tasks = {name: module for task in TASKS for name, module in task.commands.items()}
+    return serve | check | of_tasks | run
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -21,21 +27,23 @@ def main(argv: Sequence[str] | None = None) -> int:
         prog="synthdash", description="A workbench for synthetic populations."
     )
     parser.add_argument("--version", action="version", version=f"synthdash {__version__}")
-    commands = parser.add_subparsers(dest="command", required=True)
+    choices = parser.add_subparsers(dest="command", required=True)
     words = list(sys.argv[1:] if argv is None else argv)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "serve")
     if "numpy" not in sys.modules:  # its idle threads would spin, on matrices this small
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    names = words[:1] if words[0] in COMMANDS else COMMANDS  # the others are slow to load
-    modules = {name: import_module(f"{__name__}.{name}") for name in names}
+    known = commands()
+    names = words[:1] if words[0] in known else known  # the others are slow to load
+    modules = {name: import_module(known[name]) for name in names}
     for name, module in modules.items():
-        module.configure(commands.add_parser(name, help=module.__doc__, description=module.__doc__))
+        module.configure(choices.add_parser(name, help=module.__doc__, description=module.__doc__))
     arguments = parser.parse_args(_attach_negative_lists(words))
     if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe on Windows cannot carry every label
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        modules[arguments.command].run(arguments)
+        with no_warnings():  # each command prints the warnings in its own way
+            modules[arguments.command].run(arguments)
     except SynthdashError as error:
         print(f"synthdash: {error}", file=sys.stderr)
         return 3 if isinstance(error, InfeasibleError) else 2

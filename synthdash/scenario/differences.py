@@ -1,4 +1,4 @@
-"""Two scenarios side by side."""
+"""List how two scenarios differ, in their settings and in their errors."""
 
 import pandas as pd
 

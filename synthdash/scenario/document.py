@@ -84,6 +84,9 @@ class Scenario:
     place: str
     text: str
 
+    def __repr__(self) -> str:
+        return f"<Scenario: {', '.join(step.id for step in self.steps)}>"
+
     @property
     def names(self) -> list[str]:
         """Those of the files and folders that its steps read."""

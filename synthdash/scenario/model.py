@@ -10,11 +10,12 @@ from typing import Any, Self
 import param
 
 from synthdash.core.progress import Progress, silent
+from synthdash.core.warnings import no_warnings, warn
 from synthdash.io.export import SIMULATORS, check_format, names_in
 from synthdash.io.output.files import Files
 from synthdash.io.readers.source import Readable, Source
 from synthdash.io.tasks.examples import data_folder
-from synthdash.models.base import problem_parameter, seed_parameter
+from synthdash.models.base import StrictParameters, problem_parameter, seed_parameter
 from synthdash.models.stage_cache import Stages
 from synthdash.parallel.output_lock import claimed
 from synthdash.parallel.run import check_place
@@ -30,9 +31,18 @@ _EXAMPLE_STEPS = Memory()
 """The example's steps as it opens. Every model reads them, and none writes to them but one."""
 
 
-class ScenarioModel(param.Parameterized):
+class ScenarioModel(StrictParameters):
     """Runs a chain of steps. `result` holds them in memory, and `export` writes them as they go.
 
+    Parameters
+    ----------
+    scenario : Scenario
+        The steps. `from_file`, `from_text` and `example` read them for you.
+    seed : int, optional
+        Seeds every step that has no seed of its own. The default is the scenario's.
+
+    Examples
+    --------
     >>> text = 'format_version = 1\\n[[steps]]\\nid = "town"\\nkind = "fit"\\nexample = "town"'
     >>> len(ScenarioModel.from_text(text).result.table("town", "households"))
     12000
@@ -45,20 +55,62 @@ class ScenarioModel(param.Parameterized):
         super().__init__(scenario=scenario, **{"seed": scenario.seed, **params})
         self._stages, self._steps = Stages(), Memory(_EXAMPLE_STEPS)
         self._guard: Callable[[Any], object] = lambda _: None
+        self._warned: set[str] = set()
 
     @classmethod
     def example(cls, **params: Any) -> Self:
-        """Open a generated town with income, dwellings, workplaces and friends."""
+        """Open a generated town with income, dwellings, workplaces and friends.
+
+        Parameters
+        ----------
+        **params
+            Parameters of the model, such as `seed`.
+
+        Returns
+        -------
+        ScenarioModel
+
+        Examples
+        --------
+        >>> ScenarioModel.example(seed=3).seed
+        3
+        """
         return cls(_example(), **params)
 
     @classmethod
     def from_file(cls, file: Readable, **params: Any) -> Self:
-        """Read a TOML file laid out as in docs/scenarios.md, or a zip of one with its files."""
+        """Read a TOML file laid out as in docs/scenarios.md, or a zip of one with its files.
+
+        Parameters
+        ----------
+        file : str or path
+            The file. The paths in it start from its folder.
+        **params
+            Parameters of the model, such as `seed`.
+
+        Returns
+        -------
+        ScenarioModel
+        """
         return cls(read_scenario(file), **params)
 
     @classmethod
     def from_text(cls, text: str, folder: str | PathLike[str] = ".", **params: Any) -> Self:
-        """Read TOML whose paths start from `folder`."""
+        """Read TOML whose paths start from `folder`.
+
+        Parameters
+        ----------
+        text : str
+            The scenario, laid out as in docs/scenarios.md.
+        folder : str or path, default "."
+            Where the files that it names are.
+        **params
+            Parameters of the model, such as `seed`.
+
+        Returns
+        -------
+        ScenarioModel
+        """
         return cls(parse(text, Disk(Path(folder).absolute())), **params)
 
     @param.depends("scenario", watch=True)
@@ -75,21 +127,39 @@ class ScenarioModel(param.Parameterized):
         """Every step's tables and errors."""
         return self.solve()
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of every step, each after its id. Reading them runs the scenario."""
+        return self.result.warnings
+
     def solve(self, progress: Progress = silent) -> Result:
-        """Give `result`, telling `progress` the share done. Raising in it cancels the work."""
+        """Run the steps that have changed since the last call, and keep their tables in memory.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Is told the share that is done. An exception raised in it cancels the work.
+
+        Returns
+        -------
+        Result
+            The same object as `result`.
+        """
         scenario, seed = self.scenario, self.seed
 
         def run() -> Result:
-            shared = scenario is _example() and seed == scenario.seed
+            shared = _is_example(scenario) and seed == scenario.seed
             self._steps.keep_only([step.id for step in scenario.steps])
             store = _EXAMPLE_STEPS if shared else self._steps
             return self._in_memory(scenario.with_seed(seed), "csv", store, progress)
 
-        return self._stages.get("result", (scenario, seed), run)
+        result = self._stages.get("result", (scenario, seed), run)
+        warn(self._new_warnings(result))
+        return result
 
     def check(self) -> None:
         """Read every input and check every step, with no solving. One error names all at fault."""
-        self._vet(self.scenario)
+        self._plan(self.scenario)
 
     def export(
         self,
@@ -103,23 +173,67 @@ class ScenarioModel(param.Parameterized):
     ) -> Result:
         """Write each step to a folder of its own, reusing what an earlier run left there.
 
-        A file in the way that synthdash did not write is renamed to x.bak with a warning, or
-        refused if `overwrite` is False, or replaced if it is True. A file of an earlier run that
-        has changed since is written again, unless `overwrite` is False.
+        Parameters
+        ----------
+        folder : str or path
+            Where the steps' folders and report.json go.
+        format : {"csv", "parquet", "xlsx", "activitysim", "matsim"}, default "csv"
+            The format of the tables.
+        workers : int, default 1
+            The local cores on which a fit or an assembly runs.
+        scheduler : str, optional
+            The address of a Dask cluster to run them on instead.
+        progress : callable, optional
+            Is told the share that is done.
+        overwrite : bool, optional
+            A file in the way that synthdash did not write is renamed to x.bak with a warning, or
+            refused if this is False, or replaced if it is True. A file of an earlier run that has
+            changed since is written again, unless this is False.
+
+        Returns
+        -------
+        Result
+            It reads its tables from `folder`, and has the run's `warnings`.
         """
         check_format(format)
         check_place(workers, scheduler)
         scenario = self.scenario.with_seed(self.seed)
-        planned = plan(scenario, self._guard)
+        planned = self._plan(scenario)
         output = OutputFolder(Path(folder), overwrite, workers=workers, scheduler=scheduler)
         inputs = [
             Path(f) for one in planned.values() for f in one.read if not isinstance(f, Source)
         ]
         output.check([*planned, *populations(planned, format)], inputs)
-        with claimed(folder):
+        with claimed(folder), no_warnings():
             output.check_files(_file_names(planned, format))
             result = Runner(scenario, planned, output, format, self._guard).run(progress)
-            return result._moved(*output.finish(result._made, result._report))
+            result = result._moved(*output.finish(result._made, result._report))
+        warn(self._new_warnings(result))
+        return result
+
+    def save(
+        self,
+        folder: str | PathLike[str],
+        progress: Progress = silent,
+        *,
+        overwrite: bool | None = None,
+        **options: Any,
+    ) -> list[str]:
+        """Write every step to a folder, as CSV unless `format` says otherwise.
+
+        Parameters
+        ----------
+        folder, progress, overwrite
+            As for `export`.
+        **options
+            The other arguments of `export`, such as `format`.
+
+        Returns
+        -------
+        list of str
+            The warnings.
+        """
+        return list(self.export(folder, progress=progress, overwrite=overwrite, **options).warnings)
 
     def view(self) -> Any:
         """The live dashboard, bound to this model."""
@@ -137,14 +251,22 @@ class ScenarioModel(param.Parameterized):
         store = Memory(self._steps, _EXAMPLE_STEPS)
         return self._in_memory(self.scenario.with_seed(self.seed), format, store)._files
 
-    def _vet(self, scenario: Scenario) -> None:
-        plan(scenario, self._guard)
+    def _new_warnings(self, result: Result) -> Iterator[str]:
+        """Those that this model has not issued yet."""
+        for note in result.warnings:
+            if note not in self._warned:
+                yield note
+                self._warned.add(note)
 
+    @no_warnings()
+    def _plan(self, scenario: Scenario) -> dict[str, Planned]:
+        return plan(scenario, self._guard)
+
+    @no_warnings()  # the result has the steps' warnings, each after its step's id
     def _in_memory(
         self, scenario: Scenario, format: str, store: Memory, progress: Progress = silent
     ) -> Result:
-        planned = plan(scenario, self._guard)
-        return Runner(scenario, planned, store, format, self._guard).run(progress)
+        return Runner(scenario, self._plan(scenario), store, format, self._guard).run(progress)
 
 
 def _file_names(planned: Mapping[str, Planned], format: str) -> Iterator[str]:
@@ -158,6 +280,11 @@ def _file_names(planned: Mapping[str, Planned], format: str) -> Iterator[str]:
     for folder, last in populations(planned, format).items():
         tables = [f"{name}.csv" for name in last.tables]
         yield from (f"{folder}/{name}" for name in (*names_in(format, tables), REPORT))
+
+
+def _is_example(scenario: Scenario) -> bool:
+    """If nobody has opened the example, this is not it, and its files need not be read."""
+    return _example.cache_info().currsize > 0 and scenario is _example()
 
 
 @cache

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from synthdash.core.display import html_card
 from synthdash.core.wording import counted, listing
 from synthdash.io.output.files import Files
 from synthdash.io.output.json_report import with_report
@@ -30,7 +31,20 @@ def versions() -> dict[str, str]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """Every step's files and errors. `reused` names the steps that did not have to run."""
+    """Every step's files and errors, as `ScenarioModel.result` and `export` give them.
+
+    Attributes
+    ----------
+    reused : tuple of str
+        The steps that did not have to run.
+
+    Examples
+    --------
+    >>> from synthdash.scenario.model import ScenarioModel
+    >>> text = 'format_version = 1\\n[[steps]]\\nid = "toy"\\nkind = "pair"\\nexample = "toy"'
+    >>> ScenarioModel.from_text(text).result.errors.loc["toy"].index.tolist()
+    ['total error E', 'worst NRMSE']
+    """
 
     _scenario: Scenario
     _planned: Mapping[str, Planned]
@@ -41,6 +55,10 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result: {self.summary}>"
+
+    def _repr_html_(self) -> str:
+        steps = {id: record["summary"] for id, record in self._records.items()}
+        return html_card("Scenario result", steps, self.summary, self.errors)
 
     @property
     def summary(self) -> str:
@@ -69,7 +87,19 @@ class Result:
         return (*(f"{id}: {line}" for id, one in records for line in one["warnings"]), *self._notes)
 
     def table(self, step: str, name: str | None = None) -> pd.DataFrame:
-        """A table of a step, such as "persons" or "links". From CSV, every cell is text."""
+        """A table of a step, such as "persons" or "links". From CSV, every cell is text.
+
+        Parameters
+        ----------
+        step : str
+            The step's id.
+        name : str, optional
+            The table's file name without its ending. The default is the step's main table.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         planned = self._planned[self._scenario.step(step).id]
         own = [file.partition(".")[0] for file in self._made[step].files if file != REPORT]
         places = {stem: (step, stem) for stem in own}
@@ -80,7 +110,18 @@ class Result:
         return table_cells(self._made, *places[chosen])
 
     def model(self, step: str) -> Any:
-        """A new model of a step, fed as it was. Its `view()` is the step's own page."""
+        """A new model of a step, fed as it was. Its `view()` is the step's own page.
+
+        Parameters
+        ----------
+        step : str
+            The step's id.
+
+        Returns
+        -------
+        Model
+            A model of the step's task, such as a `FittingModel`.
+        """
         return fed_model(self._made, self._planned[self._scenario.step(step).id])
 
     def _moved(self, made: Mapping[str, Made], notes: list[str]) -> "Result":

@@ -1,4 +1,4 @@
-"""A population as its last enrichment left it, in the files that a simulator reads."""
+"""Write the population, with every attribute that was added to it, in a simulator's format."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -14,8 +14,6 @@ from synthdash.scenario.step_kinds import Kind
 FILE = "scenario.toml"
 UNZIP = '# Press "Save scenario", unzip it, and run this in that folder.\n'
 
-_MODELS = "synthdash.models."
-
 
 def as_scenario(kind: Kind, model: Any) -> Scenario:
     """All the model's settings, so that a later change of a default cannot alter them."""
@@ -80,7 +78,7 @@ def as_python(kind: Kind, model: Any) -> str:
         arguments = [f"{key}={value!r}" for key, value in kind.saved(model)[0].items()]
     arguments += [f"{name}={value!r}" for name, value in settings.changed(model, fresh).items()]
     lines = "".join(f"\n    {argument}," for argument in arguments) + "\n" * bool(arguments)
-    name = next(c.__name__ for c in kind.model.__mro__ if c.__module__.startswith(_MODELS))
+    name = kind.task.model.rpartition(":")[2]
     return script(f"{note}model = sd.{name}.{call}({lines})")
 
 

@@ -1,4 +1,4 @@
-"""Keep each step's files under a key for all that went into them, so that it runs once."""
+"""Store each step's files under a hash of its inputs, so that an unchanged step is reused."""
 
 import json
 import shutil

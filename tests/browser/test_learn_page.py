@@ -49,7 +49,7 @@ def test_a_lesson_by_keyboard_from_the_home_page(page, server):
 
 def test_a_link_opens_a_pairing_and_a_bad_value_stays_text(page, server):
     page.goto(f"{server}/learn?lesson=pairing&relaxed=size_b&draw=<b>x</b>")
-    expect(page.get_by_role("alert")).to_contain_text('draw "<b>x</b>" was ignored')
+    expect(page.get_by_role("alert")).to_contain_text('draw: "<b>x</b>" ')
     expect(page.locator(".street .link")).to_have_count(8)
     page.get_by_role("checkbox", name="Number of households").press("Space")
     expect(page.get_by_text("These figures cannot all hold")).to_be_visible()

@@ -11,9 +11,7 @@ import synthdash as sd
 from synthdash.lessons.steps import frames
 from synthdash.lessons.street import STREET, paired
 from synthdash.lessons.village import village
-from synthdash.models.learn import LearnModel
 from synthdash.plots.learn import fit_scene, pairing_inputs, pairing_scene, rounding_scene
-from synthdash.views.pages.learn import address
 
 
 def marked(markup, *kinds):
@@ -94,22 +92,3 @@ def test_one_relaxation_bears_the_whole_conflict(relaxed, homes, households, cha
     assert [*map(len, ids)] == [homes, households]
     drawn = [[ids[0][line.get("x1")], ids[1][line.get("x2")]] for line in marked(markup, "link")]
     assert drawn == model.population.links.to_numpy().tolist()
-
-
-@pytest.mark.parametrize(
-    ("name", "value", "cure"),
-    [
-        ("lesson", "IPF2", 'one of "ipf", "ipu"'),
-        ("step", "29", "from 0 to 28"),
-        ("step", "-1", "from 0 to 28"),
-        ("draw", "1.5", "from 1 to 100"),
-        ("relaxed", "size_a,all", 'any of "size_a"'),
-        ("speed", "", 'one of "slow"'),
-    ],
-)
-def test_a_bad_value_in_a_link_is_ignored_with_a_note(name, value, cure):
-    model = LearnModel()
-    (note,) = address.restore(model, {name: value, "other": "1"})
-    assert f'{name} "{value}" was ignored' in note
-    assert cure in note
-    assert address.query(model) == [["lesson", "ipf"]]

@@ -13,7 +13,8 @@ from synthdash.io.readers.source import Source
 from synthdash.scenario import differences, links, settings, stores
 from synthdash.scenario.state import scenario_files
 from synthdash.scenario.step_kinds import KINDS
-from synthdash.views.widgets.sharing.states import ChainState, TaskState
+from synthdash.views.pages.scenario.state import ScenarioState
+from synthdash.views.widgets.sharing.states import TaskState
 from tests.io.tasks.populationsim.projects import project, zipped
 from tests.scenario.cases import QUARTILES, contents, edit
 
@@ -154,7 +155,8 @@ def test_a_room_limits_a_scenarios_steps_and_its_tables(chain, monkeypatch):
     with pytest.raises(sd.InputError, match="17 are over the limit of 16"):
         sd.ScenarioModel.from_text(text)
     edit(chain, 'problem = "homes.json"', 'problem = "homes.json"\nsize_b = 5000000')
-    model = ChainState(sd.ScenarioModel.from_file(chain)).model
+    model = sd.ScenarioModel.from_file(chain)
+    model.view()
     with pytest.raises(sd.InputError, match=r'step "homes".*shared server'):
         model.solve()
     monkeypatch.setattr(stores, "ROOM_BYTES", 1000)
@@ -178,7 +180,7 @@ def test_a_page_refuses_another_pages_scenario(tmp_path):
 
 
 def test_a_changed_chain_keeps_its_comments_and_travels(chain, tmp_path, monkeypatch):
-    state = ChainState(sd.ScenarioModel.example())
+    state = ScenarioState(sd.ScenarioModel.example())
     files = [
         Source(p.relative_to(chain.parent).as_posix(), p.read_bytes())
         for p in chain.parent.rglob("*.*")
@@ -198,7 +200,7 @@ def test_a_changed_chain_keeps_its_comments_and_travels(chain, tmp_path, monkeyp
 
 
 def test_a_link_holds_an_edited_example_but_names_no_file(chain):
-    state, other = (ChainState(sd.ScenarioModel.example()) for _ in "ab")
+    state, other = (ScenarioState(sd.ScenarioModel.example()) for _ in "ab")
     state.model.scenario = state.model.scenario.with_settings("income", {"method": "heuristic"})
     state.model.seed = 2
     assert other.follow(through_a_url(state.query())) == []

@@ -1,4 +1,4 @@
-"""The charts of an assembly. They take the tables of `assembly.summaries.Summary`."""
+"""The charts of an assembly. They take the tables of `assembly.diagnostics.summaries.Summary`."""
 
 from synthdash.plots.assembly.households import couple_map, type_size_bars
 from synthdash.plots.assembly.pyramid import age_pyramid

@@ -9,13 +9,13 @@ import pandas as pd
 from bokeh.embed import json_item
 from bokeh.resources import Resources
 
+from synthdash import tasks
 from synthdash.core.errors import InputError
 from synthdash.core.wording import figure, listing
 from synthdash.io.readers.outlines import Outlines
 from synthdash.plots import maps
 from synthdash.plots.chart import rendered
 from synthdash.plots.report.papers import papers
-from synthdash.plots.report.tasks import TASKS
 
 MOST_ROWS = 200
 """Rows shown of a table of metrics."""
@@ -54,7 +54,8 @@ def render(
     model: Any, result: Any, findings: Mapping[str, Any], outlines: Outlines | None
 ) -> bytes:
     """`findings` is the run's report.json. Notes on the outlines are added to its warnings."""
-    contents, settings = TASKS[findings["task"]](model, result), findings["settings"]
+    task, settings = tasks.by_name()[findings["task"]], findings["settings"]
+    contents = tasks.load(task.report)(model, result)
     charts = [(rendered(chart), note) for chart, note in contents.charts]
     if outlines and not contents.zoned:
         raise InputError(f"{outlines.name}: this task has no zones to map. Leave the outlines out.")

@@ -1,14 +1,25 @@
-"""The kinds of step. Each wraps one task's model."""
+"""The kinds of step. Each wraps one task's model, and `synthdash.tasks` lists them."""
 
-from synthdash.scenario.step_kinds.assemble import Assemble
-from synthdash.scenario.step_kinds.compare import Compare
-from synthdash.scenario.step_kinds.enrich import Enrich
-from synthdash.scenario.step_kinds.fit import Fit
+from collections.abc import Iterator, Mapping
+
+from synthdash import tasks
 from synthdash.scenario.step_kinds.kind import Kind, Promised, Shape
-from synthdash.scenario.step_kinds.pair import Pair
 
 __all__ = ["KINDS", "Kind", "Promised", "Shape"]
 
-KINDS: dict[str, Kind] = {
-    kind.name: kind for kind in (Fit(), Assemble(), Enrich(), Pair(), Compare())
-}
+
+class _Kinds(Mapping[str, Kind]):
+    """Each task's kind of step by its name. A task is imported only when a step needs it."""
+
+    def __getitem__(self, name: str) -> Kind:
+        task = tasks.by_name()[name]
+        return tasks.load(task.step)(task)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(tasks.by_name())
+
+    def __len__(self) -> int:
+        return len(tasks.TASKS)
+
+
+KINDS = _Kinds()

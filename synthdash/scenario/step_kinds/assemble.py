@@ -11,7 +11,6 @@ from synthdash.scenario.step_kinds.kind import Columns, Kind, in_folder
 
 
 class Assemble(Kind):
-    name, route, model = "assemble", "assembly", AssemblyModel
     examples = ("town",)
     makes_population = True
 

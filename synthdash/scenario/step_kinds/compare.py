@@ -20,7 +20,7 @@ class UntimedComparison(ComparisonModel):
 
 
 class Compare(Kind):
-    name, route, model = "compare", "compare", UntimedComparison
+    model = UntimedComparison
     examples = ("region",)
 
     def saved(self, model: ComparisonModel) -> tuple[dict[str, Any], Files]:

@@ -17,7 +17,6 @@ from synthdash.scenario.step_kinds.kind import Arguments, Columns, Kind, Shape
 
 
 class Enrich(Kind):
-    name, route, model = "enrich", "enrichment", EnrichmentModel
     examples = tuple(EXAMPLES)
     inputs: ClassVar = {
         "population": Shape.TABLE,

@@ -11,7 +11,6 @@ from synthdash.scenario.step_kinds.kind import Columns, Kind, Shape, in_folder
 
 
 class Fit(Kind):
-    name, route, model = "fit", "fitting", FittingModel
     examples = tuple(EXAMPLES)
     inputs: ClassVar = {"files": Shape.FOLDER, "configs": Shape.TEXTS, "settings_file": Shape.TEXT}
     makes_population = True

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from enum import Enum, auto
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 from synthdash.io.output.files import Files
+from synthdash.tasks import Task, load
 
 Arguments = Mapping[str, Any]
 """Those of a model's `from_files`."""
@@ -41,17 +43,22 @@ class Promised(NamedTuple):
 class Kind:
     """`inputs` are the arguments of the `model`'s `from_files`, and `options` of its `export`.
 
-    `route` is the task's page. A step that `makes_population` can be written for a simulator.
+    A step that `makes_population` can be written for a simulator.
     """
 
-    name: ClassVar[str]
-    route: ClassVar[str]
-    model: ClassVar[Any]
     examples: ClassVar[tuple[str, ...]]
     inputs: ClassVar[Mapping[str, Shape]] = {"files": Shape.FOLDER}
     needed: ClassVar[tuple[str, ...]] = ("files",)
     options: ClassVar[Mapping[str, Any]] = {}
     makes_population: ClassVar[bool] = False
+
+    def __init__(self, task: Task) -> None:
+        self.task, self.name = task, task.name
+
+    @cached_property
+    def model(self) -> Any:
+        """The class of a step's model."""
+        return load(self.task.model)
 
     def example(self, name: str) -> Any:
         """A new model of an example."""

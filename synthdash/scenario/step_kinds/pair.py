@@ -24,7 +24,6 @@ _BY_SIDE = {
 
 
 class Pair(Kind):
-    name, route, model = "pair", "pairing", PairingModel
     examples = tuple(PAIRING_EXAMPLES)
     inputs: ClassVar = {"problem": Shape.FILE} | {
         f"{name}_{key}": shape for name, shape in _BY_SIDE.items() for key in "ab"

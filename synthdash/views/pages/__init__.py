@@ -1,80 +1,36 @@
-"""The pages. Each call builds one visitor's own copy."""
+"""The pages. `routes` builds them, and each task has a folder with its view.
 
+A user's script may call `fitting().servable()`, and the same for the other names in `__all__`.
+Most of these functions share their name with a folder here, and the function is what the name
+gives. Import from a folder by its whole path: `from synthdash.views.pages.fitting import ...`.
+"""
+
+import sys
 from collections.abc import Callable
+from types import ModuleType
+from typing import Any
 
-import panel as pn
-
-from synthdash.scenario.model import ScenarioModel
-from synthdash.scenario.step_kinds import KINDS
-from synthdash.views.pages.examples import opening_model
-from synthdash.views.pages.frame import frame
-from synthdash.views.pages.home import welcome
-from synthdash.views.pages.learn import LearnView
-from synthdash.views.pages.scenario import ScenarioView  # noqa: F401
-from synthdash.views.pages.trials import try_this
-from synthdash.views.widgets.sharing.address import Address
-from synthdash.views.widgets.sharing.bar import SharingBar
-from synthdash.views.widgets.sharing.states import ChainState, State, TaskState
-
-Page = pn.template.BootstrapTemplate
+__all__ = ["assembly", "compare", "enrichment", "fitting", "home", "learn", "pairing", "scenario"]
 
 
-def home() -> Page:
-    """The page that asks what data you have."""
-    return frame("home", main=[welcome()])
+class _Package(ModuleType):
+    """Python binds each module that it imports to its package, which would hide a function."""
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if not (name in __all__ and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
 
 
-def fitting() -> Page:
-    """The page /fitting, opened on the example town."""
-    return _task("fitting")
+def _page_function(route: str) -> Callable[[], Any]:
+    def build() -> Any:
+        from synthdash.views.pages.routes import page  # one view need not load all the pages
+
+        return page(route)
+
+    build.__name__ = build.__qualname__ = route
+    build.__doc__ = f"A new copy of the page /{route}."
+    return build
 
 
-def assembly() -> Page:
-    """The page /assembly, opened on the tables of the example town."""
-    return _task("assembly")
-
-
-def enrichment() -> Page:
-    """The page /enrichment, opened on the paper's deciles and a generated population."""
-    return _task("enrichment")
-
-
-def pairing() -> Page:
-    """The page /pairing, opened on the paper's toy."""
-    return _task("pairing")
-
-
-def compare() -> Page:
-    """The page /compare, opened on the example region."""
-    return _task("compare")
-
-
-def scenario() -> Page:
-    """The page /scenario, opened on the worked example."""
-    return _shared("scenario", ChainState(ScenarioModel.example()))
-
-
-def learn() -> Page:
-    """The page /learn, for a projector."""
-    return frame("learn", main=[LearnView()])
-
-
-def _task(route: str) -> Page:
-    kind = next(kind for kind in KINDS.values() if kind.route == route)
-    return _shared(route, TaskState(kind, opening_model(route)))
-
-
-def _shared(route: str, state: State) -> Page:
-    """A page that opens as its link says, keeps the link up to date, and can be saved."""
-    address = Address()
-    bar = SharingBar(state, state.follow(address.settings))
-    view = state.model.view()
-    address.keep(state, view)
-    hints = try_this(route, state.model) if isinstance(state, TaskState) else []
-    return frame(route, bar.buttons, sidebar=[view.controls], main=[bar.drawer, *hints, view.main])
-
-
-PAGES: dict[str, Callable[[], Page]] = {
-    page.__name__: page
-    for page in (home, fitting, assembly, enrichment, pairing, compare, scenario, learn)
-}
+sys.modules[__name__].__class__ = _Package
+globals().update({route: _page_function(route) for route in __all__})

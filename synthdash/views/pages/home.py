@@ -1,58 +1,20 @@
 """The home page: what data do you have?"""
 
-from typing import NamedTuple
-
 import panel as pn
 
 from synthdash.plots.chart import OBTAINED
+from synthdash.tasks import TASKS, Card
 
-
-class _Card(NamedTuple):
-    have: str
-    link: str
-    get: str
-
-
-_TASKS = {
-    "fitting": _Card(
-        "A sample of households or persons, and counts for each zone",
-        "Fit a sample to zones",
-        "Whole households in every zone, which add up to the counts. "
-        "A PopulationSim project goes here too.",
-    ),
-    "assembly": _Card(
-        "Published tables, and no sample",
-        "Assemble households",
-        "Every person placed in a household, and an account of where the tables disagree.",
-    ),
-    "enrichment": _Card(
-        "A population, and deciles or shares of something that it lacks",
-        "Add an attribute",
-        "The same population with one more column, such as income or cars.",
-    ),
-    "pairing": _Card(
-        "Figures on two populations, and on how they link",
-        "Pair two populations",
-        "Both populations and their links: households in dwellings, or workers in firms.",
-    ),
-}
-_OTHERS = {
-    "scenario": _Card(
-        "Several of these",
-        "Chain steps into a scenario",
-        "Each step feeds the next, from one file that gives the same result every time.",
-    ),
-    "compare": _Card(
-        "A small sample, and doubts about it",
-        "Compare methods",
-        "Every method rebuilds a known population, and you see when a sample beats none.",
-    ),
-    "learn": _Card(
-        "Nothing yet",
-        "Learn how it works",
-        "Watch the methods step by step, on a sample of eight households.",
-    ),
-}
+_SCENARIO = Card(
+    "Several of these",
+    "Chain steps into a scenario",
+    "Each step feeds the next, from one file that gives the same result every time.",
+)
+_LEARN = Card(
+    "Nothing yet",
+    "Learn how it works",
+    "Watch the methods step by step, on a sample of eight households.",
+)
 _STYLE = f"""
 :host {{ font-size: clamp(15px, 1.15vw, 21px); color: #1a1a1a; }}
 main {{ max-width: 76em; margin: 1.2em auto; }}
@@ -74,12 +36,15 @@ a::after {{ content: ""; position: absolute; inset: 0; }}
 
 def welcome() -> pn.viewable.Viewable:
     """The answers to the question, each a link to the page that suits it."""
+    first = {task.route: task.card for task in TASKS if task.card.first_row}
+    others = {task.route: task.card for task in TASKS if not task.card.first_row}
+    second = {"scenario": _SCENARIO, **others, "learn": _LEARN}
     return pn.pane.HTML(
         "<main><h1>Synthetic populations, solved as you watch</h1>"
         "<p>Published statistics rarely agree with each other. Choose which of them may give way, "
         "see what that costs, and download a population that fits. Each task opens on an example, "
         "and takes your own data on its Files tab.</p>"
-        f"<h2>What data do you have?</h2>{_cards(_TASKS)}{_cards(_OTHERS)}</main>",
+        f"<h2>What data do you have?</h2>{_cards(first)}{_cards(second)}</main>",
         stylesheets=[_STYLE],
         disable_math=True,
         sizing_mode="stretch_width",
@@ -87,9 +52,9 @@ def welcome() -> pn.viewable.Viewable:
     )
 
 
-def _cards(cards: dict[str, _Card]) -> str:
+def _cards(cards: dict[str, Card]) -> str:
     items = (
         f'<li><b>{have}</b><h3><a href="{route}">{link}</a></h3><p>{get}</p></li>'
-        for route, (have, link, get) in cards.items()
+        for route, (have, link, get, _) in cards.items()
     )
     return f"<ul>{''.join(items)}</ul>"

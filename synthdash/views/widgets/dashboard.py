@@ -8,8 +8,8 @@ import panel as pn
 
 from synthdash.core.errors import SynthdashError
 from synthdash.core.progress import Progress, part, silent
-from synthdash.views import allowance, commons
-from synthdash.views.visits import served
+from synthdash.core.warnings import no_warnings
+from synthdash.views.hosting import host, served
 from synthdash.views.widgets import text
 from synthdash.views.widgets.keys import keys
 from synthdash.views.widgets.layout import grey, row
@@ -26,6 +26,14 @@ _TALL_SCREENS = "".join(
 """Charts are sized for a window of 768 px, in which 260 go to all else. They share any more."""
 
 
+class _Unsolved(Exception):
+    """A stage would have to be computed."""
+
+
+def _refuse_to_solve(_value: object) -> None:
+    raise _Unsolved
+
+
 class Dashboard(pn.viewable.Viewer, Generic[R]):
     """`controls` on the left, `main` on the right. Only the open tab is updated.
 
@@ -40,7 +48,7 @@ class Dashboard(pn.viewable.Viewer, Generic[R]):
         super().__init__()
         load_extension()
         self._model, self._served = model, served()
-        allowance.guard(model)
+        host().guard(model)
         self._shown: R | None = None
         self._current: set[Tab[R]] = set()
         self._worker = Worker(self._work, self._show_stopped)
@@ -69,6 +77,7 @@ class Dashboard(pn.viewable.Viewer, Generic[R]):
 
         builders = {name: partial(build, at, results[name]) for at, name in enumerate(results)}
         self.tabs = lazy_tabs({**builders, **inputs})
+        self.tab_titles = [*builders, *inputs]
         self.controls = controls
         self.main = pn.Column(
             row(self._status, self._worker.indicator, *tools),
@@ -82,9 +91,28 @@ class Dashboard(pn.viewable.Viewer, Generic[R]):
             self._status.object = text.paragraph("Solving…", "headline")
             self._worker.open()
         else:
-            self._work(silent)()
+            with no_warnings():
+                self._work(silent)()
         self._model.param.watch(self.refresh, [n for n in self._model.param if n != "name"])
         self.tabs.param.watch(self.refresh, "active")
+
+    @staticmethod
+    def result_reader(model: Any) -> Callable[[], Any]:
+        """A function that gives the result for the model's present settings, or None until then.
+
+        It never solves: the dashboard does, under the host's limits and its own Cancel button.
+        """
+        twin = type(model)(**{k: v for k, v in model.param.values().items() if k != "name"})
+        twin._stages.guard = _refuse_to_solve
+
+        def read() -> Any:
+            twin._stages.adopt(model._stages)
+            try:
+                return twin.solve()
+            except _Unsolved:
+                return None
+
+        return read
 
     def _headline(self, result: R) -> str:
         """The sentence that says what happened. This runs on the worker's thread."""
@@ -96,22 +124,18 @@ class Dashboard(pn.viewable.Viewer, Generic[R]):
 
     def _explain(self, failure: SynthdashError, *kept: str) -> tuple[str, list[pn.widgets.Button]]:
         """Markup that explains a failure and ends with `kept`, and buttons that would cure it."""
-        return text.problem(str(failure), *kept), []
+        return text.problem(*str(failure).split("\n"), *kept), []
 
     def _follow(self, result: R | None) -> None:
         """Update whatever lies outside the tabs, after each run."""
-
-    def _solve(self, progress: Progress) -> R:
-        shared = self._served and type(self._model) in commons.TASKS
-        return commons.solve(self._model, progress) if shared else self._model.solve(progress)
 
     def _work(self, progress: Progress) -> Paint:
         """Solve, and prepare the open tab. After a failure it shows the last good result."""
         result, failure, paint_tab = self._shown, None, None
         warnings: Sequence[str] = ()
         try:
-            allowance.check(self._model)
-            result = self._solve(part(progress, 0, 0.5))
+            host().check(self._model)
+            result = host().solve(self._model, part(progress, 0, 0.5))
             warnings = self._warnings(result)
         except SynthdashError as error:
             failure = error

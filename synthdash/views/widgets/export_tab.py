@@ -1,4 +1,4 @@
-"""The tab that hands a run over: its files in a chosen format, and its report."""
+"""The Export tab, which downloads a run's files in a chosen format, and its report."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -11,7 +11,7 @@ import panel as pn
 from synthdash.core.errors import InputError
 from synthdash.io.export import Layout, convert
 from synthdash.io.output.files import Files, as_zip
-from synthdash.views.visits import departure
+from synthdash.views.hosting import watch_closing
 from synthdash.views.widgets import text
 from synthdash.views.widgets.layout import column
 from synthdash.views.widgets.live import paint_soon
@@ -25,6 +25,18 @@ _FORMATS = {
     "activitysim": ("ActivitySim", "households.csv and persons.csv, with home_zone_id and PNUM"),
     "matsim": ("MATSim", "population.xml.gz and households.xml.gz, with attributes and no plans"),
 }
+
+
+def zip_download(
+    transfers: Transfers, formats: Sequence[str], pack: Callable[[str], BytesIO], about: str
+) -> list[Any]:
+    """The top of an Export tab: a choice of format, and a button that downloads `pack(format)`."""
+    choices = {_FORMATS[name][0]: name for name in formats}
+    format = pn.widgets.Select(label="Format", options=choices, width=160)
+    button = transfers.download("Download the zip", "synthdash.zip", lambda: pack(format.value))
+    button.param.update(align="end")
+    heading = text.pane(text.heading("The results, as files") + text.paragraph(about))
+    return [heading, pn.Row(format, button), transfers.message]
 
 
 class ExportTab:
@@ -45,18 +57,12 @@ class ExportTab:
         **options: Any,
     ) -> None:
         self._model, self._map, self._run, self._options = model, zone_map, run, options
-        choices = {_FORMATS[name][0]: name for name in formats}
-        self._format = pn.widgets.Select(label="Format", options=choices, width=160)
-        self._notes, self._gone = text.pane(), departure()
+        self._notes, self._gone = text.pane(), watch_closing()
         transfers = Transfers(model)
-        packed = transfers.download("Download the zip", "synthdash.zip", self._zip)
-        packed.param.update(align="end")
         kinds = pd.DataFrame(map(_FORMATS.get, formats), columns=["format", "what the zip holds"])
         alone = [_section("On their own"), pn.Row(*map(transfers.offer, parts))]
         self.layout = column(
-            text.pane(text.heading("The results, as files") + text.paragraph(about)),
-            pn.Row(self._format, packed),
-            transfers.message,
+            *zip_download(transfers, formats, self._zip, about),
             self._notes,
             text.pane(text.table(kinds, index=False)),
             *(alone if parts else []),
@@ -68,15 +74,17 @@ class ExportTab:
             transfers.download("Download the HTML report", "report.html", self._report),
         )
 
-    def _go_on(self, _done: float) -> None:
+    def _stop_if_closed(self, _done: float) -> None:
         if self._gone():
             raise InputError("The page was closed.")
 
-    def _zip(self) -> BytesIO:
+    def _zip(self, format: str) -> BytesIO:
         model = self._model
-        files: Any = self._run()[1] if self._run else model._outputs(self._go_on, **self._options)
+        files: Any = (
+            self._run()[1] if self._run else model._outputs(self._stop_if_closed, **self._options)
+        )
         check_rows(files)
-        made = convert(files, self._format.value, Layout() if self._run else model._layout(files))
+        made = convert(files, format, Layout() if self._run else model._layout(files))
         packed = as_zip(made)
         known = files["report.json"]["warnings"]
         notes = text.notes([note for note in made["report.json"]["warnings"] if note not in known])
@@ -85,7 +93,7 @@ class ExportTab:
 
     def _report(self) -> BytesIO:
         model = self._model
-        result, files = self._run() if self._run else (None, model._outputs(self._go_on))
+        result, files = self._run() if self._run else (None, model._outputs(self._stop_if_closed))
         outlines = self._map.outlines_for(model.problem) if self._map else None
         findings: Any = files["report.json"]
         return BytesIO(model._html({**findings, "files": []}, outlines, result))

@@ -1,4 +1,4 @@
-"""The tab of inputs: what is in use, the examples, and the way in for one's own files."""
+"""The Files tab, which shows the inputs in use, offers the examples, and takes uploads."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 import panel as pn
 
+from synthdash.core.warnings import no_warnings
 from synthdash.io.intake.task import Task
 from synthdash.io.intake.uploads import Upload
 from synthdash.io.output.files import Files
@@ -81,6 +82,7 @@ class FileTab:
     def _open_example(self) -> None:
         self._use(self._model.example().problem)
 
+    @no_warnings()
     def _choose_example(self, name: str, _event: object) -> None:
         self._import.clear()
         self._example = name

@@ -18,11 +18,11 @@ from synthdash.io.intake.uploads import Upload, check_together, unpack
 from synthdash.io.readers.code_pages import CODE_PAGES
 from synthdash.io.readers.source import Source
 from synthdash.models.base import Model
-from synthdash.views import allowance
+from synthdash.views.hosting import host
 from synthdash.views.widgets import text
 from synthdash.views.widgets.file_drop import Dropper, most_upload
 from synthdash.views.widgets.layout import column, row
-from synthdash.views.widgets.live import paint_soon
+from synthdash.views.widgets.live import in_thread, paint_soon
 from synthdash.views.widgets.transfers import TABLES, UNCHANGED, cause
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS, _PREVIEW_LETTERS = 3, 12, 24
@@ -120,7 +120,7 @@ class GuidedImport:
             for key in [key for key in self._answers if key[1] == "encoding" and key[0] in names]:
                 del self._answers[key]
             try:
-                files, found = await asyncio.to_thread(self._read, sources, dict(self._answers))
+                files, found = await in_thread(self._read, sources, dict(self._answers))
             except Exception as error:
                 paint_soon(partial(self._refuse, *cause(error)))
                 return
@@ -138,7 +138,7 @@ class GuidedImport:
         found = review(self._choose(files), files, answers)
         findings = found.checkup and found.checkup.findings
         if findings and (model := self._trial(findings.value)) is not None:
-            allowance.check_sizes(model)
+            host().check_data(model)
         return files, found
 
     def _show(self, found: Review, at_once: bool, turn: int) -> None:

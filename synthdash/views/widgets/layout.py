@@ -1,4 +1,4 @@
-"""Rows, columns and the small habits of widgets that all pages share."""
+"""Rows, columns, and helpers for the widgets that all pages share."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from contextvars import copy_context
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 import panel as pn
@@ -16,18 +16,19 @@ from bokeh.events import Tap
 from panel.io.state import set_curdoc
 
 from synthdash.core.progress import Progress
+from synthdash.core.warnings import no_warnings
 from synthdash.plots.chart import Chart
-from synthdash.views import stencils
-from synthdash.views.turns import Run
-from synthdash.views.visits import departure, served
+from synthdash.views import panel_internals
+from synthdash.views.hosting import Turn, host, served, watch_closing
 from synthdash.views.widgets import text
 
+T = TypeVar("T")
 Paint = Callable[[], object]
 
-PATIENCE = 0.4
+SHOW_PROGRESS_AFTER = 0.4
 """Seconds after which work shows its progress, and is abandoned if a newer request waits."""
 
-OPENING = 1.5
+FIRST_RUN_WAIT = 1.5
 """Seconds for which a new page waits for its first run, so that the browser lays it out once."""
 
 FAULT = "synthdash hit a fault of its own; the server's log has the details."
@@ -37,7 +38,7 @@ def paint_soon(paint: Paint) -> None:
     """Make changes to the page, and send them to the browser together."""
 
     def held() -> None:
-        with pn.io.hold():
+        with pn.io.hold(), no_warnings():
             paint()
 
     # Panel drops the changes that are made after a browser has fetched a page and before it is up.
@@ -45,14 +46,9 @@ def paint_soon(paint: Paint) -> None:
     pn.state.execute(due, schedule=True)  # a server lets only locked callbacks touch charts
 
 
-def _paint_unsent(document: Any, paint: Paint) -> None:
-    """Change a page that no browser has fetched. Panel would put each change off until one has."""
-    with pn.io.hold(freeze=True):
-        pn.state._connected[document] = True
-        try:
-            paint()
-        finally:
-            pn.state._connected[document] = False
+async def in_thread(work: Callable[..., T], *arguments: Any) -> T:
+    """Do slow work off the event loop. A page shows warnings as notes, so none is issued."""
+    return await asyncio.to_thread(no_warnings()(work), *arguments)
 
 
 class _Abandoned(Exception):
@@ -64,15 +60,15 @@ class Worker:
 
     Requests made during a run collapse into one. A quick run is still painted, so that charts
     follow a slider as it is dragged. `indicator` holds a progress bar and a cancel button.
-    `on_stop` is told why when a run ends with nothing to paint. All visitors' runs take turns,
-    and closing the page cancels its own.
+    `on_stop` is told why when a run ends with nothing to paint. The host decides when a run
+    may work, and closing the page cancels it.
     """
 
     def __init__(self, work: Callable[[Progress], Paint], on_stop: Callable[[str], None]) -> None:
         self._work, self._on_stop = work, on_stop
         self._running = self._pending = self._cancelled = False
-        self._done, self._gone = 0.0, departure()
-        self._abandoned: Run | None = None
+        self._done, self._gone = 0.0, watch_closing()
+        self._abandoned: Turn | None = None
         self._bar = pn.indicators.Progress(max=100, width=120, height=20, margin=(11, 5))
         cancel = pn.widgets.Button(label="Cancel", on_click=lambda _: self.cancel())
         self.indicator = pn.Row(self._bar, cancel, visible=False)
@@ -90,17 +86,17 @@ class Worker:
         It goes on while the browser loads its scripts. If it is quick, the page comes painted.
         """
         document: Any = pn.state.curdoc
-        if pn.state._connected.get(document):  # it joins a page that is up already
+        if not panel_internals.can_paint_unsent(document):  # as when it joins a page that is up
             self.request()
             return
 
         async def first() -> None:  # this holds the page's lock, so the browser waits
             with set_curdoc(document):
                 run = self._start()
-                done = (await asyncio.wait([run], timeout=OPENING))[0]
+                done = (await asyncio.wait([run], timeout=FIRST_RUN_WAIT))[0]
                 pn.state.execute(partial(self._run, None if done else run))
                 if done:
-                    _paint_unsent(document, self._outcome(run))
+                    panel_internals.paint_unsent(document, self._outcome(run))
 
         self._running = True
         document.add_next_tick_callback(first)
@@ -113,7 +109,7 @@ class Worker:
         try:
             while run is not None or self._pending:
                 run = run or self._start()
-                while not (await asyncio.wait([run], timeout=PATIENCE))[0]:
+                while not (await asyncio.wait([run], timeout=SHOW_PROGRESS_AFTER))[0]:
                     self._paint(partial(self._show_progress, self._done))
                 self._paint(self._outcome(run))
                 run = None
@@ -128,19 +124,19 @@ class Worker:
         """Each run has a thread of its own, since long ones would fill any pool."""
         self._pending, self._done = False, 0.0
         outcome: Future[Paint] = Future()
-        turns = Run(partial(self._interrupt, time.monotonic()), replaces=self._abandoned)
+        turn = host().turn(partial(self._interrupt, time.monotonic()), replaces=self._abandoned)
         self._abandoned = None
 
         def report(done: float) -> None:
             self._done = done
-            turns.check_in()
+            turn.check_in()
 
         def work() -> None:
             try:
-                with turns:
+                with turn, no_warnings():
                     outcome.set_result(self._work(report))
             except BaseException as error:
-                self._abandoned = turns if self._pending else None
+                self._abandoned = turn if self._pending else None
                 outcome.set_exception(error)
 
         outcome.set_running_or_notify_cancel()
@@ -164,7 +160,7 @@ class Worker:
             paint_soon(paint)
 
     def _interrupt(self, started: float) -> None:
-        if self._cancelled or (self._pending and time.monotonic() - started > PATIENCE):
+        if self._cancelled or (self._pending and time.monotonic() - started > SHOW_PROGRESS_AFTER):
             raise _Abandoned
 
     def _show_progress(self, done: float | None) -> None:
@@ -215,7 +211,7 @@ class LiveChart(pn.viewable.Viewer):
         self._axes, self._layers = chart.axes, chart.layers
 
     def _figure(self, chart: Chart) -> Any:
-        figure, layers = stencils.draw(self._note, chart)
+        figure, layers = host().draw(self._note, chart)
         if layers is not chart.layers:
             _push(figure, layers, chart.layers)
         return figure

@@ -14,10 +14,10 @@ from synthdash.core.wording import listing
 from synthdash.io.output.files import Files, as_file, as_zip, row_count
 from synthdash.io.readers.source import Source
 from synthdash.models.base import Model
-from synthdash.views import allowance
+from synthdash.views.hosting import host
 from synthdash.views.widgets import text
 from synthdash.views.widgets.file_drop import Dropper
-from synthdash.views.widgets.live import FAULT, Paint, paint_soon
+from synthdash.views.widgets.live import FAULT, Paint, in_thread, paint_soon
 
 TABLES = ".csv,.tsv,.txt,.gz,.xlsx,.parquet"
 """The endings of the files that hold a table."""
@@ -48,7 +48,11 @@ class Download(NamedTuple):
 def check_rows(files: Files, cure: str = _BY_COMMAND) -> None:
     """Refuse a table that is too long for a download."""
     for name, content in files.items():
-        if (rows := row_count(content)) > MOST_ROWS:
+        if isinstance(content, bytes) and name.endswith(".csv"):
+            rows = content.count(b"\n") - 1
+        else:
+            rows = row_count(content)
+        if rows > MOST_ROWS:
             raise InputError(
                 f"{name} takes {rows:,} rows, and a download holds {MOST_ROWS:,}. {cure}"
             )
@@ -75,7 +79,7 @@ class Transfers:
             names = listing(source.name for source in sources)
             self._say(f"Reading {names}…")
             try:
-                outcome = partial(self._apply, await asyncio.to_thread(read, *sources), names)
+                outcome = partial(self._apply, await in_thread(read, *sources), names)
             except Exception as error:
                 outcome = partial(self._refuse, *cause(error), UNCHANGED)
             if sources is latest:
@@ -98,13 +102,13 @@ class Transfers:
 
         def checked() -> BytesIO:
             if self._model is not None:
-                allowance.check(self._model)
+                host().check(self._model)
             return make()
 
         async def fetch() -> BytesIO:
             self._say(f"Preparing {name}…")
             try:
-                content = await asyncio.to_thread(checked)
+                content = await in_thread(checked)
             except Exception as error:
                 self._refuse(f"No {name} was made.", *cause(error))
                 raise asyncio.CancelledError from None  # the widget has no other way to decline

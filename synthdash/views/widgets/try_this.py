@@ -1,19 +1,18 @@
-"""The row of buttons, and the explanation under it."""
+"""The "Try this" buttons, which set a page's sliders and explain what happened."""
 
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import panel as pn
 
 from synthdash.core.errors import SynthdashError
-from synthdash.views.visits import departure
+from synthdash.views.hosting import watch_closing
 from synthdash.views.widgets import text
-from synthdash.views.widgets.live import paint_soon
-from synthdash.views.widgets.trial import Trial, lookout
+from synthdash.views.widgets.live import in_thread, paint_soon
 
 _PAUSES = (0.1, 2.0)
 """The first and the longest wait between two looks for the result, in seconds."""
@@ -25,12 +24,30 @@ _SMALL: dict[str, Any] = {
 _BOX = {"background": "#EEF5FA", "border-left": "4px solid #0072B2", "padding": "0 8px"}
 
 
-class TrialBar(pn.viewable.Viewer):
-    """Offers the trials that suit the problem. Each starts from the visitor's own settings."""
+class Trial(NamedTuple):
+    """A button. `idea` holds for any data, and `finding` reads its figures from the result."""
 
-    def __init__(self, model: Any, trials: Callable[[Any], list[Trial]]) -> None:
+    label: str
+    settings: dict[str, Any]
+    idea: str
+    finding: Callable[[Any], str]
+
+
+class TrialBar(pn.viewable.Viewer):
+    """Offers the trials that suit the problem. Each starts from the visitor's own settings.
+
+    `reader` is the `result_reader` of the model's dashboard.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        trials: Callable[[Any], list[Trial]],
+        reader: Callable[[Any], Callable[[], Any]],
+    ) -> None:
         super().__init__()
-        self._model, self._trials, self._gone = model, trials, departure()
+        self._reader = reader
+        self._model, self._trials, self._gone = model, trials, watch_closing()
         self._own: dict[str, Any] = {}
         self._applied: dict[str, Any] | None = None
         self._offered: list[Trial] = []
@@ -72,7 +89,7 @@ class TrialBar(pn.viewable.Viewer):
         self._set(earlier | trial.settings)
         self._applied = applied = self._settings()
         self._show(trial)
-        pn.state.execute(partial(self._explain, trial, applied, lookout(self._model)))
+        pn.state.execute(partial(self._explain, trial, applied, self._reader(self._model)))
 
     async def _explain(self, trial: Trial, applied: object, look: Callable[[], Any]) -> None:
         """Add the figures once there is a result. If there is none, the dashboard says why."""
@@ -87,7 +104,7 @@ class TrialBar(pn.viewable.Viewer):
         pause, longest = _PAUSES
         with suppress(SynthdashError):
             while self._applied is applied and not self._gone():
-                if (finding := await asyncio.to_thread(find)) is not None:
+                if (finding := await in_thread(find)) is not None:
                     paint_soon(partial(paint, finding))
                     return
                 await asyncio.sleep(pause)

@@ -10,7 +10,7 @@ from synthdash import PairingModel
 from synthdash.io.intake.review import review
 from synthdash.io.intake.uploads import unpack
 from synthdash.plots.pairing import class_names
-from synthdash.plots.report.tasks import TASKS
+from synthdash.plots.report.pairing import contents
 from synthdash.views.pages.pairing.editor import Editor
 from synthdash.views.pages.pairing.files import Inputs
 from tests.models.test_pairing_chain import PEOPLE, SIDE, source
@@ -32,7 +32,7 @@ def test_only_the_sliders_that_do_something_are_offered(model):
     assert states() == ["off", "off", "on", "on", *["hidden"] * 3, "off", "hidden"]
     open_tab(view, "Files")
     assert "In use: people.csv, 40 rows." in words(view)
-    assert "people.csv: existing population A" in TASKS["pair"](model, model.result).inputs
+    assert "people.csv: existing population A" in contents(model, model.result).inputs
     widget(view, "Example: toy").clicks += 1
     assert states() == ["on"] * 9
 

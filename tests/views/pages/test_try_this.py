@@ -11,9 +11,17 @@ import synthdash as sd
 from synthdash.comparison.solve import compare
 from synthdash.datasets.town import example_tables, example_town
 from synthdash.lessons.village import village
-from synthdash.views.pages.trials import TRIALS, try_this
-from synthdash.views.widgets.trial import lookout
+from synthdash.tasks import TASKS, load
+from synthdash.views.pages.comparison import ComparisonView
+from synthdash.views.widgets.dashboard import Dashboard
+from synthdash.views.widgets.try_this import TrialBar
 from tests.views.pages.test_fitting_view import estimated
+
+TRIALS = {task.route: load(task.trials) for task in TASKS}
+
+
+def try_this(route, model):
+    return TrialBar(model, TRIALS[route], Dashboard.result_reader)
 
 
 def tried(route, model):
@@ -54,7 +62,7 @@ def test_fitting():
 
 def test_the_survey_trials_show_real_gains_and_can_be_undone():
     model = sd.FittingModel.example(importance={"persons.activity": 10})
-    town, (bar,) = model.problem, try_this("fitting", model)
+    town, bar = model.problem, try_this("fitting", model)
     borrow, doubt = TRIALS["fitting"](town)[-2:]
     bar._set(borrow.settings)
     tied = sd.FittingModel.example("survey").result
@@ -143,7 +151,7 @@ def test_comparison():
     model, scores = sd.ComparisonModel.example(seed=7), []
     for trial in TRIALS["compare"](model.problem):
         model.param.update(trial.settings)
-        look, design = lookout(model), model._design()
+        look, design = ComparisonView.result_reader(model), model._design()
         assert look() is None
         means = compare(model.problem, design, design.runs()).means["pgp"].xs("persons", level=1)
         said = trial.finding(look())
@@ -158,7 +166,7 @@ def test_other_data_gets_the_trials_that_suit_it():
     homes = pd.DataFrame({"tenure": ["owner", "tenant"] * 20})
     shares = pd.DataFrame({"attribute": "tenure", "modality": ["owner"], "no": 20, "yes": 80})
     model = sd.EnrichmentModel.example()
-    (bar,) = try_this("enrichment", model)
+    bar = try_this("enrichment", model)
     model.problem = sd.enrichment.Problem(homes, shares)
     assert [button.label for button in bar._buttons] == ["Use the paper's heuristic"]
     assert " points on the fitted" in next(tried("enrichment", model))[1]
@@ -175,7 +183,7 @@ def test_other_data_gets_the_trials_that_suit_it():
 
 def test_an_explanation_waits_for_the_dashboards_result_and_goes_with_the_settings():
     model = sd.PairingModel.example(relax_size_a=5)
-    (bar,) = try_this("pairing", model)
+    bar = try_this("pairing", model)
     solved = []
     model._stages.guard = solved.append
 

@@ -2,7 +2,9 @@ import asyncio
 import threading
 import time
 
-from synthdash.views import turns
+from synthdash.server import solve_queue
+from synthdash.server.shared_host import HOST
+from synthdash.views import hosting
 from synthdash.views.widgets import live
 from synthdash.views.widgets.live import Worker
 
@@ -60,13 +62,14 @@ def test_long_work_shows_progress_gives_way_to_a_newer_request_and_can_be_cancel
 
 
 def test_who_moves_again_while_waiting_keeps_their_place(monkeypatch):
-    queue, served = turns.Turns(1), []
-    monkeypatch.setattr(turns, "_interpreter", queue)
-    monkeypatch.setattr(live, "PATIENCE", 0.01)
+    queue, served = solve_queue.SolveQueue(1), []
+    monkeypatch.setattr(solve_queue, "_interpreter", queue)
+    monkeypatch.setattr(hosting, "_installed", HOST)
+    monkeypatch.setattr(live, "SHOW_PROGRESS_AFTER", 0.01)
 
     async def wait_in_line():
         first, second = (Worker(lambda _, n=n: served.append(n) or int, print) for n in "ab")
-        with turns.Run():
+        with solve_queue.QueuedRun():
             first.request()
             await until(lambda: queue._waiting)
             (abandoned,) = queue._waiting

@@ -2,7 +2,7 @@
 
 from synthdash.assembly import Problem, Result
 from synthdash.core.wording import counted
-from synthdash.views.widgets.trial import Trial
+from synthdash.views.widgets.try_this import Trial
 
 _GARGIULO = {"method": "gargiulo", "inconsistency": 0, "repeats": 1}
 

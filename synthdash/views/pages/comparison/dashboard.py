@@ -1,4 +1,4 @@
-"""Ties the controls, the status line and the tabs to one model, and paints results as they come."""
+"""The view of the page /compare, which shows the scores while the runs are still being made."""
 
 import math
 import time
@@ -11,11 +11,11 @@ import panel as pn
 from synthdash.comparison.design import Design
 from synthdash.comparison.methods import WITH_SAMPLE, Run
 from synthdash.comparison.result import Result
-from synthdash.comparison.solve import unfold
+from synthdash.comparison.solve import so_far, unfold
 from synthdash.core.errors import InputError, SynthdashError
 from synthdash.core.progress import Progress, silent
 from synthdash.models.comparison import ComparisonModel
-from synthdash.views import allowance, commons, turns
+from synthdash.views.hosting import host
 from synthdash.views.pages.comparison import files
 from synthdash.views.pages.comparison.controls import Controls
 from synthdash.views.pages.comparison.results import Experiment, Spread, Times
@@ -52,6 +52,12 @@ class ComparisonView(Dashboard[Result]):
         if not self._served:
             pn.state.onload(self.refresh)
 
+    @staticmethod
+    def result_reader(model: ComparisonModel) -> Callable[[], Result | None]:
+        """A comparison's result is there once all its runs are."""
+        known, design = model.problem, model._design()
+        return lambda: None if (made := so_far(known, design))._missing(design.runs()) else made
+
     def _work(self, progress: Progress) -> Paint:
         """Make the open tab's runs, then those that the headline needs.
 
@@ -62,9 +68,9 @@ class ComparisonView(Dashboard[Result]):
         runs = [*(tab.runs(design) if tab else ()), *design.sweep("sample_percent")]
         opened, self._opened = self._opened, True
         shown, painted = runs if opened else first_runs(design), -math.inf
-        player = commons.play_once if self._served else None
+        player = host().comparison_player
         try:
-            allowance.check(self._model)
+            host().check(self._model)
             if not design.rivals:
                 raise InputError("No rival is chosen. Tick at least one.")
             if self._shown is not None and self._shown._known is not known:
@@ -75,7 +81,7 @@ class ComparisonView(Dashboard[Result]):
             for made, result in enumerate(unfold(known, design, shown, progress, player)):
                 before, lacking = lacking, result._missing(present)
                 if made or not lacking:  # the move has its answer, and the rest can wait
-                    turns.defer()
+                    host().defer()
                 news = made == 1 or (before and not lacking)
                 due = opened and (news or time.monotonic() - painted > PAUSE)
                 if due and result._missing(runs) and not result.scores.empty:
@@ -83,7 +89,7 @@ class ComparisonView(Dashboard[Result]):
                     painted = time.monotonic()
         except SynthdashError as error:
             kept = ["The charts show the last result that could be made."] * bool(self._shown)
-            return partial(self._show_status, text.problem(str(error), *kept), stale=True)
+            return partial(self._show_status, self._explain(error, *kept)[0], stale=True)
         paint = self._painting(result, tab)
         if self._served and not opened and result._missing(runs):
             return lambda: (paint(), self.refresh())

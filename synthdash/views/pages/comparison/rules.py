@@ -1,4 +1,4 @@
-"""The tab that says what each rival is given."""
+"""The tab that says which data each method is given."""
 
 import pandas as pd
 import panel as pn

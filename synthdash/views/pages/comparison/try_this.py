@@ -3,7 +3,7 @@
 from synthdash.comparison.known import Known
 from synthdash.comparison.result import Result
 from synthdash.core.wording import counted, listing
-from synthdash.views.widgets.trial import Trial
+from synthdash.views.widgets.try_this import Trial
 
 _PLAIN = {
     "rivals": ["balanced", "entropy"],

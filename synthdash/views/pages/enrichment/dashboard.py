@@ -1,4 +1,4 @@
-"""Ties the controls, the status line and the tabs to one model."""
+"""The view of the page /enrichment: its controls, its status line and its tabs."""
 
 from collections.abc import Callable
 

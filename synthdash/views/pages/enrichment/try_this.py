@@ -2,7 +2,7 @@
 
 from synthdash.core.wording import counted, listing
 from synthdash.enrichment import Problem, Result
-from synthdash.views.widgets.trial import Trial
+from synthdash.views.widgets.try_this import Trial
 
 _PLAIN: dict[str, object] = {"method": "maxent", "held_out": [], "sample_size": None}
 _FEW = 500

@@ -6,6 +6,7 @@ from typing import Any
 import panel as pn
 from bokeh.models import CustomJSTickFormatter
 
+from synthdash.core.warnings import no_warnings
 from synthdash.fitting import Result
 from synthdash.models.fitting import FittingModel, example_name, example_problem
 from synthdash.plots.chart import plain
@@ -80,6 +81,7 @@ class Controls(pn.viewable.Viewer):
         options = [*_EXAMPLES.values(), *[_OWN] * (title == _OWN)]
         self._example.param.update(options=options, value=title)
 
+    @no_warnings()
     def _open_example(self, event: Any) -> None:
         for name, title in _EXAMPLES.items():
             if title == event.new and example_problem(name) is not self._model.problem:

@@ -11,7 +11,7 @@ from synthdash.datasets.town.example import TRUE
 from synthdash.fitting import Problem, Result
 from synthdash.fitting.settings import TRUST
 from synthdash.models.fitting import FittingModel, example_name, example_problem
-from synthdash.views.widgets.trial import Trial
+from synthdash.views.widgets.try_this import Trial
 
 _PLAIN = {
     "fitter": "entropy",

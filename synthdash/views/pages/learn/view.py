@@ -1,4 +1,4 @@
-"""Ties the choice of a lesson, the remote and the scene to one model."""
+"""The view of the page /learn: the choice of a lesson, the playback buttons and the scene."""
 
 from functools import partial
 from typing import Any
@@ -20,13 +20,14 @@ from synthdash.plots.learn import (
     pairing_scene,
     rounding_scene,
 )
-from synthdash.views.pages.learn import address
-from synthdash.views.pages.learn.remote import Remote
-from synthdash.views.visits import served
+from synthdash.views.hosting import served
+from synthdash.views.pages.learn import link
+from synthdash.views.pages.learn.playback import Playback
 from synthdash.views.widgets import text
 from synthdash.views.widgets.layout import row
 from synthdash.views.widgets.live import Paint, Worker
 from synthdash.views.widgets.notebook import load_extension
+from synthdash.views.widgets.sharing.address import link_query
 
 _LARGE = """
 :host { font-size: SIZE; --font-size: SIZE; }
@@ -58,10 +59,10 @@ class LearnView(pn.viewable.Viewer):
         document = pn.state.curdoc
         whole_page = model is None and bool(document and document.session_context)
         self._model = model = LearnModel() if model is None else model
-        ignored = address.restore(model, _asked()) if whole_page else []
+        ignored = link.follow(model, link_query()) if whole_page else []
         large = _LARGE.replace("SIZE", _ON_A_PAGE if whole_page else _IN_A_NOTEBOOK)
         style: dict[str, Any] = {"stylesheets": [large], "margin": (3, 10)}
-        self._remote = Remote(
+        self._playback = Playback(
             large, whole_page=whole_page, sizing_mode="stretch_width", margin=(3, 10)
         )
         choices = pn.widgets.CheckBoxGroup.from_param(
@@ -72,7 +73,9 @@ class LearnView(pn.viewable.Viewer):
             stylesheets=[large, _AS_HEADERS],
             margin=(0, 10),
         )
-        self._note = text.pane(text.problem(*ignored), visible=bool(ignored))
+        self._note = text.pane(
+            text.problem("Part of the link was left out.", *ignored), visible=bool(ignored)
+        )
         self._scene, self._inputs = _scene_pane(), _scene_pane()
         self._choices = pn.Column(choices, self._inputs, sizing_mode="stretch_width")
         buttons: Any = partial(
@@ -85,7 +88,7 @@ class LearnView(pn.viewable.Viewer):
                 pn.pane.HTML(_KEYS, visible=whole_page, align="center", **style),
                 buttons(model.param.speed),
             ),
-            self._remote,
+            self._playback,
             self._note,
             self._scene,
             self._choices,
@@ -98,17 +101,17 @@ class LearnView(pn.viewable.Viewer):
         else:
             self._work(silent)()
         model.param.watch(self._change, [name for name in model.param if name != "name"])
-        self._remote.param.watch(self._lead, "value")
+        self._playback.param.watch(self._lead, "value")
 
     def _lead(self, _event: object) -> None:
         if not self._following:
-            remote = self._remote
-            value = min(max(remote.value, remote.first), remote.last)
-            setattr(self._model, "draw" if remote.drawing else "step", value)
+            playback = self._playback
+            value = min(max(playback.value, playback.first), playback.last)
+            setattr(self._model, "draw" if playback.drawing else "step", value)
 
     def _change(self, *events: object) -> None:
         if any(getattr(event, "name", "") == "lesson" for event in events):
-            self._remote.playing = False
+            self._playback.playing = False
         self._note.visible = False
         if self._model.lesson == self._spanned:  # another lesson's steps wait for the worker
             self._follow()
@@ -124,11 +127,11 @@ class LearnView(pn.viewable.Viewer):
             span = {"first": 0, "last": last, "stride": stride, "value": min(model.step, last)}
         self._following = True
         try:
-            self._remote.param.update(
+            self._playback.param.update(
                 span,
                 drawing=model.lesson not in METHODS,
                 seconds=SPEEDS[model.speed],
-                query=address.query(model),
+                query=link.query(model),
             )
         finally:
             self._following = False
@@ -149,7 +152,7 @@ class LearnView(pn.viewable.Viewer):
                 self._follow()
             self._scene.object, self._inputs.object = markup, inputs
             self._choices.visible = made is not None
-            self._remote.idle = isinstance(made, ConflictError)
+            self._playback.idle = isinstance(made, ConflictError)
 
         return paint
 
@@ -164,9 +167,3 @@ def _scene_pane() -> pn.pane.HTML:
     return pn.pane.HTML(
         stylesheets=[STYLE], disable_math=True, sizing_mode="stretch_width", margin=(3, 10)
     )
-
-
-def _asked() -> dict[str, str]:
-    """The settings in the visitor's URL."""
-    given = pn.state.session_args.items()
-    return {name: values[-1].decode(errors="replace") for name, values in given}

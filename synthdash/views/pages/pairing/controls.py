@@ -10,8 +10,8 @@ from synthdash.core.wording import plural, sentence
 from synthdash.io.tasks.examples import PAIRING_EXAMPLES, pairing_example
 from synthdash.models.pairing import PRESETS, PairingModel
 from synthdash.pairing.problem import CONSTRAINTS
+from synthdash.views.hosting import served
 from synthdash.views.pages.pairing.files import open_example
-from synthdash.views.visits import served
 from synthdash.views.widgets import text
 from synthdash.views.widgets.layout import COMPACT, settings_column
 from synthdash.views.widgets.sliders import relaxation_slider

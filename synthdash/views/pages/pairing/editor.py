@@ -11,6 +11,7 @@ from bokeh.models.widgets.tables import NumberFormatter
 
 from synthdash.core.checks import whole
 from synthdash.core.errors import InputError, located
+from synthdash.core.warnings import no_warnings
 from synthdash.core.wording import plural, sentence
 from synthdash.models.pairing import PairingModel
 from synthdash.pairing import Problem, Side
@@ -163,6 +164,7 @@ class Editor:
             self._put_side(key, frame)
         self._put_pairing(self._pairing() / (np.nansum(self._pairing()) or 1))
 
+    @no_warnings()
     def _change(self, edit: Callable[[], None]) -> None:
         """Make an edit, then apply the draft or say what is wrong with it."""
         model, old = self._model, self._model.problem

@@ -3,7 +3,7 @@
 from synthdash.core.wording import listing, plural
 from synthdash.pairing import Problem, Result
 from synthdash.pairing.problem import CONSTRAINTS
-from synthdash.views.widgets.trial import Trial
+from synthdash.views.widgets.try_this import Trial
 
 
 def trials(problem: Problem) -> list[Trial]:

@@ -1,4 +1,4 @@
-"""Ties the diagram, the comparison and the editor to one model, and opens a step in their place."""
+"""The view of the page /scenario: the diagram, the comparison, the editor and an opened step."""
 
 from collections.abc import Sequence
 from io import BytesIO
@@ -6,28 +6,28 @@ from typing import Any
 
 import panel as pn
 
-from synthdash.core.errors import SynthdashError
 from synthdash.io.export import FORMATS
 from synthdash.io.output.files import as_zip
 from synthdash.scenario.document import step_text
 from synthdash.scenario.model import ScenarioModel
 from synthdash.scenario.result import Result
+from synthdash.views.hosting import host
 from synthdash.views.pages.scenario.comparing import Comparing
 from synthdash.views.pages.scenario.editor import Editor
-from synthdash.views.pages.scenario.opened import OpenedStep
+from synthdash.views.pages.scenario.opened_step import OpenedStep
 from synthdash.views.pages.scenario.steps import Steps
 from synthdash.views.widgets import text
 from synthdash.views.widgets.dashboard import Dashboard
-from synthdash.views.widgets.layout import COMPACT, column, offer, row, settings_column
-from synthdash.views.widgets.sharing.states import within_limits
-from synthdash.views.widgets.transfers import Transfers
+from synthdash.views.widgets.export_tab import zip_download
+from synthdash.views.widgets.layout import COMPACT, column, offer, settings_column
+from synthdash.views.widgets.transfers import Transfers, check_rows
 
 
 class ScenarioView(Dashboard[Result]):
     """The dashboard of a `ScenarioModel`."""
 
     def __init__(self, model: ScenarioModel) -> None:
-        model._guard = within_limits
+        model._guard = _within_limits
         super().__init__(model)
         ids = [step.id for step in model.scenario.steps]
         self.chosen = pn.widgets.Select(label="Step", options=ids, **COMPACT)
@@ -50,14 +50,8 @@ class ScenarioView(Dashboard[Result]):
         self.main = pn.Column(self.main, sizing_mode="stretch_width")
         self.chosen.param.watch(self._show_step, "value")
 
-    def _headline(self, result: Result) -> str:
-        return result.summary
-
     def _warnings(self, result: Result) -> Sequence[str]:
         return ()  # each step shows its own
-
-    def _explain(self, failure: SynthdashError, *kept: str) -> tuple[str, list[pn.widgets.Button]]:
-        return text.problem(*str(failure).split("\n"), *kept), []
 
     def _follow(self, result: Result | None) -> None:
         self._button.disabled = result is None
@@ -79,17 +73,15 @@ class ScenarioView(Dashboard[Result]):
         self._side.objects, self.main.objects = ([part] for part in parts or self._own)
 
     def _export_tab(self) -> pn.Column:
-        transfers = Transfers()
-        format = pn.widgets.Select(label="Format", options=list(FORMATS), width=160)
-
-        def pack() -> BytesIO:
-            return as_zip(self._model._files(format.value))
-
-        download = transfers.download("Download the zip", "synthdash.zip", pack)
-        download.param.update(align="end")
         about = "The zip holds what synthdash run writes: a folder for each step, and report.json."
-        return column(
-            text.pane(text.heading("The results, as files") + text.paragraph(about)),
-            row(format, download),
-            transfers.message,
-        )
+        return column(*zip_download(Transfers(), FORMATS, self._zip, about))
+
+    def _zip(self, format: str) -> BytesIO:
+        check_rows(self._model.result._files)  # as CSV, in which rows can be counted
+        return as_zip(self._model._files(format))
+
+
+def _within_limits(model: Any) -> None:
+    """Hold a step to the host's limits, as it is given and as it is solved."""
+    host().check(model)
+    host().guard(model)

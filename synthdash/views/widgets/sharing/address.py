@@ -11,21 +11,26 @@ _NOT_OURS = ("bokeh-", "utm_", "fbclid", "gclid")
 _MOST_KEYS = 200
 
 
+def link_query() -> dict[str, list[str]]:
+    """The query of the visitor's link, without the keys that Bokeh and trackers add."""
+    return {
+        key: [word.decode(errors="replace") for word in words]
+        for key, words in [*pn.state.session_args.items()][:_MOST_KEYS]
+        if words and not key.startswith(_NOT_OURS)
+    }
+
+
 class Address:
     """`settings` are those of the visitor's link. The rest of it says where the page looks."""
 
     def __init__(self) -> None:
-        self.settings = {
-            key: [word.decode(errors="replace") for word in words]
-            for key, words in [*pn.state.session_args.items()][:_MOST_KEYS]
-            if words and not key.startswith(_NOT_OURS)
-        }
+        self.settings = link_query()
         self._wanted = {key: self.settings.pop(key, [""])[-1] for key in ("tab", "zone", "step")}
         self._location: Any = pn.state.location
 
     def keep(self, state: State, view: Any) -> None:
         """Look where the link says, and from then on write every change into the address bar."""
-        tabs, titles = view.tabs, view.tabs._names
+        tabs, titles = view.tabs, view.tab_titles
         found = {"zone": view.zone, "step": getattr(view, "chosen", None)}
         selectors = {key: select for key, select in found.items() if select is not None}
 

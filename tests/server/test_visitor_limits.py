@@ -14,8 +14,8 @@ from synthdash.core.errors import InputError
 from synthdash.io.intake.uploads import unpack
 from synthdash.io.readers import limits
 from synthdash.io.readers.source import Source
-from synthdash.views import allowance
-from synthdash.views.pages.examples import ROUTES, opening_model
+from synthdash.server import task_limits, visitor_limits
+from synthdash.tasks import by_route
 from synthdash.views.widgets import file_drop as dropper
 from synthdash.views.widgets.sliders import Scale, log_slider, relaxation_slider
 from tests.views.pages.test_fitting_view import cars, estimated, words
@@ -34,13 +34,13 @@ def zipped(files):
     return Source("upload.zip", stream.getvalue())
 
 
-@pytest.mark.parametrize("route", ROUTES)
+@pytest.mark.parametrize("route", by_route())
 def test_every_example_is_allowed_at_the_end_of_every_slider(room, route):
-    model = opening_model(route)
-    for name in allowance.SETTINGS.keys() & set(model.param):
+    model = by_route()[route].example()
+    for name in task_limits.SETTINGS.keys() & set(model.param):
         if (soft := model.param[name].softbounds) is not None:
             setattr(model, name, soft[1])
-    assert allowance.check(model) is None
+    assert visitor_limits.check(model) is None
 
 
 @pytest.mark.parametrize(
@@ -55,37 +55,37 @@ def test_every_example_is_allowed_at_the_end_of_every_slider(room, route):
     ],
 )
 def test_a_setting_past_its_limit_is_refused_only_in_a_room(monkeypatch, route, name, value):
-    model = opening_model(route)
+    model = by_route()[route].example()
     setattr(model, name, value)
-    allowance.check(model)
+    visitor_limits.check(model)
     monkeypatch.setenv(limits.LIMITS, "room")
     with pytest.raises(InputError, match=f"{value:,} .*over this shared server's limit"):
-        allowance.check(model)
+        visitor_limits.check(model)
 
 
 def test_a_few_rows_cannot_ask_for_a_huge_population(room):
-    allowance.check(sd.FittingModel(cars([(250_000, 0), (0, 250_000)])))
+    visitor_limits.check(sd.FittingModel(cars([(250_000, 0), (0, 250_000)])))
     with pytest.raises(InputError, match="500,001 households or persons"):
-        allowance.check(sd.FittingModel(cars([(250_000, 1), (0, 250_000)])))
+        visitor_limits.check(sd.FittingModel(cars([(250_000, 1), (0, 250_000)])))
     tables = {
         name: table.assign(count=100 * table["count"]) if "count" in table else table
-        for name, table in opening_model("compare").problem.tables.tables.items()
+        for name, table in by_route()["compare"].example().problem.tables.tables.items()
     }
     with pytest.raises(InputError, match="households or persons"):
-        allowance.check(sd.AssemblyModel(sd.assembly.Problem(tables)))
+        visitor_limits.check(sd.AssemblyModel(sd.assembly.Problem(tables)))
 
 
 def test_borrowing_is_limited_by_zones_times_records(room, monkeypatch):
-    allowance.check(sd.FittingModel.example("survey", borrow="auto"))
+    visitor_limits.check(sd.FittingModel.example("survey", borrow="auto"))
     model = sd.FittingModel(estimated(zones=500, records=4001))
-    allowance.check(model)
+    visitor_limits.check(model)
     for model.borrow in (0.05, "auto"):
         with pytest.raises(InputError, match="Borrowing: 2,000,500 pairs of a record and a zone"):
-            allowance.check(model)
-    monkeypatch.setitem(allowance.SIZES, allowance._VALIDATED, 10)
-    allowance.check(sd.FittingModel(estimated(), borrow=0.5))
+            visitor_limits.check(model)
+    monkeypatch.setitem(task_limits.SIZES, task_limits._VALIDATED, 10)
+    visitor_limits.check(sd.FittingModel(estimated(), borrow=0.5))
     with pytest.raises(InputError, match="to cross-validate"):
-        allowance.check(sd.FittingModel(estimated(), borrow="auto"))
+        visitor_limits.check(sd.FittingModel(estimated(), borrow="auto"))
 
 
 def test_a_page_past_a_limit_keeps_its_result_and_solves_nothing_more(room):
@@ -99,12 +99,12 @@ def test_a_page_past_a_limit_keeps_its_result_and_solves_nothing_more(room):
 
 
 def test_a_solution_that_outgrows_the_wanted_sizes_is_refused(room):
-    toy = opening_model("pairing").problem
+    toy = by_route()["pairing"].example().problem
     rare = replace(toy.b, degree_probabilities=[[0.999, 0.001]] * len(toy.b.classes))
     model = sd.PairingModel(replace(toy, b=rare), relax_size_a=0, relax_degree_a=0)
     model.param.update(relax_freq_a=0, relax_degree_b=0, relax_freq_b=0)
-    allowance.check(model)
-    allowance.guard(model)
+    visitor_limits.check(model)
+    visitor_limits.guard(model)
     with pytest.raises(InputError, match=r"The solution: [\d,]+ entities"):
         model.generate()
 
@@ -155,7 +155,7 @@ def test_the_dropper_counts_what_arrives_and_not_what_was_stated(room, monkeypat
 
 @pytest.mark.parametrize("position", [5.0, 400.0, -400.0, float("nan"), float("inf")])
 def test_a_position_beyond_a_slider_changes_nothing(position):
-    assembly, pairing = opening_model("assembly"), opening_model("pairing")
+    assembly, pairing = by_route()["assembly"].example(), by_route()["pairing"].example()
     for slider in (
         log_slider(assembly, "trials", Scale(None, "", whole=True)),
         relaxation_slider(pairing, "relax_pairing"),

@@ -1,6 +1,5 @@
 """One step of a scenario, with all the sliders and tabs of its task's page."""
 
-import asyncio
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -12,7 +11,7 @@ from synthdash.scenario.model import ScenarioModel
 from synthdash.scenario.result import Result
 from synthdash.views.widgets import text
 from synthdash.views.widgets.layout import row
-from synthdash.views.widgets.live import paint_soon
+from synthdash.views.widgets.live import in_thread, paint_soon
 from synthdash.views.widgets.transfers import cause
 
 
@@ -30,7 +29,7 @@ class OpenedStep:
 
         async def read() -> None:
             try:
-                step = await asyncio.to_thread(result.model, id)
+                step = await in_thread(result.model, id)
             except Exception as error:
                 paint_soon(partial(self.message.param.update, object=text.problem(*cause(error))))
             else:

@@ -1,4 +1,4 @@
-"""Serve the pages."""
+"""Start the server, with its password and its addresses, and run it until it is stopped."""
 
 import gc
 import logging
@@ -8,6 +8,7 @@ import sys
 import threading
 import webbrowser
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 from weakref import WeakSet
@@ -19,19 +20,21 @@ from tornado.websocket import WebSocketClosedError
 
 from synthdash.core.errors import InputError
 from synthdash.io.readers.limits import LIMITS
-from synthdash.views import commons
-from synthdash.views.addresses import (
+from synthdash.server import example_cache
+from synthdash.server.addresses import (
     EVERYWHERE,
     allowed_origins,
     is_local,
     own_addresses,
     url_prefix,
 )
-from synthdash.views.defaults import remember_defaults
-from synthdash.views.doorway import Doorway
-from synthdash.views.pages import PAGES
-from synthdash.views.visits import visits
-from synthdash.views.warming import warm
+from synthdash.server.admission import Admission
+from synthdash.server.open_pages import open_pages
+from synthdash.server.shared_host import HOST
+from synthdash.server.warm_up import warm_up
+from synthdash.views import hosting
+from synthdash.views.pages.routes import page, routes
+from synthdash.views.panel_internals import remember_defaults
 
 _LOGIN = str(Path(__file__).with_name("login.html"))
 
@@ -53,10 +56,11 @@ def serve(
     prefix, allowed = url_prefix(prefix), allowed_origins(address, port, origins)
     shared = bool(origins) or not is_local(address)
     os.environ[LIMITS] = limits or os.environ.get(LIMITS) or ("room" if shared else "own")
-    routes = {"/": PAGES["home"], **{f"/{name}": page for name, page in PAGES.items()}}
+    hosting.install(HOST)
+    pages = {f"/{route}": partial(page, route) for route in routes()}
     try:
         server: Any = pn.serve(
-            Doorway().applications(routes),
+            Admission().applications({"/": pages["/home"], **pages}),
             address=address,
             port=port,
             prefix=prefix,
@@ -66,7 +70,7 @@ def serve(
             verbose=False,
             check_unused_sessions_milliseconds=1000,
             unused_session_lifetime_milliseconds=30_000,  # for a slow browser to connect
-            **(_guard(password, prefix) if password else {}),
+            **(_authentication(password, prefix) if password else {}),
         )
     except (OSError, OverflowError) as error:
         raise InputError(
@@ -75,13 +79,13 @@ def serve(
         ) from None
     here = f"http://{'localhost' if address in EVERYWHERE else address}:{port}{prefix}/"
     print(f"synthdash is at {here} (Ctrl+C stops it)", flush=True)
-    _invite(address, port, prefix, origins, password)
+    _print_addresses(address, port, prefix, origins, password)
     if show:
         server.io_loop.add_callback(webbrowser.open, here)
     _run(server)
 
 
-def _guard(password: str, prefix: str) -> dict[str, Any]:
+def _authentication(password: str, prefix: str) -> dict[str, Any]:
     """Panel's own authentication, with a page that asks no outside host for a logo."""
     is_file = os.path.isfile(password)  # noqa: PTH113, as Panel would read it for a list of users
     return {
@@ -94,7 +98,7 @@ def _guard(password: str, prefix: str) -> dict[str, Any]:
     }
 
 
-def _invite(
+def _print_addresses(
     address: str, port: int, prefix: str, origins: Sequence[str], password: str | None
 ) -> None:
     hosts = own_addresses() if address in EVERYWHERE else [address] * (not is_local(address))
@@ -113,7 +117,7 @@ def _invite(
 def _run(server: Any) -> None:
     connected: WeakSet[Any] = WeakSet()
 
-    def sweep() -> None:
+    def expire_closed_pages() -> None:
         """A page does not connect twice, so one that is closed need not linger."""
         for session in server.get_sessions():
             if session.connection_count:
@@ -129,14 +133,14 @@ def _run(server: Any) -> None:
     remember_defaults()
     for check in (settings.perform_document_validation, settings.perform_error_diagnostics):
         check.set_value(False)  # advice for a page's author, worked out anew for every visitor
-    visits.spread = True
+    open_pages.owns_process = True
     sys.setswitchinterval(0.001)  # the event loop waits this long for a solve, at each message
     gc.freeze()  # the libraries stay for good, and need not be searched for garbage
     gc.set_threshold(20_000, 10, 20)
     server.start()
-    PeriodicCallback(sweep, 500).start()
-    threading.Thread(target=warm, daemon=True).start()
+    PeriodicCallback(expire_closed_pages, 500).start()
+    threading.Thread(target=warm_up, daemon=True).start()
     try:
         server.io_loop.start()
     finally:
-        commons.processes.stop()
+        example_cache.processes.stop()

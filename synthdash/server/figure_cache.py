@@ -1,28 +1,20 @@
-"""The figures that the pages open on, kept as data. A copy is several times quicker than a drawing.
+"""Cache each page's first figures, since copying one is several times faster than drawing it.
 
-Only the server's own start-up adds to them, so they hold nothing of a visitor's.
+Only the server's own start-up adds to the cache, so it holds nothing of a visitor's.
 """
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, NamedTuple
+from typing import Any
 
-import pandas as pd
 from bokeh.core.serialization import Deserializer, Serializer
 from bokeh.util.serialization import make_id
 
 from synthdash.plots.chart import Chart, rendered
+from synthdash.views.hosting import Drawn
 
-
-class Drawn(NamedTuple):
-    """A Bokeh figure, and the frames that it shows."""
-
-    figure: Any
-    layers: list[pd.DataFrame]
-
-
-_stencils: list[tuple[object, Drawn]] = []
+_figures: list[tuple[object, Drawn]] = []
 _recording = ContextVar("recording", default=False)
 
 
@@ -39,12 +31,12 @@ def recording() -> Iterator[None]:
 def draw(view: str, chart: Chart) -> Drawn:
     """A new figure with the chart's axes. If it is a copy, it may still show other frames."""
     key = (view, getattr(chart.draw, "__code__", chart.draw), chart.axes)
-    for kept, (encoded, layers) in _stencils:
+    for kept, (encoded, layers) in _figures:
         if kept == key:
             return Drawn(Deserializer().decode(_with_new_ids(encoded, {})), layers)
     figure = rendered(chart)
     if _recording.get():
-        _stencils.append((key, Drawn(Serializer(deferred=False).encode(figure), chart.layers)))
+        _figures.append((key, Drawn(Serializer(deferred=False).encode(figure), chart.layers)))
     return Drawn(figure, chart.layers)
 
 

@@ -96,7 +96,7 @@ span { min-width: 8em; text-align: right; font-variant-numeric: tabular-nums; }
 _SHOWN = ("value", "first", "last", "drawing", "idle", "playing", "seconds")
 
 
-class Remote(ReactiveHTML):
+class Playback(ReactiveHTML):
     """Moves `value` from `first` to `last`, by ones or by a pass of `stride` steps."""
 
     value = param.Integer(0)

@@ -1,4 +1,4 @@
-"""What a server's visitors share: the results of the examples, each made once and only read.
+"""Cache the examples' results, so that each is solved once for all visitors and then only read.
 
 A model that holds anything of a visitor's files is solved for that visitor alone.
 """
@@ -13,52 +13,49 @@ from weakref import WeakKeyDictionary
 
 import pandas as pd
 
+from synthdash import tasks
 from synthdash.comparison.design import SWEEPS
 from synthdash.comparison.known import Known
 from synthdash.comparison.methods import Run, play
 from synthdash.comparison.solve import finished_run, keep_only
 from synthdash.core.errors import SynthdashError
 from synthdash.core.progress import Progress, part
-from synthdash.models.assembly import AssemblyModel
 from synthdash.models.base import Model
 from synthdash.models.enrichment import EnrichmentModel
-from synthdash.models.fitting import FittingModel
-from synthdash.models.pairing import PairingModel
 from synthdash.models.stage_cache import Stages
-from synthdash.views import allowance
-from synthdash.views.pages.examples import ROUTES, opening_model, positions
-from synthdash.views.processes import Processes
-from synthdash.views.turns import SLICE, aside, deferred
+from synthdash.server import visitor_limits
+from synthdash.server.example_parts import positions
+from synthdash.server.solve_queue import TIME_SLICE, deferred, outside_queue
+from synthdash.server.solver_processes import SolverProcesses
 
 MOST_KEPT = 40
 """Results of each task, besides the one that its page opens on."""
 
-TASKS = (FittingModel, AssemblyModel, EnrichmentModel, PairingModel)
-"""The models that `solve` takes."""
-
 _LONGEST_TEXT = 200
 
-processes = Processes()
+processes = SolverProcesses()
 
 _kept: dict[type[Model], dict[Hashable, Stages]] = defaultdict(dict)
 _adopted: WeakKeyDictionary[Model, Stages] = WeakKeyDictionary()
-_in_hand: dict[Hashable, threading.Event] = {}
+_in_progress: dict[Hashable, threading.Event] = {}
 _lock = threading.Lock()
 
 
-class _Private(Exception):
+class _NotShareable(Exception):
     """A setting is neither a plain value nor an example."""
 
 
 def solve(model: Any, progress: Progress) -> Any:
-    """As `model.solve`, with what was found for anyone who had the same example and settings."""
+    """As `model.solve`, but reuse the result of anyone who had the same example and settings."""
     kind: type = type(model)
+    if not any(task.shares_results and kind is tasks.load(task.model) for task in tasks.TASKS):
+        return model.solve(progress)
     settings, key = _settings(model), None
-    with suppress(_Private):
-        key = _frozen(settings)
+    with suppress(_NotShareable):
+        key = _cache_key(settings)
     if key is None:
         return model.solve(progress)
-    with _alone((kind, key)):
+    with _one_at_a_time((kind, key)):
         if (stages := _kept[kind].get(key)) is None:
             stages = processes.run(partial(_solved, kind, settings, Stages()), kind)
         if stages is None:
@@ -70,7 +67,7 @@ def solve(model: Any, progress: Progress) -> Any:
 
 
 def play_once(known: Known, run: Run, progress: Progress) -> pd.DataFrame:
-    """As the comparison's `play`, but visitors who want one run of the example wait for one."""
+    """As the comparison's `play`, but a run of the example is made once for all who want it."""
     if id(known) not in positions():
         return play(known, run, progress)
 
@@ -78,7 +75,7 @@ def play_once(known: Known, run: Run, progress: Progress) -> pd.DataFrame:
         scores = processes.run(partial(play, known, run), run.rival)
         return play(known, run, progress) if scores is None else scores
 
-    with _alone(run):
+    with _one_at_a_time(run):
         return finished_run(known, run, anywhere)
 
 
@@ -86,24 +83,24 @@ def forget() -> None:
     """Drop all results but those that the pages open on."""
     with _lock:
         for kind, kept in list(_kept.items()):
-            for key in kept.keys() - _openings(kind):
+            for key in kept.keys() - _opening_keys(kind):
                 del kept[key]
 
 
 def forget_runs() -> None:
     """Drop the example's runs that no tab of /compare opens on."""
-    model: Any = opening_model("compare")
+    model: Any = tasks.by_name()["compare"].example()
     design = model._design()
     keep_only(model.problem, (run for setting in SWEEPS for run in design.sweep(setting)))
 
 
 def _solved(kind: type[Model], settings: dict, earlier: Stages, progress: Progress) -> Stages:
-    """The stages of a model of nobody's, with what every visitor's first tab reads of them."""
+    """Solve a new model that no visitor holds, along with what its page's first tab shows."""
     model: Any = kind(**settings)
-    allowance.check(model)
+    visitor_limits.check(model)
     model._stages.adopt(earlier)
     result = model.solve(part(progress, 0, 0.9))
-    allowance.check_result(result)
+    visitor_limits.check_result(model, result)
     _ = result.summary, model.warnings
     if isinstance(model, EnrichmentModel):
         with suppress(SynthdashError):
@@ -117,47 +114,47 @@ def _keep(kind: type[Model], key: Hashable, stages: Stages) -> None:
         kept.pop(key, None)
         kept[key] = stages
         if len(kept) > MOST_KEPT + 1:
-            openings = _openings(kind)
+            openings = _opening_keys(kind)
             del kept[next(old for old in kept if old not in openings)]
 
 
 @cache
-def _openings(kind: type[Model]) -> set[Hashable]:
-    models = map(opening_model, ROUTES)
-    return {_frozen(_settings(model)) for model in models if type(model) is kind}
+def _opening_keys(kind: type[Model]) -> set[Hashable]:
+    models = (task.example() for task in tasks.TASKS)
+    return {_cache_key(_settings(model)) for model in models if type(model) is kind}
 
 
 def _settings(model: Model) -> dict[str, Any]:
     return {k: v for k, v in model.param.values().items() if k not in ("name", "pinned")}
 
 
-def _frozen(value: object) -> Hashable:
+def _cache_key(value: object) -> Hashable:
     if isinstance(value, str) and len(value) > _LONGEST_TEXT:
-        raise _Private
+        raise _NotShareable
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, Mapping):
-        return frozenset((key, _frozen(item)) for key, item in value.items())
+        return frozenset((key, _cache_key(item)) for key, item in value.items())
     if isinstance(value, list | tuple):
-        return tuple(map(_frozen, value))
+        return tuple(map(_cache_key, value))
     if id(value) in positions():
         return ("example", id(value))
-    raise _Private
+    raise _NotShareable
 
 
 @contextmanager
-def _alone(key: Hashable) -> Iterator[None]:
+def _one_at_a_time(key: Hashable) -> Iterator[None]:
     """Wait until nobody else works on `key`. If they were cancelled, the work falls to us.
 
-    A move does not wait for deferred work, which may stand in its queue for long.
+    A visitor who moved a slider does not wait for deferred work, which may be queued for long.
     """
     key, mine = (key, deferred()), threading.Event()
-    while (other := _in_hand.setdefault(key, mine)) is not mine:
-        with aside() as run:
-            while not other.wait(SLICE):
+    while (other := _in_progress.setdefault(key, mine)) is not mine:
+        with outside_queue() as run:
+            while not other.wait(TIME_SLICE):
                 run.interrupt()
     try:
         yield
     finally:
-        del _in_hand[key]
+        del _in_progress[key]
         mine.set()

@@ -1,15 +1,13 @@
-"""What one visitor may ask of a shared server. Someone who works alone has the solvers' limits."""
+"""The limits of a room, and how each task is measured against them."""
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 from synthdash import fitting, pairing
 from synthdash.assembly.reconciliation.totals import settle_totals
-from synthdash.core.errors import InputError
 from synthdash.fitting import limits as fitting_limits
 from synthdash.io.readers.limits import in_room
 from synthdash.models.assembly import AssemblyModel
-from synthdash.models.base import Model
 from synthdash.models.comparison import ComparisonModel
 from synthdash.models.enrichment import EnrichmentModel
 from synthdash.models.fitting import FittingModel
@@ -45,64 +43,33 @@ SETTINGS = {
     "seeds": 5,
 }
 
-_Sizes = Iterator[tuple[str, float, str]]
-"""Places, each with how many it has of something in `SIZES`."""
+Size = tuple[str, float, str]
+"""A place in the input, a count, and what is counted."""
 
 
-def check(model: Model) -> None:
-    """Raise `InputError` if a model's problem or settings pass the limits. Nothing is solved."""
-    if not in_room():
-        return
-    for name, most in SETTINGS.items():
-        if name in model.param and (value := getattr(model, name) or 0) > most:
-            raise InputError(
-                f"{model.param[name].label}: {value:,} is over this shared server's limit of "
-                f"{most:,}. Lower it, or run synthdash on your own machine."
-            )
-    check_sizes(model)
-    if isinstance(model, FittingModel):
-        _refuse(_borrowing(model))
+class RoomLimits(NamedTuple):
+    """How to measure one task. Each function gives sizes, and `sizes` has the limit of each.
 
+    `of_data` and `of_settings` measure the model, and `of_stage` any value that it has computed.
+    `settings` has the highest value of each parameter that is limited.
+    """
 
-def check_sizes(model: Model) -> None:
-    """As `check`, whatever the settings of the method."""
-    for kind, measure in _MEASURES.items():
-        if in_room() and isinstance(model, kind):
-            _refuse(measure(model))
-
-
-def check_result(result: object) -> None:
-    """Refuse a solution that has grown past the limits, before its records are made."""
-    if in_room() and isinstance(result, pairing.Result):
-        size = max(result.size_a, result.size_b)
-        _refuse([("The solution", size, "entities"), ("The solution", result.links, "links")])
-    elif in_room() and isinstance(result, fitting.Result):
-        _refuse([("The solution", result.totals[result.problem.unit], "households or persons")])
-
-
-def guard(model: Model) -> None:
-    """Check every stage that a model computes from now on, whichever tab or download asks."""
-    model._stages.guard = lambda value: check(model) if value is None else check_result(value)
+    of_data: Callable[[Any], Iterable[Size]]
+    of_settings: Callable[[Any], Iterable[Size]] = lambda _: ()
+    of_stage: Callable[[Any], Iterable[Size]] = lambda _: ()
+    sizes: Mapping[str, int] = SIZES
+    settings: Mapping[str, int] = SETTINGS
 
 
 def tighten_readers() -> None:
-    """Lower the limits that a fitting problem checks as it is built, before `check` can see it."""
+    """Lower the limits that a fitting problem checks as it is built, before it can be measured."""
     if in_room():
         fitting_limits.CATEGORIES = fitting_limits.CATEGORIES._replace(most=SIZES["categories"])
         fitting_limits.SLOTS = fitting_limits.SLOTS._replace(most=SIZES[_KINDS])
         fitting_limits.INCIDENCE = fitting_limits.INCIDENCE._replace(most=SIZES[_RECORDS])
 
 
-def _refuse(sizes: Iterable[tuple[str, float, str]]) -> None:
-    for place, count, what in sizes:
-        if count > SIZES[what]:
-            raise InputError(
-                f"{place}: {count:,.0f} {what} are over this shared server's limit of "
-                f"{SIZES[what]:,}. Use fewer, or run synthdash on your own machine."
-            )
-
-
-def _fitting(model: FittingModel) -> _Sizes:
+def _fitting(model: FittingModel) -> Iterator[Size]:
     coded = model.problem._coded
     controls, sample, (units, members) = coded.controls, coded.sample, coded.layout
     zones, categories = coded.slots.shape
@@ -125,7 +92,7 @@ def _fitting(model: FittingModel) -> _Sizes:
         yield "The sample", largest, "members in one household"
 
 
-def _borrowing(model: FittingModel) -> _Sizes:
+def _borrowing(model: FittingModel) -> Iterator[Size]:
     """What borrowing adds. `_fitting` already counts every kind of record in every zone."""
     coded, place = model.problem._coded, "Borrowing"
     if model.borrow and (tier := coded.sample.tier) is not None:
@@ -135,11 +102,11 @@ def _borrowing(model: FittingModel) -> _Sizes:
             yield place, coded.incidence.size * columns, _VALIDATED
 
 
-def _assembly(model: AssemblyModel) -> _Sizes:
+def _assembly(model: AssemblyModel) -> Iterator[Size]:
     return _tables(model.problem._coded)
 
 
-def _tables(coded: Any) -> _Sizes:
+def _tables(coded: Any) -> Iterator[Size]:
     zones, kinds = len(coded.zones), coded.compositions.size
     yield "The tables", zones, "zones"
     yield "The tables", kinds.max(), "members in one household"
@@ -159,7 +126,7 @@ def _tables(coded: Any) -> _Sizes:
         yield households.name, settle_totals(coded).persons.sum(), "households or persons"
 
 
-def _enrichment(model: EnrichmentModel) -> _Sizes:
+def _enrichment(model: EnrichmentModel) -> Iterator[Size]:
     problem = model.problem
     yield "The population", len(problem.population), "households or persons"
     yield "The published figures", len(problem.figures), "categories"
@@ -168,7 +135,7 @@ def _enrichment(model: EnrichmentModel) -> _Sizes:
     yield "The tables", len(problem.published) * len(problem.figures), "published figures"
 
 
-def _pairing(model: PairingModel) -> _Sizes:
+def _pairing(model: PairingModel) -> Iterator[Size]:
     for key, side in model.problem.sides.items():
         place, size = f"{model.problem.name}, side {key}", getattr(model, f"size_{key}")
         yield place, len(side.classes), "classes"
@@ -179,15 +146,24 @@ def _pairing(model: PairingModel) -> _Sizes:
             yield sample.name, size * sample.records.shape[1], "cells in the population"
 
 
-def _comparison(model: ComparisonModel) -> _Sizes:
+def _comparison(model: ComparisonModel) -> Iterator[Size]:
     yield "The known population", len(model.problem.population[1]), "known persons"
     yield from _tables(model.problem.tables._coded)
 
 
-_MEASURES: dict[type[Model], Callable[[Any], _Sizes]] = {
-    FittingModel: _fitting,
-    AssemblyModel: _assembly,
-    EnrichmentModel: _enrichment,
-    PairingModel: _pairing,
-    ComparisonModel: _comparison,
-}
+def _fitted(value: object) -> Iterator[Size]:
+    if isinstance(value, fitting.Result):
+        yield "The solution", value.totals[value.problem.unit], "households or persons"
+
+
+def _paired(value: object) -> Iterator[Size]:
+    if isinstance(value, pairing.Result):
+        yield "The solution", max(value.size_a, value.size_b), "entities"
+        yield "The solution", value.links, "links"
+
+
+FITTING = RoomLimits(_fitting, of_settings=_borrowing, of_stage=_fitted)
+ASSEMBLY = RoomLimits(_assembly)
+ENRICHMENT = RoomLimits(_enrichment)
+PAIRING = RoomLimits(_pairing, of_stage=_paired)
+COMPARISON = RoomLimits(_comparison)

@@ -3,7 +3,6 @@
 import asyncio
 import gc
 import os
-import platform
 import re
 import socket
 import threading
@@ -28,7 +27,9 @@ from benchmarks import driver
 from benchmarks.visitor import Visitor, repaints, words
 from synthdash.cli import main
 from synthdash.io.readers import limits
-from synthdash.views import addresses, doorway
+from synthdash.server import addresses, admission
+from synthdash.server.shared_host import HOST
+from synthdash.views import hosting
 from synthdash.views.pages.frame import frame
 from synthdash.views.widgets import live
 from tests.views.pages.test_fitting_view import cars
@@ -54,6 +55,7 @@ async def emptied(server):
 
 def test_a_long_solve_holds_nobody_up_and_ends_with_its_tab(monkeypatch):
     models, solving, stopped = [], threading.Event(), threading.Event()
+    monkeypatch.setattr(hosting, "_installed", HOST)
 
     class Slow(sd.FittingModel):
         def solve(self, progress):
@@ -83,9 +85,9 @@ def test_a_long_solve_holds_nobody_up_and_ends_with_its_tab(monkeypatch):
             "/quick": lambda: page(sd.PairingModel.example()),
         }
         with listening(pages) as server:
-            monkeypatch.setattr(live, "OPENING", 0.1)
+            monkeypatch.setattr(live, "FIRST_RUN_WAIT", 0.1)
             slow = await Visitor.open(f"http://localhost:{server.port}/slow")
-            monkeypatch.setattr(live, "OPENING", 20)
+            monkeypatch.setattr(live, "FIRST_RUN_WAIT", 20)
             quick = await Visitor.open(f"http://localhost:{server.port}/quick")
             assert any(model["name"] == "Figure" for model in quick.models)  # it came painted
             await quick.change(quick.titled("Links per dwelling"), 1)
@@ -105,7 +107,7 @@ def test_a_long_solve_holds_nobody_up_and_ends_with_its_tab(monkeypatch):
 
 
 def test_a_result_that_comes_while_the_browser_starts_is_not_lost(monkeypatch):
-    monkeypatch.setattr(live, "OPENING", 0.01)
+    monkeypatch.setattr(live, "FIRST_RUN_WAIT", 0.01)
     label, fetched = Div(text="waiting"), threading.Event()
 
     def work(progress):
@@ -133,10 +135,12 @@ def test_a_result_that_comes_while_the_browser_starts_is_not_lost(monkeypatch):
 
 def test_a_full_room_says_so_until_someone_leaves(monkeypatch):
     monkeypatch.setenv(limits.LIMITS, "room")
-    monkeypatch.setattr(doorway, "MOST_PAGES", 1)
+    monkeypatch.setattr(admission, "MOST_PAGES", 1)
 
     async def visit():
-        pages = doorway.Doorway().applications({"/home": lambda: frame("home", main=["Welcome"])})
+        pages = admission.Admission().applications(
+            {"/home": lambda: frame("home", main=["Welcome"])}
+        )
         with listening(pages) as server:
 
             async def seen():
@@ -194,12 +198,10 @@ def test_a_password_guards_pages_and_sockets_under_a_prefix(tmp_path):
     environment = os.environ | {"SYNTHDASH_PASSWORD": "tulip"}
     with driver.server_process(log, [*driver.SERVE, *flags], env=environment) as (address, pid):
         asyncio.run(visit(f"{address}/class"))
-        allocator = psutil.Process(pid).environ().get("PYTHONMALLOC")
         sockets = [c.laddr for c in psutil.Process(pid).net_connections() if c.status == "LISTEN"]
     assert {(addresses.is_local(ip), port) for ip, port in sockets} == {
         (True, urlsplit(address).port)
     }
-    assert allocator == "malloc" or platform.libc_ver()[0] != "glibc"
     assert "Share this address: https://lab.example/class/\n" in log.read_text()
     assert not re.search("Traceback|tulip", log.read_text())
 

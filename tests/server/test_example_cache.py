@@ -16,25 +16,27 @@ from synthdash.core.progress import silent
 from synthdash.models.stage_cache import Stages
 from synthdash.pairing import SOLVERS
 from synthdash.plots import pairing as plots
-from synthdash.views import commons, processes, stencils, turns
-from synthdash.views.pages.examples import ROUTES, opening_model
+from synthdash.server import example_cache, figure_cache, solve_queue, solver_processes
+from synthdash.server.shared_host import HOST
+from synthdash.tasks import by_route
+from synthdash.views import hosting
 from synthdash.views.widgets.live import LiveChart
 from tests.views.pages.test_fitting_view import cars
 
 
 @pytest.fixture(autouse=True)
 def kept(monkeypatch):
-    monkeypatch.setattr(commons, "_kept", defaultdict(dict))
-    return commons._kept
+    monkeypatch.setattr(example_cache, "_kept", defaultdict(dict))
+    return example_cache._kept
 
 
 def toy(**settings):
     return sd.PairingModel.example("toy", **settings)
 
 
-@pytest.mark.parametrize("route", ROUTES)
+@pytest.mark.parametrize("route", by_route())
 def test_two_visitors_have_one_problem_and_no_setting_in_common(route):
-    mine, yours = opening_model(route), opening_model(route)
+    mine, yours = by_route()[route].example(), by_route()[route].example()
     assert mine.problem is yours.problem
     for name, value in mine.param.values().items():
         assert mine.param[name] is not yours.param[name]
@@ -46,9 +48,11 @@ def test_a_class_that_asks_at_once_waits_for_one_solve(monkeypatch):
     calls, solver = [], SOLVERS["squares"]
     monkeypatch.setitem(SOLVERS, "squares", lambda *given: calls.append(1) or solver(*given))
     with ThreadPoolExecutor(8) as pool:
-        results = set(pool.map(lambda _: commons.solve(toy(relax_pairing=3), silent), range(8)))
+        results = set(
+            pool.map(lambda _: example_cache.solve(toy(relax_pairing=3), silent), range(8))
+        )
     assert len(results) == len(calls) == 1
-    other = commons.solve(toy(relax_pairing=0.1), silent)
+    other = example_cache.solve(toy(relax_pairing=0.1), silent)
     assert other.total_error == toy(relax_pairing=0.1).result.total_error
     assert other.total_error != results.pop().total_error
 
@@ -57,55 +61,57 @@ def test_nothing_of_an_upload_is_kept(kept):
     sample = toy().sample_a
     own = toy(sample_a=type(sample)(sample.records.copy()))
     for model in (sd.FittingModel(cars([(3, 1)])), own):
-        assert commons.solve(model, silent) is model.result
+        assert example_cache.solve(model, silent) is model.result
     assert not any(kept.values())
 
     own.sample_a = sample
-    commons.solve(own, silent)
+    example_cache.solve(own, silent)
     (stages,) = kept[sd.PairingModel].values()
     assert stages._last["pool a"][1].sample is sample
 
 
 def test_old_results_go_but_the_opening_one_stays(kept, monkeypatch):
-    monkeypatch.setattr(commons, "MOST_KEPT", 2)
-    opening = commons.solve(toy(), silent)
+    monkeypatch.setattr(example_cache, "MOST_KEPT", 2)
+    opening = example_cache.solve(toy(), silent)
     for relaxation in (2, 3, 4, 5):
-        commons.solve(toy(relax_pairing=relaxation), silent)
+        example_cache.solve(toy(relax_pairing=relaxation), silent)
     assert len(kept[sd.PairingModel]) == 3
-    commons.forget()
-    assert commons.solve(toy(), silent) is opening and len(kept[sd.PairingModel]) == 1
+    example_cache.forget()
+    assert example_cache.solve(toy(), silent) is opening and len(kept[sd.PairingModel]) == 1
 
 
 def test_an_empty_room_keeps_only_the_runs_that_the_comparison_opens_on(monkeypatch):
     monkeypatch.setattr("synthdash.comparison.solve._kept", {})
-    model = opening_model("compare")
+    model = by_route()["compare"].example()
     opening = model._design().runs()[0]
     for run in (opening, opening._replace(seed=77)):
         finished_run(model.problem, run, lambda: "scores")
-    commons.forget_runs()
+    example_cache.forget_runs()
     assert so_far(model.problem, model._design())._finished == {opening: "scores"}
 
 
-@pytest.mark.parametrize("route", ROUTES[:4])
+@pytest.mark.parametrize("route", [r for r, task in by_route().items() if task.shares_results])
 def test_what_another_process_sends_back_needs_no_second_solve(route):
-    model = opening_model(route)
+    model = by_route()[route].example()
+    model.solve()  # as each process does first, since compiling would use up the time limit
+    model = by_route()[route].example()
     model.seed = 3
-    job = partial(commons._solved, type(model), commons._settings(model), Stages())
-    packed = processes._packed(job)
+    job = partial(example_cache._solved, type(model), example_cache._settings(model), Stages())
+    packed = solver_processes._packed(job)
     assert len(packed) < 2000
-    model._stages.adopt(processes._unpacked(processes._do(packed)))
+    model._stages.adopt(solver_processes._unpacked(solver_processes._run_job(packed)))
     model._stages.guard = lambda _: pytest.fail("a stage was computed again")
-    assert model.result.summary == type(model)(**commons._settings(model)).result.summary
+    assert model.result.summary == type(model)(**example_cache._settings(model)).result.summary
 
 
 def test_a_quick_run_overtakes_long_ones_which_go_one_at_a_time(monkeypatch):
-    monkeypatch.setattr(turns, "_interpreter", turns.Turns(1))
-    monkeypatch.setattr(turns, "SLICE", 0.005)
+    monkeypatch.setattr(solve_queue, "_interpreter", solve_queue.SolveQueue(1))
+    monkeypatch.setattr(solve_queue, "TIME_SLICE", 0.005)
     slices, inside, stop = [], [], threading.Event()
 
     def long(name):
-        with turns.Run() as run:
-            turns.defer()
+        with solve_queue.QueuedRun() as run:
+            solve_queue.defer()
             while not stop.is_set():
                 inside.append(name)
                 time.sleep(0.01)
@@ -117,7 +123,7 @@ def test_a_quick_run_overtakes_long_ones_which_go_one_at_a_time(monkeypatch):
         runs = [pool.submit(long, name) for name in "abcde"]
         while len(set(slices)) < 5:
             time.sleep(0.01)
-        with turns.Run() as run:
+        with solve_queue.QueuedRun() as run:
             before = len(slices)
             for _ in range(5):
                 time.sleep(0.01)
@@ -129,19 +135,19 @@ def test_a_quick_run_overtakes_long_ones_which_go_one_at_a_time(monkeypatch):
 
 
 def test_a_long_run_ends_however_many_quick_ones_keep_coming(monkeypatch):
-    monkeypatch.setattr(turns, "_interpreter", turns.Turns(1))
-    monkeypatch.setattr(turns, "SLICE", 0.002)
-    monkeypatch.setattr(turns, "LAG", 1000)
+    monkeypatch.setattr(solve_queue, "_interpreter", solve_queue.SolveQueue(1))
+    monkeypatch.setattr(solve_queue, "TIME_SLICE", 0.002)
+    monkeypatch.setattr(solve_queue, "MAX_DELAY", 1000)
     stop, passed = threading.Event(), []
 
     def quick():
         while not stop.is_set() and len(passed) < 2000:
-            with turns.Run():
+            with solve_queue.QueuedRun():
                 time.sleep(0.003)
                 passed.append(1)
 
-    with ThreadPoolExecutor(4) as pool, turns.Run() as run:
-        run.spent = turns.QUICK
+    with ThreadPoolExecutor(4) as pool, solve_queue.QueuedRun() as run:
+        run.spent = solve_queue.LONG_AFTER
         for _ in range(4):
             pool.submit(quick)
         for _ in range(5):
@@ -152,12 +158,12 @@ def test_a_long_run_ends_however_many_quick_ones_keep_coming(monkeypatch):
 
 
 def test_a_move_does_not_wait_for_deferred_work_on_the_same_result():
-    with turns.Run():
-        turns.defer()
-        settings = commons._settings(toy())
-        key = sd.PairingModel, commons._frozen(settings)
-        with ThreadPoolExecutor(1) as pool, commons._alone(key):
-            assert pool.submit(commons.solve, toy(), silent).result(20).total_error >= 0
+    with solve_queue.QueuedRun():
+        solve_queue.defer()
+        settings = example_cache._settings(toy())
+        key = sd.PairingModel, example_cache._cache_key(settings)
+        with ThreadPoolExecutor(1) as pool, example_cache._one_at_a_time(key):
+            assert pool.submit(example_cache.solve, toy(), silent).result(20).total_error >= 0
 
 
 def test_a_new_size_of_sample_is_scored_before_the_backlog():
@@ -179,13 +185,14 @@ def test_a_copied_figure_is_a_visitors_own_and_equals_a_drawn_one(monkeypatch):
         view.update(chart)
         return view.__panel__()[0].object
 
-    monkeypatch.setattr(stencils, "_stencils", [])
+    monkeypatch.setattr(figure_cache, "_figures", [])
+    monkeypatch.setattr(hosting, "_installed", HOST)
     opening, moved = (plots.error_bars(toy(relax_degree_a=r).result, None) for r in (1, 0.3))
     drawn = figure(moved)
-    assert stencils._stencils == []
-    with stencils.recording():
+    assert figure_cache._figures == []
+    with figure_cache.recording():
         figure(opening)
-    monkeypatch.delattr(stencils, "rendered")
+    monkeypatch.delattr(figure_cache, "rendered")
     mine, yours = figure(moved), figure(opening)
     assert not {m.id for m in mine.references()} & {m.id for m in yours.references()}
     assert len(mine.references()) == len(drawn.references())

@@ -1,4 +1,4 @@
-"""More processes, which solve the examples on the other cores while many visitors are there.
+"""Solve the examples in extra processes, on the other cores, while many visitors are there.
 
 They get settings and give results. No visitor's file ever goes to one.
 """
@@ -15,15 +15,17 @@ from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
 from typing import Any, TypeVar
 
+from synthdash import tasks
 from synthdash.core.errors import SynthdashError
 from synthdash.core.progress import Progress, silent
-from synthdash.views.pages.examples import ROUTES, opening_model, positions, shared_parts
-from synthdash.views.turns import Turns, aside
+from synthdash.core.warnings import no_warnings
+from synthdash.server.example_parts import positions, shared_parts
+from synthdash.server.solve_queue import SolveQueue, outside_queue
 
 T = TypeVar("T")
 
-MOST = 4
-BUDGET = 2.0
+MOST_PROCESSES = 4
+TIME_LIMIT = 2.0
 """Processor seconds after which a job is handed back, since here it could not be interrupted."""
 
 
@@ -43,14 +45,14 @@ class _TooLong(Exception):
     """Raised through the progress callback."""
 
 
-class Processes:
+class SolverProcesses:
     """Until they are started and ready, and whenever they fail, jobs run in the calling thread."""
 
     def __init__(self) -> None:
-        self._count = min(_cores(), MOST)
+        self._count = min(_cores(), MOST_PROCESSES)
         self._pool: ProcessPoolExecutor | None = None
         self._ready: Any = None
-        self._turns = Turns(self._count, spare=1)
+        self._queue = SolveQueue(self._count, spare=1)
         self._seconds: dict[object, float] = {}
 
     @property
@@ -79,10 +81,10 @@ class Processes:
         """
         if not self.ready or (pool := self._pool) is None:
             return None
-        with aside() as run:
-            self._turns.enter(run, self._seconds.get(kind, 0))
+        with outside_queue() as run:
+            self._queue.enter(run, self._seconds.get(kind, 0))
             try:
-                answer = pool.submit(_do, _packed(job)).result()
+                answer = pool.submit(_run_job, _packed(job)).result()
             except BrokenExecutor:
                 logging.getLogger(__name__).warning("A solving process ended; carrying on alone")
                 self.stop()
@@ -90,7 +92,7 @@ class Processes:
             except (RuntimeError, CancelledError):  # they were stopped meanwhile
                 return None
             finally:
-                self._seconds[kind] = self._turns.leave(run)
+                self._seconds[kind] = self._queue.leave(run)
         return None if answer is None else _unpacked(answer)
 
 
@@ -109,6 +111,7 @@ def _unpacked(packed: bytes) -> Any:
     return _Unpickler(io.BytesIO(packed)).load()
 
 
+@no_warnings()
 def _prepare() -> None:
     """Load the examples and the compiled loops, and end when the server does, however it does."""
 
@@ -119,15 +122,15 @@ def _prepare() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=follow, args=[multiprocessing.parent_process()], daemon=True).start()
     positions()
-    for route in ROUTES:
-        if route != "compare":
-            model: Any = opening_model(route)
-            model.solve(silent)
+    for task in tasks.TASKS:
+        if task.shares_results:
+            task.example().solve(silent)
 
 
-def _do(job: bytes) -> bytes | None:
-    """A refusal is left for the server to meet itself, with all that it says."""
-    deadline = time.process_time() + BUDGET
+@no_warnings()
+def _run_job(job: bytes) -> bytes | None:
+    """The packed result, or None. The server repeats a failed job, to get the whole error."""
+    deadline = time.process_time() + TIME_LIMIT
 
     def progress(_done: float) -> None:
         if time.process_time() > deadline:

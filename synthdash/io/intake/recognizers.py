@@ -1,0 +1,95 @@
+"""How `synthdash check` tells the files of each task, and reads them as its command would."""
+
+from synthdash.assembly.inputs.sources import kind_of
+from synthdash.core.errors import InputError
+from synthdash.core.wording import quoted
+from synthdash.io.intake import assembly, enrichment, fitting, pairing
+from synthdash.io.intake.checkup import Findings
+from synthdash.io.intake.paths import Clue, Inputs, Recognizer
+from synthdash.io.intake.review import cast_roles
+from synthdash.io.intake.uploads import Upload
+from synthdash.io.readers.source import Readable, Source
+from synthdash.io.tasks import assembly as assembly_files
+from synthdash.io.tasks import enrichment as enrichment_files
+from synthdash.io.tasks import fitting as fitting_files
+from synthdash.io.tasks import pairing as pairing_files
+from synthdash.io.tasks.populationsim.discovery import locate
+
+_LEVELS = {"households", "persons"}
+
+
+def _named_controls(inputs: Inputs) -> Findings | None:
+    if any(map(fitting_files.holds_controls, inputs.stems)) or locate(inputs.given):
+        return fitting.findings(fitting_files.read_problem(inputs.given)[0])
+    return None
+
+
+def _lone_sample(inputs: Inputs) -> Findings | None:
+    if inputs.stems & _LEVELS and not _published(inputs.files):
+        return fitting.findings(fitting_files.read_problem(inputs.given)[0])
+    return None
+
+
+def _named_tables(inputs: Inputs) -> Findings | None:
+    if {*map(kind_of, inputs.stems)} - {None, "zones", *_LEVELS}:
+        return assembly.findings(assembly_files.read_problem(inputs.given)[0])
+    return None
+
+
+def _roles_or_counts(inputs: Inputs) -> Findings | None:
+    if any(file.has("role") and file.stem == "persons" for file in inputs.files):
+        return assembly.known_findings(assembly_files.read_population(inputs.given))
+    if any(file.has("count") and kind_of(file.stem) for file in inputs.files):
+        return assembly.findings(assembly_files.read_problem(inputs.given)[0])
+    return None
+
+
+def _published(files: list[Upload]) -> list[Upload]:
+    task = enrichment.Enrichment()
+    likely = [file for file in files if task.guess(file, files)[0] == enrichment.PUBLISHED]
+    others = (file for file in files if file not in likely)
+    return likely + [file for file in others if task.certain(file) == enrichment.PUBLISHED]
+
+
+def _population_and_published(inputs: Inputs) -> Findings | None:
+    published = _published(inputs.files)
+    homes = [file.source for file in inputs.files if file not in published]
+    if not published or len(homes) != 1:
+        return None
+    tables = [file.source for file in published]
+    problem = enrichment_files.read_problem(homes[0], tables, inputs.zones, inputs.area)
+    return enrichment.findings(problem)
+
+
+def _pairing_problem(inputs: Inputs) -> Findings | None:
+    """Samples that no flag names go to the side that they suit."""
+    files = inputs.files
+    if not any(pairing.Pairing([]).certain(file) for file in files):
+        return None
+    chosen: dict[str, list[Source]] = {}
+    for file, role in cast_roles(pairing.Pairing(files), files, {}).items():
+        chosen.setdefault(role, []).append(file.source)
+    if "" in chosen or any(len(sources) > 1 for sources in chosen.values()):
+        raise InputError(
+            f"{quoted(file.name for file in files)}: a pairing has one problem and a sample per "
+            "side. Give PROBLEM.json, and name its samples with --sample-a and --sample-b."
+        )
+    read = pairing_files.read_problem(chosen["problem"][0])
+    found = {key: chosen[role][0] for key, role in pairing.SAMPLES.items() if role in chosen}
+    given: dict[str, Readable] = {**found, **inputs.samples}
+    samples = {
+        key: pairing_files.read_sample(file, inputs.weights.get(key)) for key, file in given.items()
+    }
+    return pairing.findings(pairing.Given(read, samples), read.problem)
+
+
+FITTING = Recognizer(
+    "a sample with controls.csv", {Clue.FILE_NAME: _named_controls, Clue.GUESS: _lone_sample}
+)
+ASSEMBLY = Recognizer(
+    "an assembly's tables", {Clue.FILE_NAME: _named_tables, Clue.COLUMN: _roles_or_counts}
+)
+ENRICHMENT = Recognizer(
+    "one population with published deciles", {Clue.HEADER: _population_and_published}
+)
+PAIRING = Recognizer("a pairing's PROBLEM.json", {Clue.FILE_FORMAT: _pairing_problem})
