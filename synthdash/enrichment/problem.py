@@ -21,6 +21,7 @@ class Coded(NamedTuple):
     attributes: dict[str, Attribute]
     areas: Areas
     warnings: tuple[str, ...]
+    persons: Input | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +41,8 @@ class Problem:
         The population's columns of zones, finest first. By default they are detected.
     area : str, optional
         The published zone of a population that has no such column.
+    persons : DataFrame, optional
+        A row per person, with `household_id` and an age, from which to count consumption units.
     decimal_comma : bool, default False
         Whether a weight may be text such as 1,5.
     names : dict, optional
@@ -66,6 +69,7 @@ class Problem:
     _: KW_ONLY
     zones: Sequence[str] = ()
     area: str | None = None
+    persons: pd.DataFrame | None = None
     decimal_comma: bool = False
     names: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
@@ -83,7 +87,11 @@ class Problem:
         zones = [self.zones] if isinstance(self.zones, str) else self.zones
         areas = locate(population, published, zones, self.area, notes)
         attributes = match_attributes(population, published, notes)
-        coded = Coded(population, published, attributes, areas, tuple(notes))
+        persons = None
+        if self.persons is not None:
+            persons = Input.of(self.names.get("persons", "persons"), self.persons)
+            object.__setattr__(self, "persons", self.persons.copy(deep=False))
+        coded = Coded(population, published, attributes, areas, tuple(notes), persons)
         # Copies, so that a later edit of the caller's tables cannot part them from their codes.
         copies = {key: getattr(self, key).copy(deep=False) for key in ("population", "published")}
         for key, value in {**copies, "zones": areas.columns, "_coded": coded}.items():

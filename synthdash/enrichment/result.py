@@ -1,7 +1,7 @@
 """An enriched population. Its errors are measured on the values that were drawn."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -29,7 +29,7 @@ class Result:
     problem : Problem
         What was solved.
     name : str
-        The new column.
+        The column of the drawn values.
     method : str
         The method that was used.
     warnings : tuple of str
@@ -51,17 +51,20 @@ class Result:
     _values: FloatArray
     _weights: FloatArray
     _targets: Targets
+    _converted: Mapping[str, FloatArray] = field(default_factory=dict)
 
     @cached_property
     def population(self) -> pd.DataFrame:
-        """The input's rows and columns, unchanged and in order, and then the new column."""
+        """The input's rows and columns, unchanged and in order, and then the new columns."""
         values: np.ndarray = self._values
         if self.problem.categorical:
             values = np.array(self.problem.figures, dtype=object)[values.astype(int)]
-        elif (values == values.round()).all() and np.abs(values).max() < 2**53:
-            values = values.astype(np.int64)
+        else:
+            values = _whole_if_possible(values)
         population = self.problem.population.iloc[self._rows]
         population[self.name] = values
+        for name, column in self._converted.items():
+            population[name] = _whole_if_possible(column)
         return population
 
     @cached_property
@@ -134,7 +137,8 @@ class Result:
             f"(worst {100 * worst:.2f}{unit})"
             for role, figures, mean, worst in self.errors.itertuples()
         )
-        return f"{self.method} added {self.name} to {who}. The mean error is {errors}."
+        added = listing([self.name, *self._converted])
+        return f"{self.method} added {added} to {who}. The mean error is {errors}."
 
     def distribution(
         self, by: str | Sequence[str] = (), levels: Sequence[float] = (0.1, 0.25, 0.5, 0.75, 0.9)
@@ -195,3 +199,8 @@ class Result:
 
     def _repr_html_(self) -> str:
         return result_card("Enrichment result", self.summary, self.warnings, self.errors)
+
+
+def _whole_if_possible(values: FloatArray) -> np.ndarray:
+    is_whole = (values == values.round()).all() and np.abs(values).max() < 2**53
+    return values.astype(np.int64) if is_whole else values

@@ -24,15 +24,21 @@ def check_name(problem: Problem, name: str) -> None:
         )
 
 
+def column_numbers(problem: Problem, column: str) -> FloatArray:
+    """The numbers in a column of the population, which may be text with a decimal comma."""
+    population = problem._coded.population
+    cells = population.cells[[population.column(column)]]
+    if problem.decimal_comma:
+        cells = cells.replace(r"^\s*(\d+),(\d+)\s*$", r"\1.\2", regex=True)
+    return population._replace(cells=cells).numbers(column)
+
+
 def household_weights(problem: Problem, column: str | None) -> FloatArray:
     """What each household counts for in the published figures."""
     population = problem._coded.population
     if column is None:
         return np.ones(len(population.cells))
-    cells = population.cells[[population.column(column)]]
-    if problem.decimal_comma:
-        cells = cells.replace(r"^\s*(\d+),(\d+)\s*$", r"\1.\2", regex=True)
-    weights = population._replace(cells=cells).numbers(column)
+    weights = column_numbers(problem, column)
     if not weights.any():
         raise InputError(
             f'{population.name}, column "{column}": every weight is 0. Choose another column.'

@@ -10,6 +10,12 @@ from synthdash.core.progress import Progress, part, silent
 from synthdash.core.streams import stream
 from synthdash.core.threads import one_thread
 from synthdash.core.warnings import with_warnings
+from synthdash.enrichment.consumption_units import (
+    PER_UNIT_NOTE,
+    added_columns,
+    check_names,
+    household_units,
+)
 from synthdash.enrichment.methods import METHODS
 from synthdash.enrichment.methods.interface import Task
 from synthdash.enrichment.preparation.wider_areas import AreaRows
@@ -17,12 +23,7 @@ from synthdash.enrichment.preparation.zone_notes import ZoneNotes
 from synthdash.enrichment.preparation.zone_targets import Limits, NothingToFit, set_up
 from synthdash.enrichment.problem import Problem
 from synthdash.enrichment.result import Result
-from synthdash.enrichment.settings import (
-    check_limits,
-    check_name,
-    fitted_figures,
-    household_weights,
-)
+from synthdash.enrichment.settings import check_limits, fitted_figures, household_weights
 from synthdash.enrichment.synthesis.draw import draw
 
 RELAXATION = 0.1
@@ -37,6 +38,7 @@ def enrich(
     method: str = "maxent",
     *,
     weight: str | None = None,
+    consumption_units: str | None = None,
     floor: float | None = None,
     ceiling: float | None = None,
     decimals: int | None = None,
@@ -58,6 +60,10 @@ def enrich(
         A key of `METHODS`.
     weight : str, optional
         The column by which households count in the figures. By default each counts once.
+    consumption_units : str, optional
+        For figures per consumption unit: a column of units, two columns such as "adults,children",
+        or "persons.age". The new columns are then NAME_per_unit, consumption_units and
+        household_NAME.
     floor, ceiling : float, optional
         The least and the greatest value. By default the method chooses them.
     decimals : int, optional
@@ -94,11 +100,14 @@ def enrich(
     """
     solver, coded = choice(METHODS, method, "method"), problem._coded
     notes, seed = list(coded.warnings), whole(seed, "seed", 0, 2**53)
-    check_name(problem, name)
+    check_names(problem, name, consumption_units)
     check_limits(problem, floor, ceiling, notes)
     limits = Limits(floor, ceiling, number(relaxation, "relaxation"))
     decimals = None if decimals is None else whole(decimals, "decimals", 0, 15)
     weights = household_weights(problem, weight)
+    units = household_units(problem, consumption_units)
+    if units is not None and weight is not None:
+        notes = [note for note in notes if not note.endswith(PER_UNIT_NOTE)]
     fitted = fitted_figures(problem, [held_out] if isinstance(held_out, str) else held_out)
     rows = np.arange(len(weights))
     if sample_size is not None and whole(sample_size, "sample_size", 1, 2**53) < len(rows):
@@ -126,15 +135,25 @@ def enrich(
         raise NothingToFit(coded)
     notes = [*zone_notes.notes(), *notes]
     drawn = (rows, values[rows], weights[rows])
-    return Result(problem, name, method, tuple(notes), *drawn, zone_notes.targets())
+    column, *others = added_columns(name, consumption_units)
+    converted = {}
+    if units is not None:
+        totals = values[rows] * units[rows]
+        converted = dict.fromkeys(others[:-1], units[rows])
+        converted[others[-1]] = totals.round(_decimals(totals) if decimals is None else decimals)
+    return Result(problem, column, method, tuple(notes), *drawn, zone_notes.targets(), converted)
 
 
 def _rounded(values: FloatArray, task: Task, decimals: int | None) -> FloatArray:
     """Round to `decimals`, or to seven digits of a usual quantile. Limits still hold."""
     if task.levels is None:
         return values
-    if decimals is None:
-        sizes = np.abs(task.values[np.abs(task.values) > 0])
-        usual = np.median(sizes) if len(sizes) else 1
-        decimals = max(0, _DIGITS - 1 - int(np.floor(np.log10(usual))))
+    decimals = _decimals(task.values) if decimals is None else decimals
     return values.round(decimals).clip(task.lowest, task.ceiling) + 0.0
+
+
+def _decimals(values: FloatArray) -> int:
+    """The decimals that leave seven digits to a usual one of these values."""
+    sizes = np.abs(values[np.abs(values) > 0])
+    usual = np.median(sizes) if len(sizes) else 1
+    return max(0, _DIGITS - 1 - int(np.floor(np.log10(usual))))

@@ -16,10 +16,11 @@ from synthdash.core.stages import Spread
 from synthdash.core.wording import quoted
 from synthdash.datasets.income_city import example_population
 from synthdash.enrichment import METHODS, Problem, Result, enrich
+from synthdash.enrichment.consumption_units import added_columns, check_names, household_units
 from synthdash.enrichment.preparation.zone_targets import NothingToFit
-from synthdash.enrichment.settings import check_limits, check_name, household_weights
+from synthdash.enrichment.settings import check_limits, household_weights
 from synthdash.enrichment.solve import RELAXATION
-from synthdash.io.export import TABLE_FORMATS, Layout, convert
+from synthdash.io.export import TABLE_FORMATS, Layout, convert, other_names
 from synthdash.io.output.checksums import attached_checksum
 from synthdash.io.output.files import Files, check_targets
 from synthdash.io.output.layouts import is_enriched
@@ -72,6 +73,14 @@ class EnrichmentModel(Model[Result]):
         label="Households count by",
         doc="The column by which households count in the figures, such as their number of "
         "persons for INSEE's. With None, each counts once.",
+    )
+    consumption_units = param.String(
+        None,
+        allow_None=True,
+        label="Consumption units",
+        doc="For figures per consumption unit, such as INSEE's, this adds the household's whole "
+        'income. Name a column of units, or two as in "adults,children" (14 or over, and under '
+        '14), or "persons.age" if there is a table of persons.',
     )
     sample_size = param.Integer(
         None,
@@ -152,6 +161,7 @@ class EnrichmentModel(Model[Result]):
         zones: Sequence[str] = (),
         area: str | None = None,
         columns: Mapping[str, str] | None = None,
+        persons: Readable | None = None,
         **params: Any,
     ) -> Self:
         r"""Read a population and published figures, laid out as in docs/enrichment.md.
@@ -168,6 +178,8 @@ class EnrichmentModel(Model[Result]):
             The published zone of a population that has no such column.
         columns : dict, optional
             The population's name for some of the published attributes.
+        persons : path, optional
+            A table with `household_id` and each person's age, for `consumption_units`.
         **params
             Any of the model's parameters.
 
@@ -189,8 +201,8 @@ class EnrichmentModel(Model[Result]):
         ('D1', 'D5', 'D9')
         """
         files = [published] if isinstance(published, str | PathLike | Source) else list(published)
-        problem = formats.read_problem(population, files, zones, area, columns)
-        return cls._of(problem, [population, *files], params)
+        problem = formats.read_problem(population, files, zones, area, columns, persons)
+        return cls._of(problem, [population, *files, *filter(None, [persons])], params)
 
     @param.depends("problem", watch=True)
     def _adopt_problem(self) -> None:
@@ -394,9 +406,10 @@ class EnrichmentModel(Model[Result]):
         try:
             destination.check([path.name, *beside])
         except InputError:  # a wrong setting comes first: --overwrite would not cure it
-            check_name(self.problem, self.column)
+            check_names(self.problem, self.column, self.consumption_units)
             check_limits(self.problem, self.floor, self.ceiling, [])
             household_weights(self.problem, self.weight)
+            household_units(self.problem, self.consumption_units)
             raise
         files = self._files(part(progress, 0, 0.8), path.stem)
         if not report:
@@ -405,6 +418,8 @@ class EnrichmentModel(Model[Result]):
         findings = made.pop("report.json")
         made = {path.name: made.pop(f"{path.stem}.{format}"), **made}
         findings["files"] = list(made)
+        if stale := _leftovers(path, [*made, *beside]):
+            findings["warnings"].append(f"{path.parent}: this run did not write {quoted(stale)}.")
         made |= self._page(request, findings)
         if report:
             made[record] = findings
@@ -427,13 +442,15 @@ class EnrichmentModel(Model[Result]):
         return self._run(self._settings() | {"sample_size": None}, silent)
 
     def _layout(self, files: Files) -> Layout:
-        labels = {*self.problem.attributes, self.column}
+        labels = {*self.problem.attributes, added_columns(self.column, self.consumption_units)[0]}
         return Layout(tuple(self.problem.zones), records=tuple(files)[:1], labels=labels)
 
     def _files(self, progress: Progress, stem: str | None = None) -> Files:
         settings: dict[str, Any] = self._settings() | {"sample_size": None}
         result, problem = self._run(settings, progress), settings.pop("problem")
         settings |= {"zones": problem.zones, "area": problem.area}
+        if settings["consumption_units"] is None:
+            del settings["consumption_units"]
         return formats.output_files(result, settings, stem)
 
     def _settings(self) -> dict[str, Any]:
@@ -449,6 +466,16 @@ class EnrichmentModel(Model[Result]):
 def _enrich(settings: dict[str, Any], progress: Progress) -> Result:
     others = {key: value for key, value in settings.items() if key != "column"}
     return enrich(name=settings["column"], progress=progress, **others)
+
+
+def _leftovers(output: Path, written: list[str]) -> list[str]:
+    """An earlier run's residuals and reports beside `output`, which could pass for this one's."""
+    folder, record = output.parent.resolve(), f"{output.stem}.report.json"
+    names = [*other_names([f"{output.stem}.residuals.csv"]), record]
+    if (folder / record).exists():  # else the page is that of some other output
+        names.append("report.html")
+    fresh = {folder / name for name in written}
+    return [name for name in names if (folder / name).exists() and folder / name not in fresh]
 
 
 @cache

@@ -10,8 +10,10 @@ import pandas as pd
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError, located
 from synthdash.core.labels import find_column
+from synthdash.core.warnings import warn
 from synthdash.core.wording import listing, quoted
 from synthdash.enrichment import Problem, Result
+from synthdash.enrichment.consumption_units import PER_UNIT_NOTE
 from synthdash.enrichment.inputs.modalities import match_attributes
 from synthdash.enrichment.inputs.published import (
     ALL,
@@ -39,6 +41,7 @@ def read_problem(
     zones: Sequence[str] = (),
     area: str | None = None,
     columns: Mapping[str, str] | None = None,
+    persons: Readable | None = None,
 ) -> Problem:
     """Read a population and one or more published tables, laid out as in docs/enrichment.md.
 
@@ -49,13 +52,20 @@ def read_problem(
     if len(cells) and (blank := cells.index[-1] - cells.index[0] + 1 - len(cells)):
         notes.append(f"{households.name}: left out the rows that are empty, {blank:,} in all.")
     tables = _all_published(published, cells, columns or {}, notes)
+    names = {"population": Path(households.name).name, "published": _names(tables)}
+    members = None
+    if persons is not None:
+        table = read_table(persons)
+        members, names["persons"] = table.cells, Path(table.name).name
+        notes += table.notes
     return Problem(
         cells,
         _stacked(tables),
         zones=zones,
         area=area,
+        persons=members,
         decimal_comma=households.decimal_comma,
-        names={"population": Path(households.name).name, "published": _names(tables)},
+        names=names,
         notes=tuple(notes),
     )
 
@@ -73,6 +83,8 @@ def check_against_columns(
 
 def read_filosofi(file: Readable) -> pd.DataFrame:
     r"""Read the deciles in one of INSEE's FiLoSoFi files.
+
+    They are incomes per consumption unit, and a `SynthdashWarning` says so.
 
     Parameters
     ----------
@@ -95,12 +107,13 @@ def read_filosofi(file: Readable) -> pd.DataFrame:
     ...     sd.read_filosofi(f"{folder}/filo.csv").columns.tolist()
     ['CODGEO', 'attribute', 'modality', 'D1', 'D5', 'D9']
     """
-    table, insee = _table(file)
+    table, insee = _table(file, [])
     if not insee:
         raise InputError(f"{table.name}: not in INSEE's layout. Choose a file with CODGEO.")
     cells = _with_figures(table, pd.DataFrame(), [])
     for name in cells.columns[3:]:
         cells[name] = figures(Input(table.name, cells), name)
+    warn([f"{Path(table.name).name}: {PER_UNIT_NOTE}"])
     return cells.reset_index(drop=True)
 
 
@@ -121,10 +134,10 @@ def output_files(result: Result, settings: Mapping[str, Any], stem: str | None =
     return with_report(tables, "enrich", settings, findings, result.warnings)
 
 
-def _table(file: Readable) -> tuple[Table, bool]:
-    """A file's table, and whether it is one of INSEE's."""
+def _table(file: Readable, clues: list[filosofi.Clue]) -> tuple[Table, bool]:
+    """A file's table, and whether it is one of INSEE's, which must agree with earlier `clues`."""
     source = load(file)
-    if tables := filosofi.workbook_sheets(source):
+    if tables := filosofi.workbook_sheets(source, clues):
         table = Table(source.name, pd.DataFrame(), ())
     elif filosofi.is_filosofi(table := read_table(source)):
         tables = [table]
@@ -132,7 +145,8 @@ def _table(file: Readable) -> tuple[Table, bool]:
         notes: list[str] = []
         cells = _with_labels(table.name, with_numbers(table, (), notes), notes)
         return table._replace(cells=cells, notes=tuple(notes)), False
-    cells = filosofi.deciles(source.name, tables)
+    cells = filosofi.deciles(source.name, tables, clues)
+    filosofi.refuse_mixture(clues)
     withheld = cells.iloc[:, 3:].apply(lambda column: column.str.casefold().isin(WITHHELD))
     if withheld.all(axis=None):
         raise InputError(f"{source.name}: every decile is withheld. Use a wider area's file.")
@@ -156,7 +170,11 @@ def _all_published(
     notes: list[str],
 ) -> list[Table]:
     files = [published] if isinstance(published, str | PathLike | Source) else published
-    return [_published(file, population, columns, notes) for file in files]
+    clues: list[filosofi.Clue] = []
+    read = [_table(file, clues) for file in files]
+    if from_insee := [table for table, insee in read if insee]:
+        notes.append(f"{_names(from_insee)}: {PER_UNIT_NOTE}")
+    return [_published(table, insee, population, columns, notes) for table, insee in read]
 
 
 def _names(tables: list[Table]) -> str:
@@ -164,9 +182,12 @@ def _names(tables: list[Table]) -> str:
 
 
 def _published(
-    file: Readable, population: pd.DataFrame, columns: Mapping[str, str], notes: list[str]
+    table: Table,
+    insee: bool,
+    population: pd.DataFrame,
+    columns: Mapping[str, str],
+    notes: list[str],
 ) -> Table:
-    table, insee = _table(file)
     notes += table.notes
     cells = _with_figures(table, population, notes)
     if key := find_column(cells, "attribute"):

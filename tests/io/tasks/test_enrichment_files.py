@@ -184,3 +184,47 @@ def test_every_cell_comes_back_as_it_was():
     written = as_file(model.files()["population.csv"]).read().decode()
     assert [row[:-1] for row in csv.reader(io.StringIO(written))] == rows
     assert model.result.residuals["modality"].tolist() == ["own", "loué"]
+
+
+def insee(name, header="D121;Q221;D921", code="01004"):
+    return source(f"CODGEO;{header}\n{code};9000;20000;41000\n", name)
+
+
+def test_the_user_is_told_once_that_the_figures_are_per_unit():
+    files = [insee("FILO2021_DISP_COM.csv"), insee("dec_dep.csv", code="01")]
+    with pytest.warns(sd.SynthdashWarning, match="per consumption unit"):
+        sd.read_filosofi(files[0])
+    model = sd.EnrichmentModel.from_files(homes(CODGEO=["01004"] * 9, n=1, uc=1), files)
+    assert sum("per consumption" in note for note in model.files()["report.json"]["warnings"]) == 1
+    model.param.update(weight="n", consumption_units="uc")
+    assert not any("per consumption" in note for note in model.warnings)
+
+
+@pytest.mark.parametrize(
+    ("files", "message"),
+    [
+        ([insee("a.csv"), insee("b.csv", "D119;Q219;D919")], "2019 here and 2021 in a.csv"),
+        ([insee("FILO2019_DISP_COM.csv")], "file name: .* 2019 here and 2021 in column"),
+        ([insee("a.csv", "DISP_D121;DEC_D121;DISP_D921")], "declared here and disposable"),
+        ([insee("FILO2021_DEC_COM.csv"), insee("FILO2021_DISP_DEP.csv")], "kinds of income"),
+        ([insee("BASE_TD_FILO_IRIS_2021_DEC.csv", "DISP_D121;x;y")], "kinds of income"),
+    ],
+)
+def test_a_mix_of_years_or_of_incomes_is_refused(files, message):
+    with pytest.raises(sd.InputError, match=message):
+        sd.EnrichmentModel.from_files(homes(CODGEO=["01004"], n=1), files)
+
+
+def test_a_title_tells_the_kind_of_income():
+    file = workbook(lambda book: book["ENSEMBLE"].cell(2, 1, "Distribution des revenus déclarés"))
+    with pytest.raises(sd.InputError, match="disposable here and declared in title of sheet ENS"):
+        sd.read_filosofi(file)
+
+
+def test_an_earlier_report_beside_the_output_is_named(tmp_path):
+    model = sd.EnrichmentModel.from_files(homes(CODGEO=["01004"], n=1), insee("a.csv"))
+    for name in ("x.report.json", "x.residuals.csv", "report.html"):
+        (tmp_path / name).touch()
+    left = '"x.residuals.csv", "x.report.json" and "report.html"'
+    assert f"{tmp_path}: this run did not write {left}." in model.save(tmp_path / "x.csv")
+    assert not any("did not write" in note for note in model.save(tmp_path / "y.csv"))
