@@ -1,11 +1,13 @@
 """Add an attribute to a population, from published quantiles, counts or shares."""
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
 from synthdash.cli.outputs import add_overwrite_flag, add_report_flags, tidy_on_termination
 from synthdash.cli.terminal import progress_bar, warn
 from synthdash.core.checks import checked_seed, number, whole
 from synthdash.core.errors import InputError
+from synthdash.enrichment.consumption_units import PERSONS
 from synthdash.models.enrichment import EnrichmentModel
 
 
@@ -23,6 +25,17 @@ def configure(parser: ArgumentParser) -> None:
     methods = settings.method.objects
     add("--method", choices=methods, default=methods[0], help="default: %(default)s")
     add("--weight", metavar="COLUMN", help="by which households count, such as their persons")
+    add(
+        "--consumption-units",
+        metavar="COLUMNS",
+        help="for figures per consumption unit, add the household's income: a column of units, "
+        "ADULTS,CHILDREN (14 or over, and under 14), or persons.AGE",
+    )
+    add(
+        "--persons",
+        metavar="FILE",
+        help="the table for persons.AGE (default: persons.csv beside the population)",
+    )
     add(
         "--zone",
         action="append",
@@ -73,6 +86,8 @@ def run(arguments: Namespace) -> None:
         zones=arguments.zone,
         area=arguments.area,
         columns=dict(map(_renaming, arguments.column)),
+        persons=_persons(arguments),
+        consumption_units=arguments.consumption_units,
         column=arguments.name,
         method=arguments.method,
         weight=arguments.weight,
@@ -94,6 +109,19 @@ def run(arguments: Namespace) -> None:
     warn(warnings)
     print(model.result.summary)
     print(f"Written to {arguments.out}.")
+
+
+def _persons(arguments: Namespace) -> str | Path | None:
+    """The table of persons, if the consumption units are counted from one."""
+    if not (arguments.consumption_units or "").strip().startswith(PERSONS):
+        if arguments.persons:
+            raise InputError(
+                "--persons: this table only serves to count consumption units. Name its column of "
+                "ages, as in --consumption-units persons.age."
+            )
+        return None
+    beside = Path(arguments.population).parent / "persons.csv"
+    return arguments.persons or (beside if beside.is_file() else None)
 
 
 def _renaming(text: str) -> tuple[str, str]:

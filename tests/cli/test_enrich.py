@@ -87,3 +87,20 @@ def test_no_interface_library_is_loaded():
         "print({'panel', 'bokeh', 'holoviews'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).endswith("set()\n")
+
+
+def test_consumption_units_from_the_persons_beside_the_population(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "homes.csv").write_text("household_id,k\n01,a\n02,a\n")
+    (tmp_path / "persons.csv").write_text("household_id,age\n01,30\n02,41\n02,14\n02,13\n")
+    (tmp_path / "deciles.csv").write_text("attribute,modality,D1,D5,D9\nall,all,9,20,41\n")
+    (tmp_path / "s.toml").write_text(
+        'format_version = 1\n[[steps]]\nid = "i"\nkind = "enrich"\npopulation = "homes.csv"\n'
+        'published = "deciles.csv"\npersons = "persons.csv"\nconsumption_units = "persons.age"\n'
+    )
+    command = ["enrich", "homes.csv", "deciles.csv", "--out", "out.csv"]
+    assert main([*command, "--persons", "persons.csv"]) == 2
+    assert main([*command, "--consumption-units", "persons.age"]) == 0
+    assert pd.read_csv("out.csv")["consumption_units"].tolist() == [1, 1.8]
+    assert main(["run", "s.toml", "--out", "run"]) == 0
+    assert (tmp_path / "run/i/population.csv").read_text() == (tmp_path / "out.csv").read_text()

@@ -8,12 +8,15 @@ import pandas as pd
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
 from synthdash.core.labels import find_column
+from synthdash.enrichment import consumption_units as units
 from synthdash.enrichment import settings as checks
 from synthdash.io.output.files import Files
+from synthdash.io.readers.source import Readable
+from synthdash.io.readers.tables import read_table
 from synthdash.io.tasks.enrichment import check_against_columns
 from synthdash.models.enrichment import EXAMPLES, EnrichmentModel
 from synthdash.scenario.settings import known
-from synthdash.scenario.step_kinds.kind import Arguments, Columns, Kind, Shape
+from synthdash.scenario.step_kinds.kind import Arguments, Columns, Kind, Promised, Shape
 
 
 class Enrich(Kind):
@@ -24,6 +27,7 @@ class Enrich(Kind):
         "zones": Shape.TEXTS,
         "area": Shape.TEXT,
         "columns": Shape.NAMES,
+        "persons": Shape.TABLE,
     }
     needed = ("population", "published")
 
@@ -35,22 +39,33 @@ class Enrich(Kind):
         inputs = {"population": "population.csv", "published": "published.csv"}
         places = {"zones": list(problem.zones), "area": problem.area}
         files = {"population.csv": population, "published.csv": problem.published}
+        if problem.persons is not None:
+            inputs["persons"], files["persons.csv"] = "persons.csv", problem.persons
         return inputs | {key: value for key, value in places.items() if value}, files
 
     def check(self, model: EnrichmentModel) -> Columns:
         problem = model.problem
-        checks.check_name(problem, model.column)
+        units.check_names(problem, model.column, model.consumption_units)
+        units.household_units(problem, model.consumption_units)
         checks.household_weights(problem, model.weight)
         checks.fitted_figures(problem, model.held_out)
         checks.check_limits(problem, model.floor, model.ceiling, [])
-        return {"population": [*problem.population, model.column.strip()]}
+        added = units.added_columns(model.column.strip(), model.consumption_units)
+        return {"population": [*problem.population, *added]}
 
     def foresee(self, arguments: Arguments, settings: Mapping[str, Any]) -> Columns:
-        name, columns = arguments["population"]
-        population = Input(name, pd.DataFrame("", [1], columns))
+        population = _header(arguments["population"])
         column = settings.get("column", self.model.param.column.default)
-        if not column.strip() or find_column(population.cells, column.strip()):
-            raise InputError(f'column: "{column}" is blank, or {name} has it. Choose a new name.')
+        source = settings.get("consumption_units")
+        added = units.added_columns(column.strip(), source)
+        for new in added if column.strip() else [column]:
+            if not new.strip() or find_column(population.cells, new):
+                raise InputError(
+                    f'column: "{new}" is blank, or {population.name} has it. Choose a new name.'
+                )
+        if source is not None:
+            persons = _header(arguments["persons"]) if "persons" in arguments else None
+            units.source_columns(population, persons, source)
         for wanted in filter(None, [settings.get("weight"), *arguments.get("zones", ())]):
             population.column(wanted)
         published = check_against_columns(
@@ -59,7 +74,15 @@ class Enrich(Kind):
         choices = dict.fromkeys([*published.rows["attribute"], *published.columns])
         for held_out in settings.get("held_out", ()):
             known(held_out, choices, "held_out")
-        return {"population": [*columns, column.strip()]}
+        return {"population": [*population.cells, *added]}
 
     def errors(self, report: Mapping[str, Any]) -> dict[str, float]:
         return {f"mean error, {role}": errors["mean"] for role, errors in report["errors"].items()}
+
+
+def _header(table: Promised | Readable) -> Input:
+    """The columns of a file or of an earlier step's table, over one empty row."""
+    if not isinstance(table, Promised):
+        read = read_table(table)
+        table = Promised(read.name, list(read.cells))
+    return Input(table.name, pd.DataFrame("", [1], table.columns))

@@ -32,6 +32,12 @@ class Controls(pn.viewable.Viewer):
         self._floor = pn.widgets.FloatInput.from_param(
             settings.floor, placeholder="auto", width=75, margin=(1, 10)
         )
+        self._units = pn.widgets.TextInput(
+            label=settings.consumption_units.label,
+            description=settings.consumption_units.doc,
+            placeholder="none, or adults,children",
+            **COMPACT,
+        )
         self._attributes = pn.widgets.CheckBoxGroup(**COMPACT)
         self._quantiles = pn.widgets.CheckBoxGroup(inline=True, stylesheets=[_WRAPPED], **COMPACT)
         self._quantile_title = text.pane(text.heading("Quantiles to fit"))
@@ -51,9 +57,14 @@ class Controls(pn.viewable.Viewer):
             self._attributes,
             self._quantile_title,
             self._quantiles,
+            self._units,
         )
         self._follow()
-        settings.watch(self._follow, ["problem", "weight", "held_out", "sample_size", "ceiling"])
+        followed = ["problem", "weight", "consumption_units", "held_out", "sample_size", "ceiling"]
+        settings.watch(self._follow, followed)
+        self._units.param.watch(
+            partial(self._lead, "consumption_units", lambda: self._units.value or None), "value"
+        )
         self._weight.param.watch(
             partial(self._lead, "weight", lambda: self._weight.value or None), "value"
         )
@@ -74,6 +85,7 @@ class Controls(pn.viewable.Viewer):
             if weight not in (options := dict(self._weight.options)).values():
                 self._weight.options = options | {f"by {weight}": weight}
             self._weight.value = weight
+            self._units.value = model.consumption_units or ""
             for boxes in (self._attributes, self._quantiles):
                 boxes.value = [name for name in boxes.values if name not in model.held_out]
         finally:
@@ -88,7 +100,7 @@ class Controls(pn.viewable.Viewer):
         attributes = problem._coded.attributes
         self._attributes.options = {"whole population" if a == ALL else a: a for a in attributes}
         self._quantiles.options = [] if problem.categorical else list(problem.figures)
-        for widget in (self._quantile_title, self._quantiles, self._floor):
+        for widget in (self._quantile_title, self._quantiles, self._floor, self._units):
             widget.visible = not problem.categorical
         ranges: dict[str, tuple[tuple[float, float], Scale]] = {
             "sample_size": ((min(100, households), households), Scale(None, "all", "", True))

@@ -20,7 +20,9 @@ from synthdash.views.widgets.zone_map import MapTab
 class Inputs(FileTab):
     """A population, the published figures, and the zones that they share."""
 
-    FRESH: ClassVar = dict.fromkeys(["weight", "sample_size", "floor", "ceiling"])
+    FRESH: ClassVar = dict.fromkeys(
+        ["weight", "consumption_units", "sample_size", "floor", "ceiling"]
+    )
     EXAMPLES = tuple(EXAMPLES)
 
     def __init__(self, model: EnrichmentModel) -> None:
