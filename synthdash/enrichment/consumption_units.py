@@ -11,10 +11,14 @@ from synthdash.core.ranges import parse
 from synthdash.enrichment.problem import Problem
 from synthdash.enrichment.settings import check_name, column_numbers
 
+_CONVERT = (
+    " For each household's whole income, give --consumption-units (consumption_units in Python)."
+)
+_WEIGHT = " The deciles count persons, so --weight should name the household's size."
+
 PER_UNIT_NOTE = (
-    "INSEE's figures are incomes per consumption unit, and so are the values drawn from them. "
-    "For each household's whole income, give --consumption-units (consumption_units in Python). "
-    "The deciles count persons, so --weight should name the household's size."
+    "INSEE's figures are incomes per consumption unit, and so are the values drawn from them."
+    f"{_CONVERT}{_WEIGHT}"
 )
 
 PERSONS = "persons."
@@ -27,6 +31,19 @@ _CURE = (
     "Name a column of units, or the two that count persons of 14 or over and children under 14, "
     'as in "adults,children", or the ages in a table of persons, as in "persons.age".'
 )
+
+
+def without_advice_taken(notes: list[str], converted: bool, weighted: bool) -> list[str]:
+    """The notes, less what the one on INSEE's figures asks for and the run already does."""
+    kept = []
+    for note in notes:
+        if note.endswith(PER_UNIT_NOTE):
+            if converted and weighted:
+                continue
+            note = note.replace(_CONVERT, "") if converted else note
+            note = note.removesuffix(_WEIGHT) if weighted else note
+        kept.append(note)
+    return kept
 
 
 def added_columns(name: str, source: str | None) -> list[str]:

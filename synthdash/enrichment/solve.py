@@ -11,10 +11,10 @@ from synthdash.core.streams import stream
 from synthdash.core.threads import one_thread
 from synthdash.core.warnings import with_warnings
 from synthdash.enrichment.consumption_units import (
-    PER_UNIT_NOTE,
     added_columns,
     check_names,
     household_units,
+    without_advice_taken,
 )
 from synthdash.enrichment.methods import METHODS
 from synthdash.enrichment.methods.interface import Task
@@ -106,8 +106,7 @@ def enrich(
     decimals = None if decimals is None else whole(decimals, "decimals", 0, 15)
     weights = household_weights(problem, weight)
     units = household_units(problem, consumption_units)
-    if units is not None and weight is not None:
-        notes = [note for note in notes if not note.endswith(PER_UNIT_NOTE)]
+    notes = without_advice_taken(notes, units is not None, weight is not None)
     fitted = fitted_figures(problem, [held_out] if isinstance(held_out, str) else held_out)
     rows = np.arange(len(weights))
     if sample_size is not None and whole(sample_size, "sample_size", 1, 2**53) < len(rows):

@@ -196,7 +196,11 @@ def test_the_user_is_told_once_that_the_figures_are_per_unit():
         sd.read_filosofi(files[0])
     model = sd.EnrichmentModel.from_files(homes(CODGEO=["01004"] * 9, n=1, uc=1), files)
     assert sum("per consumption" in note for note in model.files()["report.json"]["warnings"]) == 1
-    model.param.update(weight="n", consumption_units="uc")
+    model.consumption_units = "uc"
+    (note,) = (note for note in model.warnings if "per consumption" in note)
+    assert "--weight" in note
+    assert "--consumption-units" not in note
+    model.weight = "n"
     assert not any("per consumption" in note for note in model.warnings)
 
 
