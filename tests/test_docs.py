@@ -17,6 +17,7 @@ from synthdash.cli import commands, main
 from synthdash.datasets.town import generate_town, tabulate
 from synthdash.fitting import FITTERS
 from synthdash.io.output.files import write_folder
+from synthdash.io.readers.import_rules import parse_rules
 from tests.io.export.cases import geojson
 from tests.io.tasks.populationsim import projects
 from tests.io.tasks.test_enrichment_files import wide_csv
@@ -101,6 +102,8 @@ def run_page(page, monkeypatch, capsys):
                 assert command(line, monkeypatch) == 0, line
         elif language == "console":
             check_session(text, monkeypatch, capsys)
+        elif language == "toml" and "[[tables]]" in text:
+            assert parse_rules(str(page), text.encode())
         elif language == "toml":
             assert sd.ScenarioModel.from_text(text).result.warnings == ()
         elif language == "json":

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from synthdash.cli.outputs import add_output_flags, add_running_flags, save
-from synthdash.cli.project_flags import add_project_flags, project_folders
+from synthdash.cli.project_flags import add_project_flags, add_sample_flags, project_folders
 from synthdash.cli.terminal import progress_bar, warn
 from synthdash.core.checks import checked_seed, number, whole
 from synthdash.core.errors import InputError
@@ -24,6 +24,7 @@ def configure(parser: ArgumentParser) -> None:
         help="a folder or zip with controls.csv, and households.csv or persons.csv",
     )
     add_project_flags(parser, source)
+    add_sample_flags(parser)
     for name in ("fitter", "integerizer"):
         choices = FittingModel.param[name].objects
         add(f"--{name}", choices=choices, help=f"default: {choices[0]}")
@@ -116,6 +117,7 @@ def _model(arguments: Namespace) -> FittingModel:
     if arguments.populationsim:
         model = FittingModel.from_populationsim(*project_folders(arguments), **params)
     else:
+        params |= {"weight": arguments.weight, "household_id": arguments.household_id}
         model = FittingModel.from_files(arguments.folder, configs=arguments.configs, **params)
     if arguments.keep:
         return model.resynthesize(arguments.keep, arguments.zones, arguments.geography)

@@ -1,4 +1,4 @@
-"""The flags that name a PopulationSim project, for the commands that read one."""
+"""The flags that say how to read a fit's input, for the commands that read one."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
@@ -30,6 +30,13 @@ def add_project_flags(parser: ArgumentParser, add_source: Callable[..., object])
     )
 
 
+def add_sample_flags(parser: ArgumentParser) -> None:
+    """Declare the flags that name a sample's columns, as a project's settings do."""
+    add = parser.add_argument
+    add("--weight", metavar="COLUMN", help="the weights of a fit's sample")
+    add("--household-id", metavar="COLUMN", help="the column that ties its persons to households")
+
+
 def project_folders(arguments: Namespace) -> tuple[list[str], str]:
     """The config folders and the data folder that --populationsim gives."""
     *configs, data = arguments.populationsim
@@ -38,6 +45,8 @@ def project_folders(arguments: Namespace) -> tuple[list[str], str]:
             f'--populationsim: only "{data}" is given. Give the config folders and then the data '
             "folder, as in --populationsim configs data."
         )
+    if arguments.weight or arguments.household_id:
+        raise InputError("--populationsim: name the ids and the weights in the project's settings.")
     if arguments.configs:
         raise InputError(
             "--configs: it chooses inside a project's folder or zip. With --populationsim, list "

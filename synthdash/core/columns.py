@@ -17,6 +17,9 @@ LARGEST = 1e12
 Z_90 = 1.645
 """A margin of error at 90%, in standard errors, as the US Census Bureau rounds it."""
 
+NOT_APPLICABLE = "does_not_apply"
+"""The key, in a frame's `attrs`, of the columns whose blanks the user has said do not apply."""
+
 UNCERTAINTIES = {"margin_of_error": 1.0, "moe": 1.0, "standard_error": Z_90, "se": Z_90}
 """The columns that say how far a control may give, and what turns each into a margin."""
 

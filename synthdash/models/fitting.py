@@ -180,6 +180,8 @@ class FittingModel(Model[Result]):
         configs: Sequence[str] | str = (),
         settings_file: str | None = None,
         repop: bool = False,
+        weight: str | None = None,
+        household_id: str | None = None,
         **params: Any,
     ) -> Self:
         r"""Read a sample and its controls, or a PopulationSim project.
@@ -194,6 +196,8 @@ class FittingModel(Model[Result]):
             The file to read in place of settings.yaml.
         repop : bool, default False
             Whether to read the repop run of a project that has an ordinary run too.
+        weight, household_id : str, optional
+            The sample's columns of weights and of ids, if they do not have a usual name.
         **params
             Any of the model's parameters. They win over a project's settings.
 
@@ -217,7 +221,7 @@ class FittingModel(Model[Result]):
         selection = Selection(
             [configs] if isinstance(configs, str) else configs, settings_file, repop
         )
-        return cls._of(*formats.read_problem(files, selection), params)
+        return cls._of(*formats.read_problem(files, selection, weight, household_id), params)
 
     @classmethod
     def from_populationsim(

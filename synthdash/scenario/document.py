@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ import tomlkit
 
 from synthdash.core.checks import checked_seed
 from synthdash.core.errors import InputError, located
+from synthdash.io.readers.import_rules import TableRules, table_rules
 from synthdash.io.readers.limits import in_room
 from synthdash.io.readers.source import Readable, Source, decode, load
 from synthdash.scenario import settings
@@ -41,12 +42,16 @@ class Reference(NamedTuple):
 
 
 class Step(NamedTuple):
-    """`inputs` are an example's name or the arguments of `from_files`; `settings`, parameters."""
+    """`inputs` are an example's name or the arguments of `from_files`; `settings`, parameters.
+
+    `rules` say how to read its files.
+    """
 
     id: str
     kind: str
     inputs: Mapping[str, Any]
     settings: Mapping[str, Any]
+    rules: Sequence[TableRules] = ()
 
     @property
     def references(self) -> dict[str, Reference]:
@@ -67,7 +72,8 @@ class Step(NamedTuple):
         """As it is written."""
         references = {key: value.plain() for key, value in self.references.items()}
         numbers = {key: settings.NONE if v is None else v for key, v in self.settings.items()}
-        return {"id": self.id, "kind": self.kind, **self.inputs, **references, **numbers}
+        rules = {"tables": [entry.plain() for entry in self.rules]} if self.rules else {}
+        return {"id": self.id, "kind": self.kind, **self.inputs, **references, **rules, **numbers}
 
 
 @dataclass(frozen=True, eq=False)
@@ -209,22 +215,22 @@ def _step(table: dict[str, Any], earlier: list[str]) -> Step:
     kind = KINDS[known(table["kind"], KINDS, "kind")]
     parameters, inputs, given = settings.parameters(kind.model), {}, {}
     for key, value in table.items():
-        known(key, ("id", "kind", "example", *kind.inputs, *parameters), "keys", "key ")
+        known(key, ("id", "kind", "example", "tables", *kind.inputs, *parameters), "keys", "key ")
         if key == "example":
             inputs[key] = known(expected(key, value, str, "a name"), kind.examples, key)
         elif key in kind.inputs:
             inputs[key] = _input(key, value, kind.inputs[key], earlier)
         elif key in parameters:
             given[key] = settings.checked(key, value, parameters[key])
-    if "example" in inputs and len(inputs) > 1:
-        other = next(key for key in inputs if key != "example")
+    if "example" in inputs and (len(inputs) > 1 or "tables" in table):
+        other = next((key for key in inputs if key != "example"), "tables")
         raise InputError(f"{other}: the step opens an example too. Keep one of the two.")
     for key in () if "example" in inputs else kind.needed:
         if key not in inputs:
             raise InputError(
                 f'{key}: it is missing. Add it, or write example = "{kind.examples[0]}".'
             )
-    return Step(id, table["kind"], inputs, given)
+    return Step(id, table["kind"], inputs, given, table_rules(table.get("tables", [])))
 
 
 def _input(key: str, value: Any, shape: Shape, earlier: list[str]) -> Any:
@@ -259,8 +265,10 @@ def _reference(table: dict[str, Any], earlier: list[str]) -> Reference:
 
 
 def _inline(value: Any) -> Any:
+    if isinstance(value, list):
+        return [*map(_inline, value)]
     if not isinstance(value, Mapping):
         return value
     table = tomlkit.inline_table()
-    table.update(value)
+    table.update({key: _inline(item) for key, item in value.items()})
     return table

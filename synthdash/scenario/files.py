@@ -10,7 +10,9 @@ from pathlib import Path
 from synthdash.core.errors import InputError
 from synthdash.core.wording import quoted
 from synthdash.io.readers.folders import Folder, unzipped
-from synthdash.io.readers.source import Readable, Source
+from synthdash.io.readers.import_rules import FILE_NAME, is_rules_file
+from synthdash.io.readers.ruled_files import rules_among
+from synthdash.io.readers.source import Readable, Source, with_rules
 
 
 @dataclass(frozen=True)
@@ -53,12 +55,19 @@ class Bundle:
         path = _normal(name)
         for key in (path, posixpath.basename(path)):
             if key in self.contents:
-                return Source(key, self.contents[key])
+                rules = rules_among(self.rules_beside(key))
+                source = Source(key, self.contents[key])
+                return with_rules(source, [entry for entry in rules if entry.is_about(key)])
         among = f", only {quoted(self.contents)}" if self.contents else ""
         raise InputError(
             f'there is no "{name}" among the scenario\'s files{among}. '
             "Put the scenario and its files in one zip, and load that."
         )
+
+    def rules_beside(self, name: str) -> list[Source]:
+        """The synthdash.toml in a file's folder, if there is one."""
+        key = posixpath.join(posixpath.dirname(_normal(name)), FILE_NAME)
+        return [Source(key, self.contents[key])] if key in self.contents else []
 
     def folder(self, name: str) -> Folder:
         """The files under that name, or their zip."""
@@ -109,7 +118,7 @@ def _normal(name: str) -> str:
 
 
 def _is_scenario(file: Source) -> bool:
-    return file.name.casefold().endswith(".toml")
+    return file.name.casefold().endswith(".toml") and not is_rules_file(file.name)
 
 
 def _is_zip(file: Source) -> bool:

@@ -11,6 +11,9 @@ from synthdash.core.columns import Input
 from synthdash.core.errors import InfeasibleError, InputError, SynthdashError, located
 from synthdash.core.labels import find_column
 from synthdash.core.streams import stream
+from synthdash.core.wording import quoted
+from synthdash.io.readers.import_rules import in_force
+from synthdash.io.readers.ruled_files import rules_file_of
 from synthdash.io.readers.source import Readable, Source
 from synthdash.scenario.document import Reference, Scenario, Step
 from synthdash.scenario.settings import known
@@ -59,7 +62,8 @@ class Planned(NamedTuple):
         given = (self.arguments[key] for key in self.step.names)
         files = [file for one in given for file in (one if isinstance(one, list) else [one])]
         found = [*files, *(self.model._inputs if "files" in self.arguments else ())]
-        return [file for file in found if isinstance(file, Source) or Path(file).is_file()]
+        found = [file for file in found if isinstance(file, Source) or Path(file).is_file()]
+        return [*found, *filter(None, dict.fromkeys(map(rules_file_of, found)))]
 
     def open(self, fed: Mapping[str, Source]) -> Any:
         """A new model of the step, given the tables that feed it."""
@@ -102,7 +106,8 @@ def opened(step: Step, arguments: Mapping[str, Any], settings: Mapping[str, Any]
     """A model of a step, with its settings."""
     kind = KINDS[step.kind]
     example = step.inputs.get("example")
-    model = kind.example(example) if example else kind.model.from_files(**arguments)
+    with in_force(step.rules):
+        model = kind.example(example) if example else kind.model.from_files(**arguments)
     model.param.update(settings)
     return model
 
@@ -129,9 +134,11 @@ def _planned(scenario: Scenario, step: Step, earlier: Mapping[str, Planned]) -> 
                 arguments[key] = _argument(scenario, value, kind.inputs[key])
         except InputError as error:
             raise InputError(f"{key}: {error}") from None
+    _check_rules(step)
     model = None if feeds else opened(step, arguments, settings)
     promised = {key: _promised(feed) for key, feed in feeds.items()}
-    columns = kind.foresee(arguments | promised, settings) if feeds else kind.check(model)
+    with in_force(step.rules):
+        columns = kind.foresee(arguments | promised, settings) if feeds else kind.check(model)
     tables, origin = {stem: Table(step.id, stem, own) for stem, own in columns.items()}, step.id
     if source := step.references.get("population"):  # an enrichment hands on what it was given
         before = earlier[source.step]
@@ -141,6 +148,17 @@ def _planned(scenario: Scenario, step: Step, earlier: Mapping[str, Planned]) -> 
         }
         origin = before.origin
     return Planned(step, settings, arguments, feeds, model, tables, origin)
+
+
+def _check_rules(step: Step) -> None:
+    """Rules must be about the step's own files. Those of a folder are checked as it is read."""
+    names = [name for names in step.names.values() for name in names]
+    for rules in () if "files" in step.inputs else step.rules:
+        if not any(map(rules.is_about, names)):
+            raise InputError(
+                f"{rules.place}: the step reads no such file, only {quoted(names) or 'tables'}. "
+                "Correct its name."
+            )
 
 
 def _argument(scenario: Scenario, value: Any, shape: Shape) -> Any:

@@ -8,7 +8,7 @@ from typing import Any
 
 from synthdash.core.progress import Progress, part
 from synthdash.io.export import SIMULATORS
-from synthdash.io.readers.source import Readable, Source
+from synthdash.io.readers.source import Readable, Source, rules_of
 from synthdash.scenario.document import Scenario
 from synthdash.scenario.files import digest
 from synthdash.scenario.plan import Planned, Table, within
@@ -59,6 +59,8 @@ class Runner:
         tables = (table for feed in one.feeds.values() for table in feed[:2] if table)
         inputs = {self._name(file): digest(file) for file in one.read} | self._hashes(tables)
         record = {**one.step.plain(), **one.settings, "inputs": dict(sorted(inputs.items()))}
+        if rules := [entry.plain() for file in one.read for entry in rules_of(file)]:
+            record["import_rules"] = rules
         format = "csv" if self._format in SIMULATORS else self._format
         report = self._obtain(record, model, format, one.kind.options, progress)
         self._records[one.step.id]["errors"] = one.kind.errors(report)

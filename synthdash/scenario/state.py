@@ -36,7 +36,7 @@ def scenario_files(scenario: Scenario) -> Files:
     if isinstance(bundle := scenario.files, Bundle):
         for name in scenario.names:
             found: Any = bundle.folder(name)
-            files |= dict(found if isinstance(found, list) else [found])
+            files |= dict(found if isinstance(found, list) else [found, *bundle.rules_beside(name)])
     depth = max((name.split("/").count("..") for name in files), default=0)
     everything = {FILE: scenario.text.encode(), **files}  # no path may lead out of the zip
     return {posixpath.normpath("scenario/" * depth + n): held for n, held in everything.items()}

@@ -7,6 +7,7 @@ import zipfile
 import pandas as pd
 from playwright.sync_api import expect
 
+from synthdash.cli import main
 from synthdash.views.widgets.file_drop import MAX_UPLOAD, PIECE
 from tests.browser.actions import HOSTILE, download, export, open_tab, upload
 from tests.views.villages import known
@@ -62,6 +63,38 @@ def test_a_fit_from_a_french_extract(page, server, tmp_path):
         huge.truncate(MAX_UPLOAD + 1)
     page.locator("input[type=file]").first.set_input_files(tmp_path / "huge.csv")
     expect(page.get_by_role("alert")).to_contain_text("The upload is too large")
+    assert fetched(page, "households.csv").equals(homes)
+
+
+def test_the_choices_are_downloaded_and_the_command_reads_them(page, server, tmp_path):
+    files = {
+        "survey hh.csv": b"HH_ID,Gender,note\n1,F,a\n2,M,b\n",
+        "margins.csv": b"geography,zone,level,variable,category,target\n"
+        b"zone,A,households,sex,female,3\nzone,A,households,sex,male,5\n",
+    }
+    open_files(page, server, "fitting")
+    upload(page, files)
+    expect(page.get_by_text("Look over the tables")).to_be_visible()
+    page.locator(".choices").first.click()
+    page.locator(".choices").first.get_by_role("option", name="note").click()
+    expect(page.get_by_text('ignored "note"')).to_be_visible()
+    solve(page)
+    homes = fetched(page, "households.csv")
+    assert "note" not in homes
+    open_tab(page, "Files")
+    files["synthdash.toml"] = download(page, "Download these choices").read_bytes()
+    (folder := tmp_path / "study").mkdir()
+    for name, content in files.items():
+        (folder / name).write_bytes(content)
+    assert main(["fit", str(folder), "--out", str(tmp_path / "out")]) == 0
+    assert pd.read_csv(tmp_path / "out/households.csv", dtype=str).equals(homes)
+
+    open_files(page, server, "fitting")
+    rules = {"synthdash.toml": files.pop("synthdash.toml")}
+    upload(page, files)
+    expect(page.get_by_text("Look over the tables")).to_be_visible()
+    upload(page, rules)
+    expect(page.get_by_text("Loaded ")).to_be_visible()
     assert fetched(page, "households.csv").equals(homes)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from synthdash.core.arrays import IntArray
+from synthdash.core.columns import NOT_APPLICABLE
 from synthdash.core.errors import InputError
 from synthdash.core.labels import find_column
 from synthdash.core.wording import counted, quoted
@@ -98,7 +99,7 @@ def _values(
                 f"{quoted(own.cells.columns, most=12)}. Add it, or correct the attribute or level."
             )
         part, values = table.coded(name)
-        if "" in values:
+        if "" in values and table.column(name) not in table.cells.attrs.get(NOT_APPLICABLE, ()):
             empty = part == values.index("")
             notes.append(
                 f'{table.row(int(empty.argmax()))}: "{name}" is empty, in '

@@ -26,7 +26,6 @@ from synthdash.io.intake.matching import MOST_ASKED, Matcher
 from synthdash.io.intake.suggestions import folded
 from synthdash.io.intake.task import Cast, Task
 from synthdash.io.intake.uploads import Upload
-from synthdash.io.readers.source import Source
 from synthdash.io.tasks.fitting import holds_controls, read_problem
 
 PROJECT = "PopulationSim project"
@@ -142,7 +141,7 @@ class Fit(Task):
         if hint := file.hint("controls", "zones", "persons", "households"):
             return [hint]
         if file.cells.empty:
-            return ["controls"] if "is there twice" in file.fault else []  # two header rows
+            return []
         if key := file.like("household_id"):
             return LEVELS if file.cells[key].is_unique else ["persons"]
         places = {
@@ -194,8 +193,7 @@ class Fit(Task):
         for role, files in cast.items():
             for at, file in enumerate(files, 1):
                 name = file.name if self.is_named(file, role) else _name(file, role, at)
-                raw = role == "controls" and _may_have_two_headers(file)
-                sources.append(Source(name, file.source.content) if raw else file.handed(name))
+                sources.append(file.handed(name))
         return findings(read_problem(sources)[0])
 
 
@@ -206,14 +204,6 @@ def _name(file: Upload, role: str, at: int) -> str:
 
 def _is_long(file: Upload) -> bool:
     return len({file.like(name) for name in _LONG} - {None}) >= 4
-
-
-def _may_have_two_headers(controls: Upload) -> bool:
-    """Attributes above their categories leave gaps in the first row, or in the second's start."""
-    cells = controls.cells
-    if cells.empty or _is_long(controls):
-        return cells.empty
-    return bool(cells.columns.str.fullmatch(r"column_\d+").any() or not as_label(cells.iat[0, 0]))
 
 
 def _with_zones(controls: Upload, cast: Cast, matcher: Matcher) -> Upload:
@@ -228,7 +218,7 @@ def _with_zones(controls: Upload, cast: Cast, matcher: Matcher) -> Upload:
 def _with_headings(controls: Upload, cast: Cast, matcher: Matcher) -> Upload:
     """Wide controls, with headings that the sample explains."""
     files = {level: file for level in LEVELS for file in cast[level] if len(file.cells)}
-    if not files or _may_have_two_headers(controls):
+    if not files or controls.cells.empty:
         return controls
     places = ["zone", *(column for file in cast["zones"] for column in file.cells)]
     keys = {find_column(controls.cells, n) for n in (*places, *PER_ROW)}

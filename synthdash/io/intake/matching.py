@@ -6,9 +6,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from synthdash.core.labels import as_label, find_column
-from synthdash.core.wording import listing
 from synthdash.io.intake.suggestions import similar_column, similar_heading, similar_label
 from synthdash.io.intake.uploads import Upload
+from synthdash.io.readers.recoding import pairs
 
 Key = tuple[str, ...]
 Answers = Mapping[Key, str]
@@ -104,7 +104,7 @@ class Matcher:
         old = old.astype(object).fillna("").astype(str)
         new = old.replace(relabelled)
         cells[column] = new if rows is None else new.where(rows, old)
-        return file.with_cells(cells, f"{file.name}: read {subject} {_pairs(relabelled)}.")
+        return file.with_cells(cells, f"{file.name}: read {subject} {pairs(relabelled)}.")
 
     def _ask(
         self, key: Key, text: str, options: Sequence[str], guess: str | None, needed: bool
@@ -116,12 +116,8 @@ class Matcher:
 
 
 def _renamed(file: Upload, names: Mapping[str, str]) -> Upload:
-    note = f"{file.name}: read the column {_pairs(names)}."
+    note = f"{file.name}: read the column {pairs(names)}."
     return file.with_cells(file.cells.rename(columns=names), note) if names else file
-
-
-def _pairs(changes: Mapping[str, str]) -> str:
-    return listing((f'"{old}" as "{new}"' for old, new in changes.items()), most=MOST_ASKED)
 
 
 def _holding(file: Upload, columns: Sequence[str], values: Collection[str]) -> str | None:

@@ -18,15 +18,20 @@ from synthdash.io.tasks.populationsim.discovery import locate
 _LEVELS = {"households", "persons"}
 
 
+def _fit(inputs: Inputs) -> Findings:
+    problem, _ = fitting_files.read_problem(inputs.given, None, inputs.weight, inputs.household_id)
+    return fitting.findings(problem)
+
+
 def _named_controls(inputs: Inputs) -> Findings | None:
     if any(map(fitting_files.holds_controls, inputs.stems)) or locate(inputs.given):
-        return fitting.findings(fitting_files.read_problem(inputs.given)[0])
+        return _fit(inputs)
     return None
 
 
 def _lone_sample(inputs: Inputs) -> Findings | None:
     if inputs.stems & _LEVELS and not _published(inputs.files):
-        return fitting.findings(fitting_files.read_problem(inputs.given)[0])
+        return _fit(inputs)
     return None
 
 
@@ -84,12 +89,22 @@ def _pairing_problem(inputs: Inputs) -> Findings | None:
 
 
 FITTING = Recognizer(
-    "a sample with controls.csv", {Clue.FILE_NAME: _named_controls, Clue.GUESS: _lone_sample}
+    "a sample with controls.csv",
+    {Clue.FILE_NAME: _named_controls, Clue.GUESS: _lone_sample},
+    lambda _: fitting.Fit(),
 )
 ASSEMBLY = Recognizer(
-    "an assembly's tables", {Clue.FILE_NAME: _named_tables, Clue.COLUMN: _roles_or_counts}
+    "an assembly's tables",
+    {Clue.FILE_NAME: _named_tables, Clue.COLUMN: _roles_or_counts},
+    lambda inputs: assembly.tables_or_population(inputs.files),
 )
 ENRICHMENT = Recognizer(
-    "one population with published deciles", {Clue.HEADER: _population_and_published}
+    "one population with published deciles",
+    {Clue.HEADER: _population_and_published},
+    lambda inputs: enrichment.Enrichment(inputs.zones, inputs.area),
 )
-PAIRING = Recognizer("a pairing's PROBLEM.json", {Clue.FILE_FORMAT: _pairing_problem})
+PAIRING = Recognizer(
+    "a pairing's PROBLEM.json",
+    {Clue.FILE_FORMAT: _pairing_problem},
+    lambda inputs: pairing.Pairing(inputs.files),
+)

@@ -9,6 +9,7 @@ from synthdash.io.intake.checkup import Checkup, Findings, check_up
 from synthdash.io.intake.matching import Answers, Matcher, Question
 from synthdash.io.intake.task import Cast, Task
 from synthdash.io.intake.uploads import Upload
+from synthdash.io.readers.import_rules import UNUSED
 
 
 class Review(NamedTuple):
@@ -27,7 +28,7 @@ class Review(NamedTuple):
 
 def cast_roles(task: Task, files: Sequence[Upload], answers: Answers) -> dict[Upload, str]:
     """Each file's role: the user's choice, else the certain one, else the likeliest free one."""
-    roles = {file: answers.get((file.name, "role")) for file in files}
+    roles = {file: answers.get((file.name, "role"), _stated(task, file)) for file in files}
     roles = {f: r if r == "" or r in task.roles else task.certain(f) for f, r in roles.items()}
     for file in files:
         if roles[file] is None:
@@ -36,6 +37,11 @@ def cast_roles(task: Task, files: Sequence[Upload], answers: Answers) -> dict[Up
             )
             roles[file] = next(free, "")
     return {file: role or "" for file, role in roles.items()}
+
+
+def _stated(task: Task, file: Upload) -> str | None:
+    roles = {role.casefold(): role for role in task.roles} | {UNUSED: ""}
+    return roles.get(file.rules.table)
 
 
 def merged(task: Task, old: dict[Upload, str], new: Sequence[Upload]) -> list[Upload]:
@@ -50,10 +56,7 @@ def merged(task: Task, old: dict[Upload, str], new: Sequence[Upload]) -> list[Up
 
 def review(task: Task, files: Sequence[Upload], answers: Answers) -> Review:
     """Cast, match and check."""
-    files = [
-        file.in_code_page(codec) if (codec := answers.get((file.name, "encoding"))) else file
-        for file in files
-    ]
+    files = [_as_answered(file, answers) for file in files]
     roles, matcher = cast_roles(task, files, answers), Matcher(answers)
     cast = {role: [file for file in files if roles[file] == role] for role in task.roles}
     missing = _missing(task, {*roles.values()})
@@ -62,9 +65,19 @@ def review(task: Task, files: Sequence[Upload], answers: Answers) -> Review:
     checkup = Checkup([], None, faults[0]) if faults else None
     if not missing:
         checkup = check_up(lambda: _checked(task, cast))
-    sure = all(task.certain(file) == role for file, role in roles.items())
+    sure = all(role in (task.certain(file), _stated(task, file)) for file, role in roles.items())
     clean = sure and not any(question.pressing for question in matcher.questions)
     return Review(task, roles, matcher.questions, missing, checkup, clean)
+
+
+def ignored_columns(file: Upload, answers: Answers) -> list[str]:
+    """Those of a file's columns that the user has chosen to leave out."""
+    return [column for column in file.cells if answers.get((file.name, "ignore", column))]
+
+
+def _as_answered(file: Upload, answers: Answers) -> Upload:
+    encoding, ignored = answers.get((file.name, "encoding"), ""), ignored_columns(file, answers)
+    return file.read_again(encoding, ignored) if encoding or ignored else file
 
 
 def _missing(task: Task, roles: set[str]) -> list[str]:

@@ -32,7 +32,12 @@ class Task:
 
     def is_named(self, file: Upload, role: str) -> bool:
         """Whether the task's own reader would know the file by its name."""
-        return self.certain(file) == role and file.base[len(file.stem) :] in ENDINGS
+        is_table = file.base[len(file.stem) :] in ENDINGS and not file.rules.table
+        return is_table and self.certain(file) == role
+
+    def table_name(self, file: Upload, role: str) -> str:
+        """What import rules call a file of this role. A name may say more than the role does."""
+        return file.stem if role and self.certain(file) == role and role in file.stem else role
 
     def guess(self, file: Upload, files: Sequence[Upload]) -> Sequence[str]:
         """The roles that a file might have among `files`, the likeliest first."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
+from typing import cast
 
 import pandas as pd
 
@@ -10,14 +11,16 @@ from synthdash.core.errors import InputError
 from synthdash.core.labels import as_label, find_column
 from synthdash.io.intake.suggestions import similar_column, synonyms, words
 from synthdash.io.readers import filosofi
-from synthdash.io.readers.code_pages import CODE_PAGES
 from synthdash.io.readers.folders import ENDINGS, unzipped
+from synthdash.io.readers.import_rules import FILE_NAME, TableRules
 from synthdash.io.readers.limits import MAX_FILES, check_bytes, in_room, most_cells
-from synthdash.io.readers.source import Source, load
+from synthdash.io.readers.ruled_files import ruled_table, ruled_tables, rules_among
+from synthdash.io.readers.source import Source, load, rules_of
 from synthdash.io.readers.tables import Amended, Reading, examine
+from synthdash.io.readers.workbooks import Sheet
 
 _NOT_TABLES = (".json", ".yaml", ".yml", ".zip")
-_IN_A_ZIP = (*ENDINGS, ".txt", ".json", ".xls")
+_IN_A_ZIP = (*ENDINGS, ".txt", ".json", FILE_NAME)
 _NOT_INPUTS = (".", "~$", "readme", "license", "report.json")
 
 
@@ -34,7 +37,8 @@ class Upload:
         """Read a file. A fault is kept, since the file may turn out not to be needed."""
         try:
             source = load(source)
-            if source.name.casefold().removesuffix(".gz").endswith(_NOT_TABLES):
+            is_other = source.name.casefold().removesuffix(".gz").endswith(_NOT_TABLES)
+            if is_other and not rules_of(source):
                 return cls(source)
             try:
                 return cls(source, examine(source))
@@ -51,14 +55,26 @@ class Upload:
         return self.source.name
 
     @property
+    def saved(self) -> Source:
+        """The whole file, with no rules."""
+        is_sheet = isinstance(self.source, Sheet)
+        return Source(self.name.rpartition("/")[0] if is_sheet else self.name, self.source.content)
+
+    @property
+    def rules(self) -> TableRules:
+        """The import rules that it was read by, which may be no more than its name."""
+        name = PurePosixPath(self.name.replace("\\", "/")).name
+        return next(iter(rules_of(self.source)), TableRules(name, place=self.name))
+
+    @property
     def base(self) -> str:
         """The file's own name, in lower case."""
         return PurePosixPath(self.name.replace("\\", "/")).name.casefold()
 
     @property
     def stem(self) -> str:
-        """That name without its endings."""
-        return self.base.partition(".")[0]
+        """The table that its rules name, or else that name without its endings."""
+        return self.rules.table or self.base.partition(".")[0]
 
     @property
     def cells(self) -> pd.DataFrame:
@@ -90,16 +106,17 @@ class Upload:
         table = self.reading.table._replace(cells=cells, notes=self.reading.table.notes + notes)
         return replace(self, reading=self.reading._replace(table=table))
 
-    def in_code_page(self, codec: str) -> "Upload":
-        """The file read again, in a code page that the user chose."""
-        try:
-            text = self.source.content.decode(codec)
-        except UnicodeDecodeError:
-            fault = f"{self.name}: it is not in {CODE_PAGES[codec].name}. Choose another encoding."
-            return Upload(self.source, fault=fault)
-        again = Upload.of(Source(self.name, text.encode()))
-        reading = again.reading and again.reading._replace(form=CODE_PAGES[codec].name)
-        return replace(again, reading=reading)
+    def read_again(self, encoding: str, ignored: Sequence[str]) -> "Upload":
+        """The file in an encoding that the user chose, and without some columns."""
+        rules = self.rules
+        old_names = {new: old for old, new in rules.rename.items()}
+        rules = replace(
+            rules,
+            encoding=encoding or rules.encoding,
+            ignore=[*rules.ignore, *(old_names.get(column, column) for column in ignored)],
+            rename={old: new for old, new in rules.rename.items() if new not in ignored},
+        )
+        return Upload.of(ruled_table(self.saved, rules))
 
     def handed(self, name: str | None = None, *, renamed: bool = False) -> Source:
         """The file for a task's reader, with any changes, to be found under `name`.
@@ -115,20 +132,30 @@ class Upload:
 
 
 def unpack(sources: list[Source]) -> list[Upload]:
-    """Each file, and each table in a zip. A zip with YAML in it is a project, and stays whole."""
-    uploads: list[Upload] = []
+    """Each file, and each table in a zip, read by any import rules that are among them.
+
+    A zip with YAML in it is a project, and stays whole.
+    """
+    files, rules = list[Source](), rules_among(sources)
     for source in sources:
-        files = [source]
-        if source.name.casefold().endswith(".zip"):
-            names = (file.name.casefold() for file in unzipped(source, lambda _: False))
-            if not any(name.endswith((".yaml", ".yml")) for name in names):
-                files = [file for file in unzipped(source, is_input) if is_input(file.name)]
-        if not files:
-            raise InputError(f"{source.name}: there is no table in it. Zip the tables themselves.")
-        for file in files:
-            uploads.append(Upload.of(file))
-            check_together(uploads)
+        is_table = rules_of(source) or any(entry.is_about(source.name) for entry in rules)
+        files += [source] if is_table else _unzipped(source)
+    uploads: list[Upload] = []
+    for file in ruled_tables(files, all_there=False):
+        uploads.append(Upload.of(cast(Source, file)))
+        check_together(uploads)
     return uploads
+
+
+def _unzipped(source: Source) -> list[Source]:
+    if not source.name.casefold().endswith(".zip"):
+        return [source]
+    names = (file.name.casefold() for file in unzipped(source, lambda _: False))
+    if any(name.endswith((".yaml", ".yml")) for name in names):
+        return [source]
+    if files := [file for file in unzipped(source, is_input) if is_input(file.name)]:
+        return files
+    raise InputError(f"{source.name}: there is no table in it. Zip the tables themselves.")
 
 
 def check_together(uploads: Sequence[Upload]) -> None:

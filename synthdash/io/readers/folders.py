@@ -10,8 +10,16 @@ from typing import NamedTuple
 
 from synthdash.core.errors import InputError
 from synthdash.core.wording import listing, quoted
+from synthdash.io.readers.import_rules import (
+    FILE_NAME,
+    UNUSED,
+    TableRules,
+    is_rules_file,
+    stated_rules,
+)
 from synthdash.io.readers.limits import check_bytes
-from synthdash.io.readers.source import Readable, Source, load
+from synthdash.io.readers.ruled_files import ruled_tables, rules_among, rules_file_of
+from synthdash.io.readers.source import Readable, Source, load, name_of, rules_of
 from synthdash.io.readers.statistical_files import FORMS
 from synthdash.io.readers.workbooks import table_sheets
 
@@ -43,7 +51,8 @@ def find_tables(
 ) -> Found:
     """Find the file named after each of `names`, in any letter case and with any of `ENDINGS`.
 
-    So too each file whose name, in lower case and without its ending, `also` accepts.
+    So too each file whose name, in lower case and without its ending, `also` accepts. Import
+    rules may say which table a file is, whatever its name.
     """
 
     def wanted(file: Readable) -> bool:
@@ -54,22 +63,35 @@ def find_tables(
         folder = [folder]
     if isinstance(folder, str | PathLike):
         place, files, chosen = str(folder), [*_listed(Path(folder))], []
-        paths = [Path(folder), *(file for file in files if wanted(file))]
+        paths = [Path(folder), *(f for f in files if wanted(f) or is_rules_file(str(f)))]
+        files = ruled_tables(files, Path(folder))
+        paths += [Path(folder, rules.file) for file in files for rules in rules_of(file)]
     else:
         files = list(folder)
         chosen, paths = [*files], [file for file in files if not isinstance(file, Source)]
-        place = _name(files[0]) if len(files) == 1 and _is_bundle(files[0]) else "the files given"
-        files = [one for file in files for one in _unzipped(file, wanted)]
+        place = name_of(files[0]) if len(files) == 1 and _is_bundle(files[0]) else "the files given"
+        paths += filter(None, dict.fromkeys(map(rules_file_of, paths)))
+        rules = [*rules_among(files), *stated_rules()]
+        files = [one for file in files for one in _unzipped(file, wanted, rules)]
+        files = ruled_tables(files)
+    files = [file for file in files if _table(file) != UNUSED]
 
     # An archive beside the table that it was unpacked into, or an .xls saved again, is not meant.
-    plain = {_table(file) for file in files if _name(file).casefold().endswith(_USUAL)}
-    files = [f for f in files if _table(f) not in plain or _name(f).casefold().endswith(_USUAL)]
+    plain = {_table(file) for file in files if name_of(file).casefold().endswith(_USUAL)}
+    files = [
+        file
+        for file in files
+        if rules_of(file) or _table(file) not in plain or name_of(file).casefold().endswith(_USUAL)
+    ]
     tables: dict[str, Readable] = {}
-    for file in files:
-        if (table := _table(file)) in tables:
+    for file in sorted(files, key=lambda file: bool(rules_of(file))):
+        if (table := _table(file)) in tables and rules_of(file):
+            table = next(t for n in range(2, len(files) + 1) if (t := f"{table}_{n}") not in tables)
+            table = table if also(table) else _table(file)
+        if table in tables:
             raise InputError(
-                f"{place}: {quoted([_name(tables[table]), _name(file)])} both hold the {table}. "
-                "Keep one."
+                f"{place}: {quoted([name_of(tables[table]), name_of(file)])} both hold the "
+                f"{table}. Keep one."
             )
         if wanted(file):
             tables[table] = file
@@ -78,46 +100,55 @@ def find_tables(
         # A folder may hold anything, but its zones.xls was surely meant to be read.
         stem = _base(file).casefold().partition(".")[0]
         meant = stem not in tables and (stem in names or also(stem))
-        if meant or file in chosen:
+        if stated := next((rules for rules in rules_of(file) if rules.table), None):
             notes.append(
-                f"{_name(file)}: ignored. To have it read, name it {listing(names, 'or')}, "
-                f"and save it as {listing(_USUAL, 'or')}."
+                f'{stated.place}: ignored, since this task has no table "{stated.table}". To have '
+                f"it read, choose {listing(names, 'or')}."
+            )
+        elif meant or file in chosen:
+            notes.append(
+                f"{name_of(file)}: ignored. To have it read, name it {listing(names, 'or')}, "
+                f"and save it as {listing(_USUAL, 'or')}. Or say what it is in {FILE_NAME}."
             )
     on_disk = tuple(Path(path) for path in paths if not isinstance(path, Source))
     return Found(tables, place, [_base(file) for file in others], on_disk)
 
 
-def file_names(folder: Folder) -> list[str]:
-    """The paths of the files in a folder, in zips, or in a list. Nothing is unpacked."""
+def table_names(folder: Folder) -> set[str]:
+    """What each file stands for by its rules, or else its name without any ending."""
+    return {_table(file) or _base(file).casefold().partition(".")[0] for file in files_of(folder)}
+
+
+def files_of(folder: Folder) -> list[Readable]:
+    """The files in a folder, in zips, or in a list, paired with their import rules."""
     if isinstance(folder, str | PathLike) and not _is_bundle(folder):
-        return [*map(str, _listed(Path(folder)))]
-    files = [folder] if isinstance(folder, str | PathLike | Source) else folder
-    return [_name(one) for file in files for one in _unzipped(file, lambda _: False)]
-
-
-def _name(file: Readable) -> str:
-    return file.name if isinstance(file, Source) else str(file)
+        return ruled_tables(_listed(Path(folder)), Path(folder))
+    files = [folder] if isinstance(folder, str | PathLike | Source) else [*folder]
+    rules = rules_among(files)
+    return ruled_tables([one for f in files for one in _unzipped(f, is_rules_file, rules)])
 
 
 def _base(file: Readable) -> str:
-    return re.split(r"[/\\]", _name(file))[-1]
+    return re.split(r"[/\\]", name_of(file))[-1]
 
 
 def _table(file: Readable) -> str:
-    """The table that a file's name stands for, or nothing if it has none of the endings."""
+    """The table that a file's rules or its name stand for. The name needs one of the endings."""
+    if stated := next((rules.table for rules in rules_of(file) if rules.table), None):
+        return stated
     stem, dot, ending = _base(file).casefold().partition(".")
     return stem if dot + ending in (*ENDINGS, ".zip") else ""
 
 
 def _is_zip(file: Readable) -> bool:
     """Told from the name, because a workbook is a zip too."""
-    named = _name(file).casefold().endswith(".zip")
+    named = name_of(file).casefold().endswith(".zip")
     return named and (isinstance(file, Source) or not Path(file).is_dir())
 
 
 def _is_bundle(file: Readable) -> bool:
     """Whether a file may hold several tables: a zip, or a workbook."""
-    return _is_zip(file) or _name(file).casefold().endswith((".xlsx", ".xls"))
+    return _is_zip(file) or name_of(file).casefold().endswith((".xlsx", ".xls"))
 
 
 def _listed(folder: Path) -> list[Path]:
@@ -133,16 +164,23 @@ def _listed(folder: Path) -> list[Path]:
         ) from None
 
 
-def _unzipped(file: Readable, wanted: Callable[[str], bool]) -> list[Readable]:
+def _unzipped(
+    file: Readable, wanted: Callable[[str], bool], rules: Sequence[TableRules] = ()
+) -> list[Readable]:
     """A zip's files, of which only the tables get their bytes, or a workbook's named sheets.
 
-    Any other file stands for itself, as does a zip or a workbook that is named as one table.
+    Any other file stands for itself, as does a zip or a workbook that is named as one table,
+    or that import rules name.
     """
+    if rules_of(file) or rules_file_of(file) or any(e.is_about(name_of(file)) for e in rules):
+        return [file]
     if _is_zip(file):
         inside = unzipped(file, wanted)
+        if rules or any(is_rules_file(one.name) for one in inside):
+            return [*unzipped(file, lambda _: True)]
         is_one = len(inside) == 1 or not any(wanted(one.name) for one in inside)
-        return [file] if wanted(_name(file)) and is_one else [*inside]
-    if _is_bundle(file) and not wanted(_name(file)):
+        return [file] if wanted(name_of(file)) and is_one else [*inside]
+    if _is_bundle(file) and not wanted(name_of(file)):
         sheets = table_sheets(load(file))
         return [*sheets] if any(wanted(sheet.name) for sheet in sheets) else [file]
     return [file]

@@ -5,12 +5,14 @@ import gzip
 import io
 import unicodedata
 import zlib
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
 from synthdash.core.errors import InputError
 from synthdash.io.readers.code_pages import CODE_PAGES, likely_code_page
+from synthdash.io.readers.import_rules import TableRules, rules_in, stated_rules
 from synthdash.io.readers.limits import check_bytes, most_bytes
 
 _MARKS = {
@@ -31,9 +33,37 @@ class Source(NamedTuple):
 Readable = str | PathLike[str] | Source
 
 
+class Ruled(Source):
+    """A file with the import rules that name it."""
+
+    rules: Sequence[TableRules] = ()
+
+
+def name_of(file: Readable) -> str:
+    """What messages call a file."""
+    return file.name if isinstance(file, Source) else str(file)
+
+
+def rules_of(file: Readable) -> Sequence[TableRules]:
+    """The import rules that a file has been paired with."""
+    return file.rules if isinstance(file, Ruled) else ()
+
+
+def with_rules(source: Source, rules: Sequence[TableRules]) -> Source:
+    """The file, to be read by these rules."""
+    ruled = Ruled(*source)
+    ruled.rules = rules
+    return ruled if rules else source
+
+
 def load(file: Readable) -> Source:
-    """Fetch a file's bytes, unzipped if they are gzip."""
+    """Fetch a file's bytes, unzipped if they are gzip, with any import rules that name it."""
+    own = rules_of(file)
+    stated = [entry for entry in stated_rules() if entry.is_about(name_of(file))]
+    rules = own if any(entry in stated for entry in own) else stated or own
     if not isinstance(file, Source):
+        if not rules and Path(file).suffix != ".toml":
+            rules = [entry for entry in rules_in(Path(file).parent) if entry.is_about(str(file))]
         try:
             check_bytes(str(file), Path(file).stat().st_size, "holds")
             file = Source(str(file), Path(file).read_bytes())
@@ -50,7 +80,9 @@ def load(file: Readable) -> Source:
         check_bytes(name, len(content))
     if not content.strip():
         raise InputError(f"{name}: the file is empty. Check that it was saved in full.")
-    return file if content is file.content else Source(name, content)
+    if content is file.content and (rules is own or not rules):
+        return file
+    return with_rules(Source(name, content), rules)
 
 
 def decode(source: Source, notes: list[str], composed: bool = True) -> str:
@@ -61,6 +93,9 @@ def decode(source: Source, notes: list[str], composed: bool = True) -> str:
 def decoded(source: Source, notes: list[str], composed: bool = True) -> tuple[str, str]:
     """As `decode`, with the name of the encoding too."""
     name, content = source
+    for rules in rules_of(source):
+        if rules.encoding:
+            return _as_stated(source, rules, composed)
     encoding = next((e for mark, e in _MARKS.items() if content.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in content[:2]:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
@@ -84,6 +119,16 @@ def decoded(source: Source, notes: list[str], composed: bool = True) -> tuple[st
         raise InputError(f"{name}: this is not text in a known encoding. Save it as UTF-8.")
     text = text.lstrip("\ufeff").rstrip("\x1a")
     return compose(text) if composed else text, encoding
+
+
+def _as_stated(source: Source, rules: TableRules, composed: bool) -> tuple[str, str]:
+    page = CODE_PAGES.get(codecs.lookup(rules.encoding).name.replace("-", "_"))
+    form = page.name if page else rules.encoding.upper()
+    try:
+        text = source.content.decode(rules.encoding).lstrip("\ufeff").rstrip("\x1a")
+    except ValueError:
+        raise InputError(f"{source.name}: it is not in {form}. Choose another encoding.") from None
+    return compose(text) if composed else text, form
 
 
 def _code_page(source: Source, fault: int) -> str:

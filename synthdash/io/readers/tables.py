@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import islice
+from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
@@ -20,13 +21,23 @@ from synthdash.io.readers.fast_csv import regular_rows
 from synthdash.io.readers.folders import only_table_in
 from synthdash.io.readers.header_rows import joined_header
 from synthdash.io.readers.limits import check_bytes, check_shape
-from synthdash.io.readers.source import Readable, Source, decoded, load
+from synthdash.io.readers.recoding import recoded
+from synthdash.io.readers.ruled_files import ruled_table
+from synthdash.io.readers.source import (
+    Readable,
+    Ruled,
+    Source,
+    decoded,
+    load,
+    rules_of,
+    with_rules,
+)
 from synthdash.io.readers.titles_and_footers import (
     footnotes_start,
     header_position,
     without_units_and_totals,
 )
-from synthdash.io.readers.workbooks import is_workbook, workbook_rows
+from synthdash.io.readers.workbooks import Sheet, is_workbook, workbook_rows
 
 _DELIMITERS = ",;\t|"
 
@@ -52,7 +63,7 @@ class Reading(NamedTuple):
     header_row: int = 1
 
 
-class Amended(Source):
+class Amended(Ruled):
     """A file whose table was read and then changed. It is not parsed again."""
 
     reading: Reading
@@ -87,9 +98,29 @@ def examine(file: Readable, verbatim: bool = False) -> Reading:
     """As `read_table`, with what was detected."""
     if isinstance(file, Amended):
         return file.reading
-    source, notes, delimiter = load(file), list[str](), None
+    source = load(file)
+    if not rules_of(source):
+        return _as_saved(source, verbatim)
+    rules, *others = rules_of(source)
+    if others:
+        raise InputError(f"{rules.place}: the file is named twice, but is one table. Keep one.")
+    reading = _as_saved(
+        source if isinstance(source, Sheet) else ruled_table(source, rules), verbatim
+    )
+    name, cells, notes, decimal_comma = reading.table
+    changes = [*notes]
+    cells = recoded(name, cells, rules, decimal_comma, changes)
+    if rules.table not in ("", (base := Path(name).name).casefold().partition(".")[0]):
+        name = f"{rules.table} ({base})"
+    return reading._replace(table=Table(name, cells, tuple(changes), decimal_comma))
+
+
+def _as_saved(source: Source, verbatim: bool) -> Reading:
+    notes, delimiter = list[str](), None
     if source.content.startswith(b"PK\x03\x04") and not is_workbook(source):
-        source = only_table_in(source)
+        source = with_rules(only_table_in(source), rules_of(source))
+    if isinstance(source, Sheet) and not is_workbook(source):
+        raise InputError(f"{source.name}: the file is no workbook, so it has no sheet. Name none.")
     name, content = source
     if content.startswith(b"PAR1"):
         return Reading(Table(name, _parquet(source, verbatim), ()), "Parquet")

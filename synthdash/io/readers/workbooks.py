@@ -10,14 +10,14 @@ from synthdash.core.errors import InputError
 from synthdash.core.labels import as_label
 from synthdash.core.wording import quoted
 from synthdash.io.readers.limits import check_shape, check_workbook
-from synthdash.io.readers.source import Source, compose
+from synthdash.io.readers.source import Ruled, Source, compose, rules_of
 
 _XLS, _ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
 
 Rows = Iterable[Iterable[object]]
 
 
-class Sheet(Source):
+class Sheet(Ruled):
     """One sheet of a workbook, by its `title`."""
 
     title: str
@@ -36,7 +36,7 @@ def is_workbook(source: Source) -> bool:
 def sheet_of(source: Source, title: str) -> Sheet:
     """A sheet, under a name that ends in its title, as that of a zip's file does."""
     sheet = Sheet(f"{source.name}/{title}.xlsx", source.content)
-    sheet.title = title
+    sheet.title, sheet.rules = title, rules_of(source)
     return sheet
 
 

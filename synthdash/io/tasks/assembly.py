@@ -16,6 +16,7 @@ from synthdash.io.output.json_report import with_report
 from synthdash.io.readers.count_tables import tidy_counts
 from synthdash.io.readers.folders import Folder, find_tables
 from synthdash.io.readers.frames import with_numbers
+from synthdash.io.readers.source import rules_of
 from synthdash.io.readers.tables import read_table
 
 _LEVELS = ("households", "persons")
@@ -35,7 +36,12 @@ def read_problem(files: Folder) -> tuple[Problem, tuple[Path, ...]]:
     """Read the tables from a folder, a zip or uploads, and give the paths that were read too."""
     notes: list[str] = []
     found = find_tables(files, COUNTED + RULES, notes, also=kind_of)
-    read = {Path(table.name).name: table for table in map(read_table, found.tables.values())}
+    read = {}
+    for key, file in found.tables.items():
+        table = read_table(file)
+        read[f"{key}.csv" if any(r.table for r in rules_of(file)) else Path(table.name).name] = (
+            table
+        )
     rules = {name: table for name, table in read.items() if kind_of(name) in RULES}
     places = [c for name in rules if kind_of(name) == "zones" for c in rules[name].cells]
     tables = {

@@ -29,7 +29,8 @@ from synthdash.io.readers import filosofi
 from synthdash.io.readers.count_tables import with_labels_filled
 from synthdash.io.readers.frames import with_numbers
 from synthdash.io.readers.numbers import plain_column
-from synthdash.io.readers.source import Readable, Source, load
+from synthdash.io.readers.recoding import recoded
+from synthdash.io.readers.source import Readable, Source, load, rules_of
 from synthdash.io.readers.tables import Table, read_table
 
 _LABELS = ("attribute", "modality", "geography", "zone", "codgeo", "category", "quantile")
@@ -138,11 +139,20 @@ def _table(file: Readable, clues: list[filosofi.Clue]) -> tuple[Table, bool]:
     """A file's table, and whether it is one of INSEE's, which must agree with earlier `clues`."""
     source = load(file)
     if tables := filosofi.workbook_sheets(source, clues):
-        table = Table(source.name, pd.DataFrame(), ())
+        notes: list[str] = []
+        for rules in rules_of(source):
+            tables = [
+                sheet._replace(cells=recoded(sheet.name, sheet.cells, rules, False, notes))
+                for sheet in tables
+                if sheet.name == f"sheet {rules.sheet}" or not rules.sheet
+            ]
+            if not tables:
+                raise InputError(f"{rules.place}, sheet: it holds no deciles. Name another.")
+        table = Table(source.name, pd.DataFrame(), tuple(notes))
     elif filosofi.is_filosofi(table := read_table(source)):
         tables = [table]
     else:
-        notes: list[str] = []
+        notes = []
         cells = _with_labels(table.name, with_numbers(table, (), notes), notes)
         return table._replace(cells=cells, notes=tuple(notes)), False
     cells = filosofi.deciles(source.name, tables, clues)

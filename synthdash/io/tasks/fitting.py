@@ -9,6 +9,7 @@ from typing import Any
 
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
+from synthdash.core.labels import find_column
 from synthdash.core.microdata import WEIGHTS
 from synthdash.core.wording import quoted
 from synthdash.fitting import Problem, Result, limits
@@ -17,8 +18,9 @@ from synthdash.io.output.files import Content, Files, Parts
 from synthdash.io.output.json_report import with_report
 from synthdash.io.readers.folders import Folder, find_tables
 from synthdash.io.readers.frames import with_numbers
+from synthdash.io.readers.recoding import pairs
 from synthdash.io.readers.source import Source
-from synthdash.io.readers.tables import read_table
+from synthdash.io.readers.tables import Table, read_table
 from synthdash.io.tasks.fitting_controls import read_controls
 from synthdash.io.tasks.populationsim.discovery import Paths, Selection, from_folders, locate
 from synthdash.io.tasks.populationsim.files import ProjectFiles
@@ -32,16 +34,24 @@ _NUMBERS = {
 
 
 def read_problem(
-    files: Folder, selection: Selection | None = None
+    files: Folder,
+    selection: Selection | None = None,
+    weight: str | None = None,
+    household_id: str | None = None,
 ) -> tuple[Problem, tuple[Path, ...]]:
     """Read a problem from a folder, a zip or uploads; docs/formats.md gives the layout.
 
     They may also hold a PopulationSim project, of which `selection` says what to read. Also gives
-    the paths that were read, for `write_folder` to protect.
+    the paths that were read, for `write_folder` to protect. `weight` and `household_id` name
+    those columns of the sample.
     """
     files = files if isinstance(files, str | PathLike | Source) else list(files)
     repop = bool(selection and selection.repop)
     if project := locate(files, selection):
+        if weight or household_id:
+            raise InputError(
+                "A PopulationSim project's settings name its ids and weights. Name them there."
+            )
         return _read_project(project, repop)
     if repop:
         raise InputError(
@@ -55,18 +65,41 @@ def read_problem(
     if not control_files:
         raise InputError(
             f"{found.place}: there is no controls.csv{among}. Add it, with the columns "
-            "geography, zone, level, attribute, category and count."
+            "geography, zone, level, attribute, category and count. If it has another name, "
+            "say so: `synthdash check --suggest` prints a draft."
         )
     if not found.tables.keys() & {"households", "persons"}:
         raise InputError(
             f"{found.place}: there is no sample{among}. Add households.csv, persons.csv or both."
         )
     tables = {key: read_table(file) for key, file in found.tables.items()}
+    levels = [level for level in WEIGHTS if level in tables]
+    tables |= _with_named(tables, levels[:1], weight, "weight", notes)
+    tables |= _with_named(tables, levels, household_id, "household_id", notes)
     frames = {key: with_numbers(table, _NUMBERS[key], notes) for key, table in tables.items()}
     names = {key: Path(table.name).name for key, table in tables.items()}
     others = {key: Input.of(names[key], cells) for key, cells in frames.items()}
     names["controls"], frames["controls"] = read_controls(control_files, others, notes)
     return Problem(**frames, names=FILE_NAMES | names, notes=tuple(notes)), found.paths
+
+
+def _with_named(
+    tables: Mapping[str, Table], levels: list[str], given: str | None, ours: str, notes: list[str]
+) -> dict[str, Table]:
+    """Those of the `levels` that have the column `given`, with that column under our name."""
+    if given is None:
+        return {}
+    found = {level: find_column(tables[level].cells, given) for level in levels}
+    if not any(found.values()):
+        Input(tables[levels[0]].name, tables[levels[0]].cells).column(given)
+    renamed = {}
+    for level, column in found.items():
+        table = tables[level]
+        if column and column != (taken := find_column(table.cells, ours)):
+            names = {column: ours} | ({taken: f"source_{taken}"} if taken else {})
+            notes.append(f"{table.name}: read the column {pairs(names)}.")
+            renamed[level] = table._replace(cells=table.cells.rename(columns=names))
+    return renamed
 
 
 def holds_controls(name: str) -> bool:

@@ -12,7 +12,13 @@ from synthdash.scenario.step_kinds.kind import Columns, Kind, Shape, in_folder
 
 class Fit(Kind):
     examples = tuple(EXAMPLES)
-    inputs: ClassVar = {"files": Shape.FOLDER, "configs": Shape.TEXTS, "settings_file": Shape.TEXT}
+    inputs: ClassVar = {
+        "files": Shape.FOLDER,
+        "configs": Shape.TEXTS,
+        "settings_file": Shape.TEXT,
+        "weight": Shape.TEXT,
+        "household_id": Shape.TEXT,
+    }
     makes_population = True
 
     def saved(self, model: FittingModel) -> tuple[dict[str, Any], Files]:

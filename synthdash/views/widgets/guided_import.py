@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Sequence
 from functools import partial
 from html import escape
+from io import BytesIO
 from typing import Any
 
 import pandas as pd
@@ -11,11 +12,13 @@ import panel as pn
 
 from synthdash.core.wording import counted, listing
 from synthdash.io.intake.checkup import detected
+from synthdash.io.intake.draft import draft
 from synthdash.io.intake.matching import Key, Question
-from synthdash.io.intake.review import Review, merged, review
+from synthdash.io.intake.review import Review, cast_roles, ignored_columns, merged, review
 from synthdash.io.intake.task import Task
 from synthdash.io.intake.uploads import Upload, check_together, unpack
 from synthdash.io.readers.code_pages import CODE_PAGES
+from synthdash.io.readers.import_rules import FILE_NAME, is_rules_file
 from synthdash.io.readers.source import Source
 from synthdash.models.base import Model
 from synthdash.views.hosting import host
@@ -27,6 +30,7 @@ from synthdash.views.widgets.transfers import TABLES, UNCHANGED, cause
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS, _PREVIEW_LETTERS = 3, 12, 24
 _MOST_OPTIONS = 2000
+_LABEL = "label { font-size: 12px; white-space: normal; overflow-wrap: anywhere; }"
 _CARD = {"border": "1px solid #ddd", "border-radius": "6px", "min-width": "0"}
 
 
@@ -50,6 +54,7 @@ class GuidedImport:
         self._files: dict[Upload, str] = {}
         self._answers: dict[Key, str] = {}
         self._review: Review | None = None
+        self._rules: list[Source] = []
         self._turn, self._in_line, self._spent = 0, asyncio.Lock(), False
         self._status, self._checkup = text.pane(), text.pane()
         self._solve = pn.widgets.Button(
@@ -58,6 +63,15 @@ class GuidedImport:
         self._cards = pn.Column(sizing_mode="stretch_width", styles={"flex": "3", "min-width": "0"})
         verdict = pn.Column(
             row(self._solve, pn.widgets.Button(label="Clear the files", on_click=self.clear)),
+            pn.widgets.FileDownload(
+                label="Download these choices", filename=FILE_NAME, callback=self._draft
+            ),
+            text.pane(
+                text.paragraph(
+                    f"Put {FILE_NAME} beside the files, and the command and Python read them as "
+                    "this page does. You can drop it here too."
+                )
+            ),
             self._checkup,
             sizing_mode="stretch_width",
             styles={"flex": "2", "min-width": "0"},
@@ -66,8 +80,9 @@ class GuidedImport:
         layout = pd.DataFrame(choose([]).roles.items(), columns=["table", "what it holds"])
         self._guide = text.pane(
             text.paragraph(
-                "Drop the files together, one by one or as a zip, under any name: CSV, gzip, xlsx "
-                f"or Parquet, up to {most_upload() / 1e6:.0f} MB at a time. {about}"
+                "Drop the files together, one by one or as a zip, under any name: CSV, gzip, "
+                f"Excel, Parquet, Stata, SPSS or SAS, up to {most_upload() / 1e6:.0f} MB at a "
+                f"time. {about}"
             )
             + text.table(layout, index=False)
         )
@@ -75,7 +90,7 @@ class GuidedImport:
             lambda sources: self._start(sources, at_once=True),
             self._refuse,
             self._say,
-            accept=f"{TABLES},.xls,.zip,.json,.yaml,.yml",
+            accept=f"{TABLES},.xls,.zip,.json,.yaml,.yml,.toml",
             width=280,
         )
         self.layout = column(
@@ -89,7 +104,7 @@ class GuidedImport:
 
     def clear(self, *_events: object) -> None:
         """Forget the files. The model keeps what it has."""
-        self._files, self._answers, self._review = {}, {}, None
+        self._files, self._answers, self._review, self._rules = {}, {}, None, []
         self._turn += 1
         self._status.object, self._cards.objects = "", []
         self._guide.visible, self._steps.visible = True, False
@@ -102,6 +117,14 @@ class GuidedImport:
     def _answer(self, key: Key, event: Any) -> None:
         self._answers[key] = event.new
         self._start([], at_once=False)
+
+    def _ignore(self, file: Upload, event: Any) -> None:
+        for name in file.cells:
+            self._answers[file.name, "ignore", name] = "yes" * (name in event.new)
+        self._start([], at_once=False)
+
+    def _draft(self) -> BytesIO:
+        return BytesIO(draft(self._review).encode() if self._review else b"")
 
     def _start(self, sources: list[Source], at_once: bool) -> None:
         if sources and self._spent:
@@ -130,10 +153,15 @@ class GuidedImport:
 
     def _read(self, sources: list[Source], answers: dict[Key, str]) -> tuple[list[Upload], Review]:
         files = [*self._files]
-        if new := unpack(sources):
+        if rules := [source for source in sources if is_rules_file(source.name)]:
+            files = unpack([*dict.fromkeys(file.saved for file in files), *rules])
+            self._rules = rules
+        tables = [source for source in sources if source not in rules]
+        if new := unpack([*tables, *self._rules]):
             task = self._choose(new)
             alike = not files or type(task) is type(self._choose(files))
-            files = merged(task, self._files, new) if alike else new
+            old = cast_roles(task, files, answers) if rules else self._files
+            files = merged(task, old, new) if alike else new
         check_together(files)
         found = review(self._choose(files), files, answers)
         findings = found.checkup and found.checkup.findings
@@ -147,7 +175,10 @@ class GuidedImport:
         self._review, checkup = found, found.checkup
         usable = checkup is not None and checkup.findings is not None
         self._guide.visible, self._steps.visible = False, True
-        self._cards.objects = [self._card(file, found) for file in found.roles]
+        self._cards.objects = [
+            self._card(file, whole, found)
+            for file, whole in zip(found.roles, self._files, strict=True)
+        ]
         self._checkup.object, self._solve.disabled = _verdict(found), not usable
         if usable and found.clean and at_once:
             self._confirm()
@@ -167,15 +198,28 @@ class GuidedImport:
         self._spent = found.task.piecemeal
         self._say(f"Loaded {listing(file.name for file, role in found.roles.items() if role)}.")
 
-    def _card(self, file: Upload, found: Review) -> pn.Column:
-        """One file: what it is, its first rows, and the questions about it."""
+    def _card(self, file: Upload, whole: Upload, found: Review) -> pn.Column:
+        """One file: what it is, its first rows, and the questions. `whole` has every column."""
         roles = {role: role for role in found.task.roles} | {"not used": ""}
+        choices: list[pn.widgets.Widget]
         choices = [self._select((file.name, "role"), "This file is", roles, found.roles[file])]
         pages = {page.name: codec for codec, page in CODE_PAGES.items()}
         if file.reading and file.reading.form in pages:
             key = (file.name, "encoding")
             choices.append(self._select(key, "Encoding", pages, pages[file.reading.form], 260))
         choices += [self._question(q) for q in found.questions if q.key[0] == file.name]
+        if whole.reading and found.roles[file]:
+            ignored = pn.widgets.MultiChoice(
+                label="Columns to ignore",
+                options=[*whole.cells.columns[:_MOST_OPTIONS]],
+                value=ignored_columns(whole, self._answers),
+                width=260,
+                margin=(2, 5),
+                align="end",
+                stylesheets=[_LABEL],
+            )
+            ignored.param.watch(partial(self._ignore, whole), "value")
+            choices.append(ignored)
         return pn.Column(
             text.pane(_preview(file), styles={"min-width": "0"}),
             pn.FlexBox(*choices, sizing_mode="stretch_width", margin=(0, 5, 5, 5)),
@@ -199,9 +243,7 @@ class GuidedImport:
             width=width,
             margin=(2, 5),
             align="end",
-            stylesheets=[
-                "label { font-size: 12px; white-space: normal; overflow-wrap: anywhere; }"
-            ],
+            stylesheets=[_LABEL],
         )
         select.param.watch(partial(self._answer, key), "value")
         return select

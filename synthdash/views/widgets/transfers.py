@@ -19,7 +19,7 @@ from synthdash.views.widgets import text
 from synthdash.views.widgets.file_drop import Dropper
 from synthdash.views.widgets.live import FAULT, Paint, in_thread, paint_soon
 
-TABLES = ".csv,.tsv,.txt,.gz,.xlsx,.parquet"
+TABLES = ".csv,.tsv,.txt,.gz,.xlsx,.parquet,.dta,.sav,.zsav,.sas7bdat,.xpt"
 """The endings of the files that hold a table."""
 
 UNCHANGED = "Nothing was changed."
