@@ -170,13 +170,16 @@ def _category(source: Input, name: str, blank: str = "") -> pd.Categorical:
 
 
 def _count(records: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
-    table = records.groupby(columns).size().rename("count").reset_index()
+    table = records.groupby(columns, observed=True).size().rename("count").reset_index()
     return table.astype(dict.fromkeys(table.select_dtypes("category"), str))
 
 
 def _holds_zones(homes: pd.DataFrame, name: str) -> bool:
     """Whether a column is a wider geography: one value in each zone, and several in all."""
-    return homes[name].nunique() > 1 and homes.groupby("zone")[name].nunique().max() == 1
+    return (
+        homes[name].nunique() > 1
+        and homes.groupby("zone", observed=True)[name].nunique().max() == 1
+    )
 
 
 def _file(kind: str, attribute: str, taken: dict[str, pd.DataFrame]) -> str:
@@ -212,7 +215,8 @@ def _couples(known: _Known, people: pd.DataFrame) -> pd.DataFrame:
 
 
 def _types(known: _Known) -> pd.DataFrame:
-    numbers = pd.DataFrame(known.members[:, 1:], columns=_NUMBERS).groupby(known.households["type"])
+    members = pd.DataFrame(known.members[:, 1:], columns=_NUMBERS)
+    numbers = members.groupby(known.households["type"], observed=True)
     low, high = numbers.min().astype(str), numbers.max().astype(str)
     return low.where(low == high, low + "-" + high).reset_index().astype(str)
 

@@ -66,9 +66,9 @@ def find_totals(
     if not (named or wider) or len(named) == own.nunique():
         return marked, counts
     others = [table.labels[name] for name in table.labels if name != column]
-    group = (
-        own.groupby(others, sort=False).ngroup().to_numpy() if others else np.zeros(len(own), int)
-    )
+    group = np.zeros(len(own), int)
+    if others:
+        group = own.groupby(others, sort=False, observed=True).ngroup().to_numpy()
     is_part = ~own.isin([*named, *wider]).to_numpy()
     for label in [*wider, *named]:
         rows = (own == label).to_numpy()

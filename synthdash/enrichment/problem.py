@@ -8,6 +8,7 @@ import pandas as pd
 
 from synthdash.core.columns import Input
 from synthdash.core.display import html_card
+from synthdash.core.frames import independent_copy
 from synthdash.enrichment.inputs.areas import Areas, locate
 from synthdash.enrichment.inputs.modalities import Attribute, match_attributes
 from synthdash.enrichment.inputs.published import ALL, Published, parse_published
@@ -93,7 +94,7 @@ class Problem:
             object.__setattr__(self, "persons", self.persons.copy(deep=False))
         coded = Coded(population, published, attributes, areas, tuple(notes), persons)
         # Copies, so that a later edit of the caller's tables cannot part them from their codes.
-        copies = {key: getattr(self, key).copy(deep=False) for key in ("population", "published")}
+        copies = {key: independent_copy(getattr(self, key)) for key in ("population", "published")}
         for key, value in {**copies, "zones": areas.columns, "_coded": coded}.items():
             object.__setattr__(self, key, value)
 

@@ -10,6 +10,7 @@ import pandas as pd
 from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.display import result_card
 from synthdash.core.errors import InputError
+from synthdash.core.frames import independent_copy
 from synthdash.core.labels import natural
 from synthdash.core.wording import counted, listing
 from synthdash.enrichment.preparation.zone_notes import ROLES, Targets
@@ -61,7 +62,7 @@ class Result:
             values = np.array(self.problem.figures, dtype=object)[values.astype(int)]
         else:
             values = _whole_if_possible(values)
-        population = self.problem.population.iloc[self._rows]
+        population = independent_copy(self.problem.population.iloc[self._rows])
         population[self.name] = values
         for name, column in self._converted.items():
             population[name] = _whole_if_possible(column)

@@ -52,7 +52,7 @@ def generate_town(
     depends on the seed and on that zone alone.
 
     >>> town = generate_town({"north": 300, "south": 45}, seed=1, unit="persons")
-    >>> town.households.groupby("zone")["size"].sum().to_dict()
+    >>> town.households.groupby("zone", observed=True)["size"].sum().to_dict()
     {'north': 300, 'south': 45}
     """
     if not isinstance(sizes, Mapping):

@@ -7,6 +7,7 @@ import pandas as pd
 
 from synthdash.core.arrays import BoolArray, FloatArray, IntArray
 from synthdash.core.columns import Input
+from synthdash.core.frames import as_text
 from synthdash.core.labels import find_column
 from synthdash.fitting.inputs.controls import KEYS, Controls
 from synthdash.fitting.inputs.geography import Geography
@@ -40,11 +41,12 @@ class Kept(NamedTuple):
         for name in new.columns.intersection(old.columns):
             if old[name].dtype == new[name].dtype:
                 continue
-            text = old[name].astype(str)
-            if new[name].dtype == np.int64 and text.str.fullmatch(r"0|[1-9][0-9]{0,17}").all():
+            text = as_text(old[name])
+            is_whole = text.fillna("").str.fullmatch(r"0|[1-9][0-9]{0,17}")
+            if new[name].dtype == np.int64 and is_whole.all():
                 old[name] = text.astype(np.int64)
             else:
-                old[name], new[name] = text, new[name].astype(str)
+                old[name], new[name] = text, as_text(new[name])
         return pd.concat([old, new], ignore_index=True)
 
 

@@ -67,7 +67,7 @@ def _cross_validated(coded: Coded, records: IntArray) -> float:
     prior, region = sample.prior[used], sample.region[used]
     fitted = np.union1d([0], controls.category[controls.table["importance"] > 0])
     known = coded.incidence[fitted][:, used].T.astype(float)
-    inverse = np.linalg.pinv(known.T * prior @ known, hermitian=True, rtol=1e-10)
+    inverse = np.linalg.pinv(known.T * prior @ known, rcond=1e-10, hermitian=True)
     others = np.bincount(region, prior)[region] - prior
     gain, noise = np.zeros((2, len(prior)))
     for counts in _counts(coded):

@@ -8,6 +8,7 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
+from synthdash.core.frames import as_text
 from synthdash.core.wording import quoted
 from synthdash.io.export.columns import Layout, as_numbers, cast, number_type, number_types, typed
 from synthdash.io.export.markup import DECLARATION, FORBIDDEN, escaped, formatted, joined
@@ -77,7 +78,7 @@ def _people(households: Table | None, persons: Table, layout: Layout, notes: lis
                 zones = [zone for zone in layout.zones if zone not in people]
                 people = people.join(homes.set_index("household_id")[zones], on="household_id")
             if "sex" in people:
-                people["sex"] = people["sex"].astype("str")
+                people["sex"] = as_text(people["sex"])
             yield people
 
     return Parts(make, row_count(persons))

@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from synthdash.core.frames import as_text
 from synthdash.io.output.files import Encoded, Table, Tally, batches, row_count
 
 _GROUP = 1 << 18
@@ -31,8 +32,7 @@ def encode(name: str, table: Table) -> Encoded:
 def _groups(table: Table) -> Iterator[pa.Table]:
     waiting, rows = [], 0
     for batch in batches(table):
-        columns = {name: _plain(column) for name, column in batch.items()}
-        waiting.append(pa.Table.from_pandas(pd.DataFrame(columns), preserve_index=False))
+        waiting.append(_as_arrow(batch))
         if (rows := rows + len(batch)) >= _GROUP:
             yield pa.concat_tables(waiting)
             waiting, rows = [], 0
@@ -40,8 +40,17 @@ def _groups(table: Table) -> Iterator[pa.Table]:
         yield pa.concat_tables(waiting)
 
 
+def _as_arrow(batch: pd.DataFrame) -> pa.Table:
+    columns = {name: _plain(column) for name, column in batch.items()}
+    table = pa.Table.from_pandas(pd.DataFrame(columns), preserve_index=False)
+    for at, field in enumerate(table.schema):
+        if pa.types.is_null(field.type):  # in pandas 2, text whose cells are all empty has no type
+            table = table.set_column(at, field.name, table[at].cast(pa.string()))
+    return table
+
+
 def _plain(column: pd.Series) -> pd.Series:
     if column.dtype.kind != "O":
         return column
-    text = column.astype("str")
+    text = as_text(column)
     return text.mask(text == "")

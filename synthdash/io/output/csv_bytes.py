@@ -22,7 +22,7 @@ _SPECIAL = frozenset('[,"\r\n]')
 
 _DIGITS = 4
 _LEADING = np.arange(10**_DIGITS).astype(f"S{_DIGITS}")
-_GROUPS = np.concatenate([_LEADING, np.strings.zfill(_LEADING, _DIGITS)])
+_GROUPS = np.concatenate([_LEADING, np.char.zfill(_LEADING, _DIGITS)])
 """Every group of digits as it starts a number, then as it follows another group."""
 
 Cells = NDArray[np.bytes_]
@@ -100,7 +100,7 @@ def _cells(column: pd.Series, seen: Seen) -> list[Cells] | None:
         codes[column.isna().to_numpy()] = -1
         texts = list(map(repr, bits.view(float).tolist()))
     else:
-        codes, values = pd.factorize(column.array)
+        codes, values = column.array.factorize()
         texts = np.asarray(values, object).tolist()
         if column.dtype.kind == "O":
             seen(texts)

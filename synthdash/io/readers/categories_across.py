@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from synthdash.core.columns import UNCERTAINTIES, Input
+from synthdash.core.frames import as_text
 from synthdash.core.labels import find_column
 from synthdash.fitting.inputs.wide.shares import share_of
 from synthdash.io.readers.count_tables import with_count, with_labels_filled
@@ -46,7 +47,7 @@ def _across(
     table: Table, attributes: list[str], figures: dict, heading: Callable[[str, str], str]
 ) -> Table:
     """Give each category of the `attributes` its own copy of the columns of `figures`."""
-    cells = table.cells.astype(str).fillna("")
+    cells = as_text(table.cells).fillna("")
     rest = [column for column in cells if column not in (*attributes, *figures)]
     codes = {f"{name} code".casefold() for name in attributes}
     rest = [c for c in rest if not share_of(f"count {c}") and c.casefold() not in codes]

@@ -8,6 +8,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from synthdash.core.frames import as_text
 from synthdash.core.wording import counted, quoted
 
 _NOMIS = re.compile(r"((?:[^:;]+: [^;]+; )+)measures: (Value|Percent)", re.IGNORECASE)
@@ -138,4 +139,4 @@ def _eurostat(name: str, cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         count=np.where(cells["count"] == "", ":", cells["count"]),
     )
     notes.append(f"{name}: read as a download from Eurostat, of {counted(len(cells), 'figure')}.")
-    return cells.drop(columns=facts).rename(columns={"geo": "zone"}).astype(str)
+    return as_text(cells.drop(columns=facts).rename(columns={"geo": "zone"}))

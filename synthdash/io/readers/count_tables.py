@@ -8,6 +8,7 @@ import pandas as pd
 
 from synthdash.core.columns import UNCERTAINTIES, Input
 from synthdash.core.errors import InputError
+from synthdash.core.frames import as_text, holds_text
 from synthdash.core.labels import find_column, name_key
 from synthdash.core.table_totals import Counts, find_totals, has_totals, hidden_total, parse_counts
 from synthdash.core.vocabulary import SUPPRESSED, is_descriptive, is_total
@@ -63,13 +64,13 @@ def _refuse_several_periods(name: str, cells: pd.DataFrame) -> None:
 
 
 def _holds_figures(column: pd.Series) -> bool:
-    top = column.head(200).astype(str).fillna("")
+    top = as_text(column.head(200)).fillna("")
     numbers = top.str.fullmatch(_NUMBER)
     return bool(numbers.any() and (numbers | top.str.casefold().isin(SUPPRESSED | {""})).all())
 
 
 def _as_percentages(column: pd.Series) -> pd.Series:
-    text = column.astype(str).fillna("").str.replace(",", ".").str.rstrip("% ")
+    text = as_text(column).fillna("").str.replace(",", ".").str.rstrip("% ")
     numbers = pd.to_numeric(text, errors="coerce")
     numbers *= 100 if numbers.max() <= 1 and not column.astype(str).str.contains("%").any() else 1
     return (numbers.round(9).astype(str) + "%").where(numbers.notna(), column)
@@ -80,7 +81,7 @@ def with_labels_filled(name: str, cells: pd.DataFrame, notes: list[str]) -> pd.D
 
     Such a label is missing only where all those to its left are.
     """
-    if len(cells) < 2 or not pd.api.types.is_string_dtype(cells.iloc[:, 0]):
+    if len(cells) < 2 or not holds_text(cells.iloc[:, 0]):
         return cells
     if not cells.iloc[:, 0].eq("").any() or cells.iat[0, 0] == "":
         return cells

@@ -5,6 +5,7 @@ import re
 import pandas as pd
 
 from synthdash.core.errors import InputError
+from synthdash.core.frames import holds_text
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NAMED = "|".join(_MONTHS)
@@ -21,7 +22,7 @@ _LOOKED_AT = 1000
 def with_ranges(name: str, cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Turn dates back into ranges, in each column that also holds ranges which were spared."""
     for key, top in cells.head(_LOOKED_AT).items():
-        seen = top.dropna().unique().tolist() if pd.api.types.is_string_dtype(top) else []
+        seen = top.dropna().unique().tolist() if holds_text(top) else []
         if not (any(map(_RANGE.fullmatch, seen)) and any(map(_DATE.fullmatch, seen))):
             continue
         labels, restored = cells[key].dropna().unique().tolist(), {}

@@ -4,6 +4,7 @@ import pandas as pd
 
 from synthdash.core.columns import UNCERTAINTIES
 from synthdash.core.errors import located
+from synthdash.core.frames import as_text, holds_text
 from synthdash.core.labels import find_column
 from synthdash.core.wording import quoted
 from synthdash.io.readers.dates import with_ranges
@@ -38,7 +39,7 @@ def with_numbers(table: Table, columns: tuple[str, ...], notes: list[str]) -> pd
         column = find_column(cells, key)
         if column and key in UNCERTAINTIES:
             cells[column] = plain_margins(table, cells[column], notes)
-        elif column and pd.api.types.is_string_dtype(cells[column]):
+        elif column and holds_text(cells[column]):
             with located(name):
                 counts = guesses if key == "count" else None
                 cells[column] = plain_column(cells[column], decimal_comma, counts)
@@ -48,9 +49,7 @@ def with_numbers(table: Table, columns: tuple[str, ...], notes: list[str]) -> pd
 
 def plain_margins(table: Table, column: pd.Series, notes: list[str]) -> pd.Series:
     """Margins of error or standard errors, without their ± and with the US census's codes read."""
-    text = (
-        column.astype(str).fillna("").str.replace(r"^(±|\+/?-)\s*|(?<=-\d{9})\.0$", "", regex=True)
-    )
+    text = as_text(column).fillna("").str.replace(r"^(±|\+/?-)\s*|(?<=-\d{9})\.0$", "", regex=True)
     for codes, value, meaning in _CENSUS_CODES:
         if (coded := text.isin(codes)).any():
             notes.append(

@@ -5,6 +5,9 @@ import pandas as pd
 from synthdash.core.errors import InputError
 from synthdash.core.vocabulary import SUPPRESSED
 
+_UNCLEAR = r"[1-9]\d{0,2}\.\d{3}"
+"""A number that could be thousands or a fraction."""
+
 
 def plain_numbers(column: pd.Series, decimal_comma: bool, noun: str = "row") -> pd.Series:
     """Rewrite 1 234,5 as 1234.5. Outside a `;` file, 1,234 is ambiguous and is left to fail.
@@ -18,10 +21,10 @@ def plain_numbers(column: pd.Series, decimal_comma: bool, noun: str = "row") -> 
         return column
     column = column.str.replace("(?<=\\d)[ \u00a0\u202f'](?=\\d{3})", "", regex=True)
     if not (decimal_comma or column.str.fullmatch(r"\d*,(\d{1,2}|\d{4,})|0,\d+").any()):
-        grouped = column.str.fullmatch(r"\d{1,3}(,\d{3})+\.\d+")
+        grouped = column.str.fullmatch(r"\d{1,3}(,\d{3})+\.\d+", na=False)
         return column.mask(grouped, column.str.replace(",", ""))
-    has_comma = column.str.fullmatch(r"(\d+|\d{1,3}(\.\d{3})+)?,\d+([eE][-+]?\d+)?")
-    if has_comma.any() and (unclear := column.str.fullmatch(r"[1-9]\d{0,2}\.\d{3}")).any():
+    has_comma = column.str.fullmatch(r"(\d+|\d{1,3}(\.\d{3})+)?,\d+([eE][-+]?\d+)?", na=False)
+    if has_comma.any() and (unclear := column.str.fullmatch(_UNCLEAR, na=False)).any():
         row = int(unclear.argmax())
         raise InputError(
             f'{noun} {column.index[row]}, column "{column.name}": among decimal commas, '

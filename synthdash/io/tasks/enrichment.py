@@ -9,6 +9,7 @@ import pandas as pd
 
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError, located
+from synthdash.core.frames import holds_text
 from synthdash.core.labels import find_column
 from synthdash.core.warnings import warn
 from synthdash.core.wording import listing, quoted
@@ -221,7 +222,7 @@ def _with_figures(table: Table, population: pd.DataFrame, notes: list[str]) -> p
     cells, guesses = table.cells.copy(), list[str]()
     for name, column in table.cells.items():
         label = name.casefold() in _LABELS or find_column(population, name)
-        if (label and name.casefold() not in AMOUNTS) or not pd.api.types.is_string_dtype(column):
+        if (label and name.casefold() not in AMOUNTS) or not holds_text(column):
             continue
         text = column.mask(column.str.casefold().isin(WITHHELD), "")
         text = text.str.replace("−", "-").str.replace(r"^[€$£]\s*|\s*[€$£%]$", "", regex=True)

@@ -11,6 +11,7 @@ import pandas as pd
 
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError, located
+from synthdash.core.frames import holds_text
 from synthdash.core.labels import find_column
 from synthdash.core.microdata import WEIGHTS, note_unused_weights, weight_column
 from synthdash.core.wording import plural, quoted
@@ -164,7 +165,7 @@ def read_sample(file: Readable, weight: str | None = None) -> Sample:
         weight = weight_column(Input(name, cells), usual, found)
         note_unused_weights(Input(name, cells), weight, "To use it, name it as the weight.", found)
     column = weight and find_column(cells, weight)
-    if column and pd.api.types.is_string_dtype(cells[column]):
+    if column and holds_text(cells[column]):
         with located(name):
             cells[column] = plain_column(cells[column], decimal_comma, noun="record")
     return Sample(cells.reset_index(drop=True), name, weight, notes=tuple(found))

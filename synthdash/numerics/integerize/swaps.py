@@ -102,7 +102,7 @@ def _chain(
     leaving, joining = leaving.astype(np.float32), joining.astype(np.float32)
     error = error.astype(np.float32)
     between = -leaving @ joining.T
-    rows, columns = (np.vecdot(pool, pool) / 2 for pool in (leaving, joining))
+    rows, columns = ((pool[:, None] @ pool[..., None]).ravel() / 2 for pool in (leaving, joining))
     out: list[int] = []
     into: list[int] = []
     lowest, kept = float(error @ error), 0

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from synthdash.core.arrays import IntArray
+from synthdash.core.frames import as_text
 from synthdash.pairing.inputs.classes import class_columns
 from synthdash.pairing.inputs.sample import Sample
 from synthdash.pairing.problem import Side
@@ -20,7 +21,7 @@ def free_columns(sample: Sample, side: Side) -> list[str]:
 
 def distribution(sample: Sample, copies: IntArray, column: str) -> pd.DataFrame:
     """The share of each value of `column` in the weighted sample, and among the copies."""
-    labels = sample.records[column].astype(str).fillna("").replace("", "(blank)")
+    labels = as_text(sample.records[column]).fillna("").replace("", "(blank)")
     shares = pd.DataFrame({"sample": sample.weights, "synthetic": copies}).groupby(labels).sum()
     shares /= shares.sum()
     numbers = pd.to_numeric(shares.index.to_series(), errors="coerce").replace(

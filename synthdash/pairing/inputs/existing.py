@@ -11,6 +11,7 @@ import pandas as pd
 from synthdash.core.arrays import IntArray
 from synthdash.core.display import html_card
 from synthdash.core.errors import InputError, located
+from synthdash.core.frames import as_text
 from synthdash.core.labels import as_label, find_column
 from synthdash.core.wording import counted, listing, plural, quoted
 from synthdash.pairing.inputs import checks
@@ -249,7 +250,7 @@ def _gist(label: str) -> str:
 
 def _ids(column: pd.Series) -> pd.Index:
     text = labels_of(column) if pd.api.types.is_float_dtype(column) else column
-    ids = pd.Index(text.astype(str)).fillna("").str.strip().rename(None)
+    ids = pd.Index(as_text(pd.Series(text))).fillna("").str.strip().rename(None)
     if (blank := np.asarray(ids == "")).any():
         raise InputError(
             f'record {column.index[blank.argmax()] + 1}, column "{column.name}": the id is blank '

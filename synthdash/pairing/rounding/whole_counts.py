@@ -163,9 +163,8 @@ class _Rounder:
         columns = columns + len(self.program.problem.a.classes)
         shape = (sum(self.program.usable.links.shape),) * 2
         order = np.argsort(-self.x[cells], kind="stable")
-        ranks = sparse.csr_array(
-            (np.arange(1.0, len(cells) + 1), (rows[order], columns[order])), shape
-        )
+        ends = np.array([rows[order], columns[order]], np.int32)  # older scipy takes no other type
+        ranks = sparse.csr_array((np.arange(1.0, len(cells) + 1), tuple(ends)), shape)
         chosen = ~self.is_link
         chosen[cells[order[minimum_spanning_tree(ranks).data.astype(int) - 1]]] = True
         return chosen

@@ -73,7 +73,7 @@ def boxes(table: pd.DataFrame, name: str, span: tuple[float, float]) -> Chart:
 
 def cumulative_curves(table: pd.DataFrame, name: str, span: tuple[float, float]) -> Chart:
     """The distribution function of as many of the largest groups as there are colours."""
-    largest = np.sort(np.argsort(-table["households"].to_numpy(), stable=True)[: len(PALETTE)])
+    largest = np.sort(np.argsort(-table["households"].to_numpy(), kind="stable")[: len(PALETTE)])
     lines = {
         label: pd.DataFrame({"x": row.to_numpy(float), "y": 100 * np.array(LEVELS), "label": label})
         for label, row in table.iloc[largest][list(LEVELS)].iterrows()

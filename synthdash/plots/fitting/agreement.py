@@ -140,7 +140,7 @@ def _thinned(rows: pd.DataFrame) -> pd.DataFrame:
         return rows
     half, worst_first = (
         MOST_POINTS // 2,
-        np.argsort(-rows["residual"].abs().to_numpy(), stable=True),
+        np.argsort(-rows["residual"].abs().to_numpy(), kind="stable"),
     )
     others = np.linspace(half, len(rows) - 1, half, dtype=int)
     return rows.iloc[worst_first[np.r_[:half, others]]]

@@ -64,7 +64,7 @@ def test_the_sample_is_whole_households_with_no_address(town):
 
 def test_the_sample_comes_from_all_zones_alike(town):
     sampled = town.households.household_id.isin(example_tables()["households"].household_id)
-    zones = sampled.groupby(town.households.zone)
+    zones = sampled.groupby(town.households.zone, observed=True)
     share = sampled.mean()
     assert ((zones.mean() - share).abs() < 4 * np.sqrt(share * (1 - share) / zones.size())).all()
 

@@ -47,7 +47,9 @@ def test_households_lie_in_their_zones_districts():
 
 def test_type_and_size_agree_with_the_members(town):
     homes = town.households.set_index("household_id")
-    roles = town.persons.groupby(["household_id", "role"]).size().unstack(fill_value=0)
+    roles = (
+        town.persons.groupby(["household_id", "role"], observed=True).size().unstack(fill_value=0)
+    )
     assert homes.index.is_unique and homes.index.equals(roles.index)
     assert (roles["head"] == 1).all() and (roles.partner <= 1).all()
     assert (roles.sum(axis=1) == homes["size"]).all()
@@ -81,7 +83,7 @@ def test_children_keep_their_distance_from_both_parents(persons):
 
 def test_ages_are_single_years_inside_their_classes(persons):
     assert set(persons.age) == set(range(100))
-    for label, ages in persons.groupby("age_class").age:
+    for label, ages in persons.groupby("age_class", observed=True).age:
         low, _, high = label.replace("+", "-99").partition("-")
         assert (ages.min(), ages.max()) == (int(low), int(high))
 
@@ -102,7 +104,7 @@ def test_what_persons_do_suits_their_age(persons):
 
 def test_zones_live_up_to_their_characters(persons):
     def leader(flags):
-        return flags.groupby(persons.zone).mean().idxmax()
+        return flags.groupby(persons.zone, observed=True).mean().idxmax()
 
     assert leader((persons.activity == "student") & (persons.age >= 18)) == "students"
     assert leader(persons.age >= 65) == "retired"
@@ -120,7 +122,8 @@ def test_zones_live_up_to_their_characters(persons):
 )
 def test_an_attribute_follows_from_others_but_only_in_part(persons, hidden, shown):
     blind = persons[hidden].value_counts().max()
-    informed = persons.groupby([*shown, hidden]).size().groupby(shown).max().sum()
+    counts = persons.groupby([*shown, hidden], observed=True).size()
+    informed = counts.groupby(shown, observed=True).max().sum()
     assert 1.1 * blind < informed < 0.95 * len(persons)
 
 

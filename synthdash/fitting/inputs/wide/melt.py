@@ -9,6 +9,7 @@ import pandas as pd
 
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
+from synthdash.core.frames import as_text
 from synthdash.core.labels import find_column
 from synthdash.core.table_totals import parse_counts
 from synthdash.core.vocabulary import SUPPRESSED, is_descriptive, is_total
@@ -31,7 +32,7 @@ class Spelling(NamedTuple):
     margins: Callable[[pd.Series], pd.Series]
 
 
-_PLAIN = Spelling(lambda cells: cells, lambda column: column.astype(str).fillna(""))
+_PLAIN = Spelling(lambda cells: cells, lambda column: as_text(column).fillna(""))
 
 
 def melted(
@@ -160,7 +161,7 @@ def _counts(
     wide: Input, columns: list[str], spelling: Spelling, notes: list[str]
 ) -> tuple[pd.DataFrame, dict[str, pd.Series]]:
     """The columns of numbers; and as they are, those with percentages or suppressed cells."""
-    cells = wide.cells[columns].astype(str).fillna("")
+    cells = as_text(wide.cells[columns]).fillna("")
     wordy = [
         c for c in columns if not cells[c].str.fullmatch(r"[-+\d\s.,']*\d([eE].*|\s*%)?").any()
     ]

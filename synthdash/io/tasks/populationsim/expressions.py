@@ -11,6 +11,7 @@ import pandas as pd
 
 from synthdash.core.arrays import FloatArray
 from synthdash.core.errors import InputError
+from synthdash.core.frames import as_text
 from synthdash.core.wording import listing
 
 MOST_CHARACTERS = 20_000
@@ -171,6 +172,10 @@ class _Interpreter:
             raise InputError(f"{_shown(node)}: {name} takes {listing(takes) or 'no argument'}.")
         column = self._argument(owner, "column")
         arguments = {key: self._argument(value, takes[key]) for key, value in given.items()}
+        if arguments.get("dtype") == "str":
+            return as_text(column)
+        if name in ("str.startswith", "str.endswith"):
+            arguments["na"] = False
         return _apply(node, lambda: operator.attrgetter(name)(column)(**arguments))
 
     def _argument(self, node: ast.expr, kind: str) -> Any:

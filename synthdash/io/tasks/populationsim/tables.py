@@ -8,6 +8,7 @@ import pandas as pd
 
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
+from synthdash.core.frames import as_text
 from synthdash.core.wording import quoted
 from synthdash.io.readers.numbers import plain_numbers
 from synthdash.io.readers.source import Source, decode
@@ -64,7 +65,7 @@ class InputTable:
         """Numbers where every filled cell is one, as pandas would read the column."""
         column = self.input.column(name)
         cells = self.input.cells[column].reset_index(drop=True)
-        codes, values = pd.factorize(cells.astype(str).fillna(""))
+        codes, values = pd.factorize(as_text(cells).fillna(""))
         text = pd.Series(values, name=column)
         text = text.mask(text.isin(_MISSING))
         return self._converted(text, self._dtypes[column]).take(codes).reset_index(drop=True)

@@ -71,8 +71,9 @@ def test_allowed_expressions_agree_with_pandas():
     rng = np.random.default_rng(0)
     for _ in range(400):
         text = Drawn(rng, rng.integers(4))[rng.choice([NUMBER, TRUTH])]
+        explicit = text.replace("startswith('w')", "startswith('w', na=False)")  # for pandas 2
         with np.errstate(all="ignore"):
-            expected = eval(text, {"np": np, "pd": pd, "persons": PERSONS})
+            expected = eval(explicit, {"np": np, "pd": pd, "persons": PERSONS})
         np.testing.assert_array_equal(value(text), expected.astype(float), text)
 
 
