@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from synthdash.core.warnings import no_warnings
 from synthdash.fitting import Problem, fit
 from synthdash.fitting.inputs.project_options import ProjectOptions
 from synthdash.io.tasks.fitting import read_problem
@@ -44,7 +45,8 @@ def main() -> None:
         return
     for name, (problem, bounds) in variants(read_problem(folder)[0]).items():
         start = time.process_time()
-        fit(problem, bounds=bounds)
+        with no_warnings():
+            fit(problem, bounds=bounds)
         print(f"{name}: {time.process_time() - start:.1f} s", flush=True)
 
 

@@ -48,12 +48,7 @@ def test_methods_and_functions_are_found():
     assert {"synthdash.models.base.Model.save", "synthdash.fitting.solve.fit"} <= set(PUBLIC)
 
 
-LACKING = pytest.mark.xfail(reason="ScenarioModel's methods lack examples")
-
-
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[LACKING] * (".ScenarioModel" in name)) for name in PUBLIC]
-)
+@pytest.mark.parametrize("name", PUBLIC)
 def test_parameters_returns_and_an_example(name):
     value, found = PUBLIC[name], sections(PUBLIC[name])
     # Users make no results, so the fields of those are attributes.

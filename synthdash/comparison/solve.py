@@ -9,7 +9,7 @@ import pandas as pd
 
 from synthdash.comparison.design import Design
 from synthdash.comparison.known import Known
-from synthdash.comparison.methods import Run, play
+from synthdash.comparison.methods import Run, score_run
 from synthdash.comparison.result import Result
 from synthdash.core.progress import Progress, part, silent
 
@@ -45,12 +45,12 @@ def keep_only(known: Known, runs: Iterable[Run]) -> None:
         _kept[known] = {run: kept[run] for run in runs if run in kept}
 
 
-def unfold(
+def partial_results(
     known: Known,
     design: Design,
     runs: Iterable[Run],
     progress: Progress = silent,
-    player: Callable[[Known, Run, Progress], pd.DataFrame] | None = None,
+    scorer: Callable[[Known, Run, Progress], pd.DataFrame] | None = None,
 ) -> Iterator[Result]:
     """Give the result as it stands, and again after each of the `runs` that it lacked.
 
@@ -63,7 +63,7 @@ def unfold(
     for at, run in enumerate(missing):
         report = part(progress, at / len(missing), (at + 1) / len(missing))
         report(0)
-        scores = finished_run(known, run, partial(player or play, known, run, report))
+        scores = finished_run(known, run, partial(scorer or score_run, known, run, report))
         finished = finished | {run: scores}
         yield Result(known, design, finished)
 
@@ -72,6 +72,6 @@ def compare(
     known: Known, design: Design, runs: Iterable[Run], progress: Progress = silent
 ) -> Result:
     """The result once all the `runs` are made."""
-    for result in unfold(known, design, runs, progress):  # noqa: B007
+    for result in partial_results(known, design, runs, progress):  # noqa: B007
         pass
     return result

@@ -31,13 +31,13 @@ _START = np.full(len(HOUSEHOLDS), SIZE / len(HOUSEHOLDS))
 
 
 class Frame(NamedTuple):
-    """The weights after a step of pass `lap`.
+    """The weights after a step of pass `iteration`.
 
     `action` is "start", "scale" (to meet `control`), or one of HIPF's "copy", "average" and
     "restore". While HIPF weights persons, `members` has their weight by household and control.
     """
 
-    lap: int
+    iteration: int
     action: str
     weights: FloatArray
     control: int | None = None
@@ -69,37 +69,37 @@ def _ipf() -> Iterator[Frame]:
         for attribute in cells.names[1:]
     ]
     table = pd.Series(_START, cells)
-    for lap in ipf(table, whole, tolerance=_TOLERANCE).history["iteration"][1:]:
+    for iteration in ipf(table, whole, tolerance=_TOLERANCE).history["iteration"][1:]:
         for at, margin in margins:
             counted, table = INCIDENCE[:, at] > 0, table.copy()
             table[counted] = ipf(table[counted], [margin], tolerance=1e-12).table
-            yield Frame(lap, "scale", table.to_numpy(), at)
+            yield Frame(iteration, "scale", table.to_numpy(), at)
 
 
 def _ipu() -> Iterator[Frame]:
     solver, weights = _Solver(), _START
-    for lap, _ in solver.passes("ipu"):
+    for iteration, _ in solver.passes("ipu"):
         for at in solver.households + solver.persons:
             weights = solver.scale(weights, INCIDENCE, at)
-            yield Frame(lap, "scale", weights, at)
+            yield Frame(iteration, "scale", weights, at)
 
 
 def _hipf() -> Iterator[Frame]:
     solver, weights = _Solver(), _START
     heads = INCIDENCE * OF_PERSONS
-    for lap, last in solver.passes("hipf"):
+    for iteration, last in solver.passes("hipf"):
         for at in solver.households:
             weights = solver.scale(weights, INCIDENCE, at)
-            yield Frame(lap, "scale", weights, at)
+            yield Frame(iteration, "scale", weights, at)
         members = np.tile(weights[:, None], len(CONTROLS))
-        yield Frame(lap, "copy", weights, members=members)
+        yield Frame(iteration, "copy", weights, members=members)
         for at in solver.persons:
             members = members.copy()
             members[:, at] = solver.scale(members[:, at], heads, at)
-            yield Frame(lap, "scale", weights, at, members)
+            yield Frame(iteration, "scale", weights, at, members)
         # This mean is only shown: the next step is the solver's own end of the pass.
-        yield Frame(lap, "average", np.average(members, axis=1, weights=heads))
-        yield Frame(lap, "restore", weights := last)
+        yield Frame(iteration, "average", np.average(members, axis=1, weights=heads))
+        yield Frame(iteration, "restore", weights := last)
 
 
 class _Solver:
@@ -117,8 +117,8 @@ class _Solver:
 
     def passes(self, fitter: str) -> Iterator[tuple[int, FloatArray]]:
         """Each pass of a fitter, with the weights that it ends on."""
-        for lap, step in enumerate(FITTERS[fitter](self._block), 1):
-            yield lap, step.weights[0, self._kinds]
+        for iteration, step in enumerate(FITTERS[fitter](self._block), 1):
+            yield iteration, step.weights[0, self._kinds]
 
     def scale(self, weights: FloatArray, incidence: np.ndarray, control: int) -> FloatArray:
         """Meet one control."""

@@ -25,7 +25,7 @@ from synthdash.io.output.overwriting import Destination
 from synthdash.io.readers.outlines import Outlines, read_outlines
 from synthdash.io.readers.source import Readable
 from synthdash.models.stage_cache import Stages
-from synthdash.parallel.output_lock import claimed
+from synthdash.parallel.output_lock import locked
 from synthdash.parallel.run import Identity, Run, check_place
 
 _REPORT = "report.html"
@@ -302,7 +302,7 @@ class Model(StrictParameters, Generic[R]):
         workers = check_place(workers, scheduler)
         destination = Destination(folder, overwrite, request.inputs)
         with no_warnings(), ExitStack() as stack:
-            scratch, solving = stack.enter_context(claimed(folder)), part(progress, 0, 0.8)
+            scratch, solving = stack.enter_context(locked(folder)), part(progress, 0, 0.8)
             destination.check([*self._file_names(format, **options), *request.pages])
             if (identity := self._identity()) is None:
                 files = self._outputs(solving, **options)

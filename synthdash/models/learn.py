@@ -77,7 +77,7 @@ class LearnModel(StrictParameters):
         """Each step's `pass`, and what the weights then give for each control."""
         steps = self._frames()
         table = pd.DataFrame([frame.totals for frame in steps], columns=CATEGORIES)
-        table.insert(0, "pass", [frame.lap for frame in steps])
+        table.insert(0, "pass", [frame.iteration for frame in steps])
         return table.rename_axis("step")
 
     def view(self) -> Any:

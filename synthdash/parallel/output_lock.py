@@ -16,7 +16,7 @@ from synthdash.io.output.files import SCRATCH, unwritable, was_moving_in
 
 
 @contextmanager
-def claimed(folder: str | PathLike[str]) -> Iterator[Path]:
+def locked(folder: str | PathLike[str]) -> Iterator[Path]:
     """Give a hidden folder within `folder`, which is ours alone. If it is left empty, it goes.
 
     The lock is the operating system's, so it ends with the process, however that ends.

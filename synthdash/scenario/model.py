@@ -17,7 +17,7 @@ from synthdash.io.readers.source import Readable, Source
 from synthdash.io.tasks.examples import data_folder
 from synthdash.models.base import StrictParameters, problem_parameter, seed_parameter
 from synthdash.models.stage_cache import Stages
-from synthdash.parallel.output_lock import claimed
+from synthdash.parallel.output_lock import locked
 from synthdash.parallel.run import check_place
 from synthdash.scenario.document import Scenario, from_uploads, parse, read_scenario
 from synthdash.scenario.files import Disk
@@ -40,6 +40,8 @@ class ScenarioModel(StrictParameters):
         The steps. `from_file`, `from_text` and `example` read them for you.
     seed : int, optional
         Seeds every step that has no seed of its own. The default is the scenario's.
+    **params
+        The parameters other than `scenario`, by name.
 
     Examples
     --------
@@ -91,6 +93,14 @@ class ScenarioModel(StrictParameters):
         Returns
         -------
         ScenarioModel
+
+        Examples
+        --------
+        >>> from tempfile import TemporaryDirectory
+        >>> with TemporaryDirectory() as folder:
+        ...     _ = (file := Path(folder, "town.toml")).write_text(ScenarioModel.example().text)
+        ...     ScenarioModel.from_file(file, seed=2).seed
+        2
         """
         return cls(read_scenario(file), **params)
 
@@ -110,6 +120,12 @@ class ScenarioModel(StrictParameters):
         Returns
         -------
         ScenarioModel
+
+        Examples
+        --------
+        >>> text = 'format_version = 1\\n[[steps]]\\nid = "toy"\\nkind = "pair"\\nexample = "toy"'
+        >>> ScenarioModel.from_text(text).scenario
+        <Scenario: toy>
         """
         return cls(parse(text, Disk(Path(folder).absolute())), **params)
 
@@ -144,6 +160,13 @@ class ScenarioModel(StrictParameters):
         -------
         Result
             The same object as `result`.
+
+        Examples
+        --------
+        >>> text = 'format_version = 1\\n[[steps]]\\nid = "toy"\\nkind = "pair"\\nexample = "toy"'
+        >>> model = ScenarioModel.from_text(text)
+        >>> model.solve() is model.result
+        True
         """
         scenario, seed = self.scenario, self.seed
 
@@ -158,7 +181,13 @@ class ScenarioModel(StrictParameters):
         return result
 
     def check(self) -> None:
-        """Read every input and check every step, with no solving. One error names all at fault."""
+        """Read every input and check every step, with no solving. One error names all at fault.
+
+        Examples
+        --------
+        >>> text = 'format_version = 1\\n[[steps]]\\nid = "toy"\\nkind = "pair"\\nexample = "toy"'
+        >>> ScenarioModel.from_text(text).check()
+        """
         self._plan(self.scenario)
 
     def export(
@@ -194,6 +223,15 @@ class ScenarioModel(StrictParameters):
         -------
         Result
             It reads its tables from `folder`, and has the run's `warnings`.
+
+        Examples
+        --------
+        >>> from tempfile import TemporaryDirectory
+        >>> text = 'format_version = 1\\n[[steps]]\\nid = "toy"\\nkind = "pair"\\nexample = "toy"'
+        >>> with TemporaryDirectory() as folder:
+        ...     _ = ScenarioModel.from_text(text).export(folder)
+        ...     Path(folder, "toy", "links.csv").exists()
+        True
         """
         check_format(format)
         check_place(workers, scheduler)
@@ -204,7 +242,7 @@ class ScenarioModel(StrictParameters):
             Path(f) for one in planned.values() for f in one.read if not isinstance(f, Source)
         ]
         output.check([*planned, *populations(planned, format)], inputs)
-        with claimed(folder), no_warnings():
+        with locked(folder), no_warnings():
             output.check_files(_file_names(planned, format))
             result = Runner(scenario, planned, output, format, self._guard).run(progress)
             result = result._moved(*output.finish(result._made, result._report))
@@ -232,11 +270,30 @@ class ScenarioModel(StrictParameters):
         -------
         list of str
             The warnings.
+
+        Examples
+        --------
+        >>> from tempfile import TemporaryDirectory
+        >>> text = 'format_version = 1\\n[[steps]]\\nid = "toy"\\nkind = "pair"\\nexample = "toy"'
+        >>> with TemporaryDirectory() as folder:
+        ...     ScenarioModel.from_text(text).save(folder)
+        []
         """
         return list(self.export(folder, progress=progress, overwrite=overwrite, **options).warnings)
 
     def view(self) -> Any:
-        """The live dashboard, bound to this model."""
+        """The live dashboard, bound to this model.
+
+        Returns
+        -------
+        ScenarioView
+            It shows itself in a notebook.
+
+        Examples
+        --------
+        >>> text = 'format_version = 1\\n[[steps]]\\nid = "toy"\\nkind = "pair"\\nexample = "toy"'
+        >>> view = ScenarioModel.from_text(text).view()
+        """
         return pkgutil.resolve_name("synthdash.views.pages.scenario:ScenarioView")(self)
 
     def _beside(self, scenario: Scenario) -> "ScenarioModel":

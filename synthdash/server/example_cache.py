@@ -16,7 +16,7 @@ import pandas as pd
 from synthdash import tasks
 from synthdash.comparison.design import SWEEPS
 from synthdash.comparison.known import Known
-from synthdash.comparison.methods import Run, play
+from synthdash.comparison.methods import Run, score_run
 from synthdash.comparison.solve import finished_run, keep_only
 from synthdash.core.errors import SynthdashError
 from synthdash.core.progress import Progress, part
@@ -66,14 +66,14 @@ def solve(model: Any, progress: Progress) -> Any:
     return model.solve(progress)
 
 
-def play_once(known: Known, run: Run, progress: Progress) -> pd.DataFrame:
-    """As the comparison's `play`, but a run of the example is made once for all who want it."""
+def score_once(known: Known, run: Run, progress: Progress) -> pd.DataFrame:
+    """As `score_run`, but a run of the example is made once for all who want it."""
     if id(known) not in positions():
-        return play(known, run, progress)
+        return score_run(known, run, progress)
 
     def anywhere() -> pd.DataFrame:
-        scores = processes.run(partial(play, known, run), run.rival)
-        return play(known, run, progress) if scores is None else scores
+        scores = processes.run(partial(score_run, known, run), run.rival)
+        return score_run(known, run, progress) if scores is None else scores
 
     with _one_at_a_time(run):
         return finished_run(known, run, anywhere)

@@ -20,7 +20,7 @@ class _QueuedTurn(solve_queue.QueuedRun, hosting.Turn):
 class SharedHost(hosting.Host):
     """Hands each request of a view to the module that does that job."""
 
-    comparison_player = staticmethod(example_cache.play_once)
+    comparison_scorer = staticmethod(example_cache.score_once)
 
     def page_opened(self, document: Document) -> None:
         open_pages.add(document)

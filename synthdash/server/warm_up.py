@@ -7,7 +7,7 @@ from bokeh.document import Document
 from panel.io.state import set_curdoc
 
 from synthdash import tasks
-from synthdash.comparison.solve import unfold
+from synthdash.comparison.solve import partial_results
 from synthdash.core.progress import Progress
 from synthdash.core.warnings import no_warnings
 from synthdash.io.readers.limits import in_room
@@ -58,5 +58,7 @@ def _comparison(model: Any, progress: Progress) -> None:
     """The whole experiment takes half a minute, which is spent unasked only for a room."""
     design = model._design()
     for runs in (first_runs(design), design.sweep("sample_percent") * in_room()):
-        *_, result = unfold(model.problem, design, runs, progress, example_cache.play_once)
+        *_, result = partial_results(
+            model.problem, design, runs, progress, example_cache.score_once
+        )
         first_tab().prepare(result, progress)

@@ -42,7 +42,7 @@ class Turn:
 class Host:
     """The host of someone who works alone: it has no limits, no queue and no caches."""
 
-    comparison_player: Callable[..., pd.DataFrame] | None = None
+    comparison_scorer: Callable[..., pd.DataFrame] | None = None
     """What makes one run of a comparison, if not the comparison itself."""
 
     def page_opened(self, document: Document) -> None:

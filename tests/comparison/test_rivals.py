@@ -6,7 +6,7 @@ import pytest
 
 from synthdash.assembly import METHODS
 from synthdash.comparison.known import Known
-from synthdash.comparison.methods import WITH_SAMPLE, Run, play, rebuild, rivals
+from synthdash.comparison.methods import WITH_SAMPLE, Run, rebuild, rivals, score_run
 from synthdash.comparison.methods.joint_tables import estimate
 from synthdash.comparison.methods.survey import take_survey
 from tests.comparison.populations import recount, typed, villages
@@ -37,13 +37,13 @@ def contents(population):
 def test_a_new_method_of_assembly_becomes_a_rival(known, monkeypatch):
     monkeypatch.setitem(METHODS, "twin", METHODS["balanced"])
     assert "twin" in rivals()
-    assert play(known, run("twin"))["pgp"].equals(play(known, run("balanced"))["pgp"])
+    assert score_run(known, run("twin"))["pgp"].equals(score_run(known, run("balanced"))["pgp"])
 
 
 @pytest.mark.parametrize("rival", rivals())
 def test_a_run_depends_on_its_seed_alone(known, rival):
     first, again, other = (
-        play(known, run(rival, seed, 10)).drop(columns="seconds") for seed in (1, 1, 2)
+        score_run(known, run(rival, seed, 10)).drop(columns="seconds") for seed in (1, 1, 2)
     )
     pd.testing.assert_frame_equal(first, again)
     assert not first.equals(other)
@@ -89,7 +89,7 @@ def test_the_default_fitter_rebuilds_the_truth_from_a_full_sample(known):
 
 
 def test_more_draws_bring_ipu_nearer(known):
-    one, many = (play(known, run("ipu", pooled=True, repeats=n)) for n in (1, 200))
+    one, many = (score_run(known, run("ipu", pooled=True, repeats=n)) for n in (1, 200))
     persons = one["level"] == "persons"
     assert (many["chi2"][persons] < one["chi2"][persons]).all()
     assert many["obtained"][~persons].tolist() == [40, 90]

@@ -57,15 +57,15 @@ def test_a_step_meets_its_control_and_leaves_other_households_alone(method):
 
 @pytest.mark.parametrize("method", ["ipu", "hipf"])
 def test_every_pass_ends_where_a_whole_fit_does(method):
-    ends = {frame.lap: frame for frame in frames(method)}
+    ends = {frame.iteration: frame for frame in frames(method)}
     history = fit(village(), method).history
     assert list(ends) == history["iteration"].tolist()
     worst = [(abs(frame.totals - TARGETS) / TARGETS).max() for frame in ends.values()]
     households = [abs(frame.weights.sum() / 40 - 1) for frame in ends.values()]
     assert_allclose(np.maximum(worst, households), history["worst"], atol=1e-9)
-    for lap in (1, 2, 10, max(ends)):
-        whole = pd.concat(fit(village(), method, iterations=lap).weights())["weight"]
-        assert_allclose(ends[lap].weights * 40 / ends[lap].weights.sum(), whole)
+    for iteration in (1, 2, 10, max(ends)):
+        whole = pd.concat(fit(village(), method, iterations=iteration).weights())["weight"]
+        assert_allclose(ends[iteration].weights * 40 / ends[iteration].weights.sum(), whole)
 
 
 def test_ipf_ends_on_the_table_with_the_samples_odds_ratio():
@@ -76,7 +76,7 @@ def test_ipf_ends_on_the_table_with_the_samples_odds_ratio():
     last = frames("ipf")[-1]
     shown = last.weights[[0, 4, 2, 5]] * [3, 1, 1, 3]
     assert_allclose(shown, whole.table.to_numpy().ravel())
-    assert last.lap == whole.history["iteration"].max()
+    assert last.iteration == whole.history["iteration"].max()
     # x (x − 10) = 9 (26 − x)(24 − x), with x the owners who have a car
     assert shown[0] == pytest.approx((440 - np.sqrt(440**2 - 32 * 5616)) / 16, abs=1e-3)
 

@@ -11,14 +11,14 @@ from tests.comparison.populations import typed, villages
 @pytest.fixture
 def played(monkeypatch):
     """The runs that were finished, in order."""
-    runs, play = [], solve.play
+    runs, score_run = [], solve.score_run
 
     def noted(known, run, progress):
-        scores = play(known, run, progress)
+        scores = score_run(known, run, progress)
         runs.append(run)
         return scores
 
-    monkeypatch.setattr(solve, "play", noted)
+    monkeypatch.setattr(solve, "score_run", noted)
     return runs
 
 

@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from synthdash import InputError
-from synthdash.parallel import output_lock as claim
+from synthdash.parallel import output_lock
 
 _HOLDER = """
 import sys
@@ -24,10 +24,13 @@ def test_the_lock_of_another_process_holds_until_it_is_killed(tmp_path):
     command = [sys.executable, "-c", _HOLDER, tmp_path / ".synthdash-run/lock"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
         holder.stdout.readline()
-        with pytest.raises(InputError, match="another run is writing"), claim.claimed(tmp_path):
+        with (
+            pytest.raises(InputError, match="another run is writing"),
+            output_lock.locked(tmp_path),
+        ):
             pass
         holder.kill()
-    with claim.claimed(tmp_path):
+    with output_lock.locked(tmp_path):
         pass
     assert list(tmp_path.iterdir()) == []
 
@@ -39,7 +42,7 @@ def test_the_lock_goes_where_an_open_file_cannot_be_removed(tmp_path, monkeypatc
         unlink(path)
 
     monkeypatch.setattr(Path, "unlink", as_on_windows)
-    with claim.claimed(tmp_path / "new/out") as scratch:
+    with output_lock.locked(tmp_path / "new/out") as scratch:
         assert scratch.is_dir()
     assert list(tmp_path.iterdir()) == []
 
@@ -50,6 +53,6 @@ def test_a_file_system_without_locks_can_be_written(tmp_path, monkeypatch, code)
         raise OSError(code, "no locks")
 
     monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", refuse)
-    with claim.claimed(tmp_path):
+    with output_lock.locked(tmp_path):
         pass
     assert list(tmp_path.iterdir()) == []

@@ -10,8 +10,7 @@ import pytest
 
 from synthdash import FittingModel, InputError, fitting
 from synthdash.cli import main
-from synthdash.parallel import checkpoints, identity
-from synthdash.parallel import disk_store as packing
+from synthdash.parallel import checkpoints, disk_store, identity
 from tests.parallel.cases import (
     CHECKPOINTS,
     assembly_model,
@@ -137,11 +136,11 @@ def test_checkpoints_give_a_record_whole_or_not_at_all():
 def test_packed_arrays_keep_their_layout_and_hold_no_objects():
     table = np.arange(12.0).reshape(3, 4)
     given = (table, table.T, table[:, ::2], np.empty((0, 2), np.int16), table > 3)
-    for before, after in zip(given, packing.unpack(packing.pack(given)), strict=True):
+    for before, after in zip(given, disk_store.unpack(disk_store.pack(given)), strict=True):
         np.testing.assert_array_equal(before, after, strict=True)
         assert after.flags.fnc == before.flags.fnc
     with pytest.raises(ValueError, match="OBJECT"):
-        packing.unpack(b'[["|O", [1], "C"]]\n' + bytes(8))
+        disk_store.unpack(b'[["|O", [1], "C"]]\n' + bytes(8))
 
 
 def test_a_second_run_into_the_folder_is_refused(tmp_path, expected):
@@ -154,7 +153,7 @@ def test_a_second_run_into_the_folder_is_refused(tmp_path, expected):
 
 
 def test_the_result_outlives_the_checkpoints(tmp_path, fits, monkeypatch):
-    monkeypatch.setattr(packing, "_IN_MEMORY", 1)
+    monkeypatch.setattr(disk_store, "_IN_MEMORY", 1)
     (model := fit_model()).export(tmp_path)
     persons, weights = model.result.persons, next(model.result.weights())
     assert len(fits) == 12

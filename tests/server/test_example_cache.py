@@ -11,7 +11,7 @@ import param
 import pytest
 
 import synthdash as sd
-from synthdash.comparison.solve import finished_run, so_far, unfold
+from synthdash.comparison.solve import finished_run, partial_results, so_far
 from synthdash.core.progress import silent
 from synthdash.models.stage_cache import Stages
 from synthdash.pairing import SOLVERS
@@ -170,12 +170,12 @@ def test_a_new_size_of_sample_is_scored_before_the_backlog():
     model, played = sd.ComparisonModel.example(seed=991, sample_percent=12), []
     design = model._design()
 
-    def player(known, run, progress):
+    def scorer(known, run, progress):
         played.append(run)
         raise InterruptedError
 
     with pytest.raises(InterruptedError):
-        list(unfold(model.problem, design, design.sweep("sample_percent"), player=player))
+        list(partial_results(model.problem, design, design.sweep("sample_percent"), scorer=scorer))
     assert played[0].sample_percent == 12
 
 

@@ -50,7 +50,7 @@ class Run(NamedTuple):
         return cls(rival, seed, inconsistency, **kept)
 
 
-def play(known: Known, run: Run, progress: Progress = silent) -> pd.DataFrame:
+def score_run(known: Known, run: Run, progress: Progress = silent) -> pd.DataFrame:
     """A run's scores by level and zone, with the processor `seconds` that the method took."""
     with located(run.rival):
         made, seconds = rebuild(known, run, progress)

@@ -26,7 +26,7 @@ _LEAST_SLACK = 0.75
 _SLACK = 0.1
 """The share of an estimate's standard error that rounding may add to its miss."""
 
-_MENDERS = 3
+_CORRECTING_ROUNDS = 3
 """How many blocks under each shared control are rounded last, to make up for the others."""
 
 
@@ -41,15 +41,15 @@ class Copies(NamedTuple):
 class _Given(NamedTuple):
     """A block's number and weights, and its zones' `sums` of weights and whole `sizes`.
 
-    `owed` is the error that other blocks have left in each shared control that this one is to
-    mend, and NaN for the others.
+    `initial_error` is the error that other blocks have left in each shared control that this
+    one is to correct, and NaN for the others.
     """
 
     at: int
     weights: FloatArray
     sums: FloatArray
     sizes: IntArray
-    owed: FloatArray
+    initial_error: FloatArray
 
 
 def draw_copies(
@@ -61,18 +61,21 @@ def draw_copies(
     sums = np.maximum(weighting.counts[:, 0], 0)
     sizes = whole_sizes(sums, weighting.sizes, weighting.coded.geography.within)
     counted, places = weighting.counts.copy(), {}
-    # A shared control that the weights meet is mended to its count, and another to what they give.
+    # A shared control aims at its count if the weights meet it, and else at what they give.
     fitted, wanted = partition.targets.add_up(counted), partition.targets.goals.wanted
     aim = np.where(meets(fitted, wanted), wanted, fitted)
     work, done = partial(_draw, partition, integerizer, seed), 0.0
 
-    def given(blocks: IntArray, owed: FloatArray, row: int) -> _Given:
+    def given(blocks: IntArray, initial_error: FloatArray, row: int) -> _Given:
         at, zones = int(blocks[row]), groups[blocks[row]]
-        return _Given(at, weighting.fitted.weights[at][0], sums[zones], sizes[zones], owed[row])
+        return _Given(
+            at, weighting.fitted.weights[at][0], sums[zones], sizes[zones], initial_error[row]
+        )
 
-    for turn, blocks in enumerate(_turns(partition)):
-        owed = _owed(partition, counted, aim, blocks, mending=turn > 0)
-        tasks, costs = Lazy(len(blocks), partial(given, blocks, owed)), partition.costs[blocks]
+    for turn, blocks in enumerate(_rounds(partition)):
+        initial_error = _initial_errors(partition, counted, aim, blocks, correcting=turn > 0)
+        tasks = Lazy(len(blocks), partial(given, blocks, initial_error))
+        costs = partition.costs[blocks]
         report = part(progress, done, done := min(done + costs.sum() / partition.costs.sum(), 1))
         found = spread(Stage(f"copies {turn}", work, tasks, costs), report)
         for row, (at, (_, counts)) in enumerate(zip(blocks.tolist(), found, strict=True)):
@@ -81,12 +84,12 @@ def draw_copies(
     return Copies(records, sizes, weighting.obtained(counted))
 
 
-def _turns(partition: Partition) -> list[IntArray]:
+def _rounds(partition: Partition) -> list[IntArray]:
     """The blocks to round in each turn. Later turns have one block under each shared zone."""
     size = np.array([partition.size[zones].sum() for zones in partition.groups])
     waiting, turns = np.argsort(-size, kind="stable"), []
     for _, starts in partition.shared_tiers[::-1]:
-        for _ in range(_MENDERS):
+        for _ in range(_CORRECTING_ROUNDS):
             zone = np.searchsorted(starts, waiting, side="right")
             largest = np.unique(zone, return_index=True)[1]
             turns.append(np.sort(waiting[largest]))
@@ -94,13 +97,13 @@ def _turns(partition: Partition) -> list[IntArray]:
     return [blocks for blocks in (np.sort(waiting), *turns[::-1]) if len(blocks)]
 
 
-def _owed(
-    partition: Partition, counts: FloatArray, aim: FloatArray, blocks: IntArray, mending: bool
+def _initial_errors(
+    partition: Partition, counts: FloatArray, aim: FloatArray, blocks: IntArray, correcting: bool
 ) -> FloatArray:
     """By block and shared category, the error so far, if no other of the `blocks` shares it."""
     slots, errors = partition.shared_slots[blocks], partition.targets.add_up(counts) - aim
     alone = add_up(slots, np.ones(slots.shape), len(aim))[slots] == 1
-    return np.where(alone & (slots >= 0) & mending, errors[slots], np.nan)
+    return np.where(alone & (slots >= 0) & correcting, errors[slots], np.nan)
 
 
 def _draw(
@@ -147,8 +150,10 @@ def _task(partition: Partition, given: _Given) -> Task:
     cost[:own][~meets(block.step(weights).obtained, block.wanted) & (error[:own] == 0)] /= 4
     slack = np.maximum(_SLACK * error, _LEAST_SLACK)
     cost *= (_LEAST_SLACK / slack) ** 2 * np.where(error > 0, 0.01, 1)
-    left_to_others = np.append(np.zeros(own, dtype=bool), np.isnan(given.owed))
+    left_to_others = np.append(np.zeros(own, dtype=bool), np.isnan(given.initial_error))
     cost[left_to_others] *= 0.01
     slack[left_to_others] = np.inf
-    owed = np.append(np.zeros(own), np.nan_to_num(given.owed))
-    return Task(weights, given.sizes, block.incidence, slots, cost, slack, owed, block.caps)
+    initial_error = np.append(np.zeros(own), np.nan_to_num(given.initial_error))
+    return Task(
+        weights, given.sizes, block.incidence, slots, cost, slack, initial_error, block.caps
+    )

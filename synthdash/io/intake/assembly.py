@@ -14,7 +14,7 @@ from synthdash.core.wording import counted, figure
 from synthdash.io.intake.checkup import Findings
 from synthdash.io.intake.matching import Matcher
 from synthdash.io.intake.suggestions import words
-from synthdash.io.intake.task import Cast, Task
+from synthdash.io.intake.task import FilesByRole, Task
 from synthdash.io.intake.uploads import Upload
 from synthdash.io.tasks.assembly import PopulationFiles, read_population, read_problem
 
@@ -131,22 +131,26 @@ class Tables(Task):
             return ["heads" if file.like("type") else "persons"]
         return ["households" if file.like("type") else "persons"]
 
-    def match(self, cast: Cast, matcher: Matcher) -> None:
+    def match(self, by_role: FilesByRole, matcher: Matcher) -> None:
         """Types follow types.csv, and sexes the first table of persons that has them."""
         for role, (needed, optional) in _COLUMNS.items():
-            zone = ["zone"] if role in COUNTED and not cast["zones"] else []
-            cast[role] = [matcher.columns(file, needed, [*optional, *zone]) for file in cast[role]]
+            zone = ["zone"] if role in COUNTED and not by_role["zones"] else []
+            by_role[role] = [
+                matcher.columns(file, needed, [*optional, *zone]) for file in by_role[role]
+            ]
         for name, source in (("type", "types"), ("sex", "persons")):
-            wanted = next(filter(None, (file.labels(name) for file in cast[source])), [])
+            wanted = next(filter(None, (file.labels(name) for file in by_role[source])), [])
             wanted += ["other"] * (name == "type" and bool(wanted) and "other" not in wanted)
             for role in COUNTED[name == "type" :]:
-                cast[role] = [matcher.labels(f, name, wanted, closed=True) for f in cast[role]]
+                by_role[role] = [
+                    matcher.labels(f, name, wanted, closed=True) for f in by_role[role]
+                ]
 
-    def check(self, cast: Cast) -> Findings:
+    def check(self, by_role: FilesByRole) -> Findings:
         """Under names that start with each table's kind."""
         sources = [
             file.handed(None if self.is_named(file, role) else _name(file, role, at), renamed=True)
-            for role, files in cast.items()
+            for role, files in by_role.items()
             for at, file in enumerate(files, 1)
         ]
         return findings(read_problem(sources)[0])
@@ -177,22 +181,22 @@ class Population(Task):
             file.hint("persons", "households") or ("persons" if file.like("age") else "households")
         ]
 
-    def match(self, cast: Cast, matcher: Matcher) -> None:
+    def match(self, by_role: FilesByRole, matcher: Matcher) -> None:
         """A role is one of four."""
-        for at, file in enumerate(cast["households"]):
-            cast["households"][at] = matcher.columns(file, ["household_id", "type"], ["zone"])
-        for at, file in enumerate(cast["persons"]):
+        for at, file in enumerate(by_role["households"]):
+            by_role["households"][at] = matcher.columns(file, ["household_id", "type"], ["zone"])
+        for at, file in enumerate(by_role["persons"]):
             needed = ["household_id", "role", "age", "sex"]
             file = matcher.columns(file, needed, values={"role": _ROLES})
             spelled = [role for role in file.labels("role") if role.casefold() in _ROLES]
             roles = dict.fromkeys([*_ROLES, *spelled])
-            cast["persons"][at] = matcher.labels(file, "role", roles, closed=True)
+            by_role["persons"][at] = matcher.labels(file, "role", roles, closed=True)
 
-    def check(self, cast: Cast) -> Findings:
+    def check(self, by_role: FilesByRole) -> Findings:
         """Under the names that `read_population` knows."""
         sources = [
             file.handed(None if self.is_named(file, role) else f"{role}.csv")
-            for role, (file,) in cast.items()
+            for role, (file,) in by_role.items()
         ]
         return self.examine(read_population(sources))
 

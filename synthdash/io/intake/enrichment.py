@@ -11,7 +11,7 @@ from synthdash.enrichment import Problem
 from synthdash.enrichment.inputs.published import ALL
 from synthdash.io.intake.checkup import Findings
 from synthdash.io.intake.matching import Matcher
-from synthdash.io.intake.task import Cast, Task
+from synthdash.io.intake.task import FilesByRole, Task
 from synthdash.io.intake.uploads import Upload
 from synthdash.io.readers.filosofi import has_deciles
 from synthdash.io.tasks.enrichment import read_problem
@@ -60,19 +60,19 @@ class Enrichment(Task):
         """What has columns like a published table's is one."""
         return [PUBLISHED] if file.has("D1") or _has_keys(file) else ["population", PUBLISHED]
 
-    def match(self, cast: Cast, matcher: Matcher) -> None:
+    def match(self, by_role: FilesByRole, matcher: Matcher) -> None:
         """The published table takes the population's names, so that the population stays as is."""
-        for at, file in enumerate(cast[PUBLISHED]):
+        for at, file in enumerate(by_role[PUBLISHED]):
             if self.certain(file) != PUBLISHED:
                 file = matcher.columns(file, ["attribute", "modality"])
-            for homes in cast["population"][:1] if file.has("attribute") else ():
+            for homes in by_role["population"][:1] if file.has("attribute") else ():
                 file = _with_names_of(homes, file, matcher)
-            cast[PUBLISHED][at] = file
+            by_role[PUBLISHED][at] = file
 
-    def check(self, cast: Cast) -> Findings:
+    def check(self, by_role: FilesByRole) -> Findings:
         """The population is read anew, verbatim."""
-        published = [file.handed() for file in cast[PUBLISHED]]
-        population = cast["population"][0].source
+        published = [file.handed() for file in by_role[PUBLISHED]]
+        population = by_role["population"][0].source
         return findings(read_problem(population, published, self._zones, self._area))
 
 

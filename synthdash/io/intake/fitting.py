@@ -24,7 +24,7 @@ from synthdash.fitting.preparation.prepare import prepare
 from synthdash.io.intake.checkup import Findings
 from synthdash.io.intake.matching import MOST_ASKED, Matcher
 from synthdash.io.intake.suggestions import folded
-from synthdash.io.intake.task import Cast, Task
+from synthdash.io.intake.task import FilesByRole, Task
 from synthdash.io.intake.uploads import Upload
 from synthdash.io.tasks.fitting import holds_controls, read_problem
 
@@ -153,44 +153,46 @@ class Fit(Task):
             return ["zones"]
         return ["controls"] if file.like("zone") and not places else ["persons"]
 
-    def match(self, cast: Cast, matcher: Matcher) -> None:
+    def match(self, by_role: FilesByRole, matcher: Matcher) -> None:
         """The controls say which columns and categories the sample must have."""
-        if cast[PROJECT]:
+        if by_role[PROJECT]:
             return
         wanted: dict[str, dict[str, dict[str, None]]] = {k: defaultdict(dict) for k in LEVELS}
         places: dict[str, None] = {}
-        for at, file in enumerate(cast["controls"]):
+        for at, file in enumerate(by_role["controls"]):
             if _is_long(file):
                 file = matcher.columns(file, _LONG, ["importance"])
                 spelled = [text for text in file.labels("level") if _level(text) in LEVELS]
                 file = matcher.labels(
                     file, "level", dict.fromkeys([*LEVELS, *spelled]), closed=True
                 )
-                cast["controls"][at] = file
+                by_role["controls"][at] = file
                 places |= dict.fromkeys(file.labels("geography"))
                 _gather(file, wanted)
-        cast["zones"] = [matcher.columns(file, [*places]) for file in cast["zones"]]
-        cast["controls"] = [
-            (_with_zones if _is_long(file) else _with_headings)(file, cast, matcher)
-            for file in cast["controls"]
+        by_role["zones"] = [matcher.columns(file, [*places]) for file in by_role["zones"]]
+        by_role["controls"] = [
+            (_with_zones if _is_long(file) else _with_headings)(file, by_role, matcher)
+            for file in by_role["controls"]
         ]
         for level in LEVELS:
-            above = cast["households"] if level == "persons" else []
+            above = by_role["households"] if level == "persons" else []
             values = {n: v for n, v in wanted[level].items() if not any(f.has(n) for f in above)}
-            ids = ["household_id"] if cast["households"] else []
-            for at, file in enumerate(cast[level]):
+            ids = ["household_id"] if by_role["households"] else []
+            for at, file in enumerate(by_role[level]):
                 file = matcher.columns(file, [*ids, *values], [] if above else ["weight"], values)
                 for name, categories in values.items():
                     if not _is_ranged(file.labels(name), [*categories]):
                         file = matcher.labels(file, name, categories)
-                cast[level][at] = file
+                by_role[level][at] = file
 
-    def check(self, cast: Cast) -> Findings:
+    def check(self, by_role: FilesByRole) -> Findings:
         """Under the names that `read_problem` knows."""
-        if cast[PROJECT]:
-            return findings(read_problem([f.source for files in cast.values() for f in files])[0])
+        if by_role[PROJECT]:
+            return findings(
+                read_problem([f.source for files in by_role.values() for f in files])[0]
+            )
         sources = []
-        for role, files in cast.items():
+        for role, files in by_role.items():
             for at, file in enumerate(files, 1):
                 name = file.name if self.is_named(file, role) else _name(file, role, at)
                 sources.append(file.handed(name))
@@ -206,21 +208,21 @@ def _is_long(file: Upload) -> bool:
     return len({file.like(name) for name in _LONG} - {None}) >= 4
 
 
-def _with_zones(controls: Upload, cast: Cast, matcher: Matcher) -> Upload:
+def _with_zones(controls: Upload, by_role: FilesByRole, matcher: Matcher) -> Upload:
     """Long controls, with their zones spelled as in the crosswalk."""
     column = find_column(controls.cells, "geography")
-    for zones, place in product(cast["zones"], controls.labels("geography")):
+    for zones, place in product(by_role["zones"], controls.labels("geography")):
         rows, known = controls.cells[column] == place, zones.labels(place)
         controls = matcher.labels(controls, "zone", known, rows=rows, subject=place, closed=True)
     return controls
 
 
-def _with_headings(controls: Upload, cast: Cast, matcher: Matcher) -> Upload:
+def _with_headings(controls: Upload, by_role: FilesByRole, matcher: Matcher) -> Upload:
     """Wide controls, with headings that the sample explains."""
-    files = {level: file for level in LEVELS for file in cast[level] if len(file.cells)}
+    files = {level: file for level in LEVELS for file in by_role[level] if len(file.cells)}
     if not files or controls.cells.empty:
         return controls
-    places = ["zone", *(column for file in cast["zones"] for column in file.cells)]
+    places = ["zone", *(column for file in by_role["zones"] for column in file.cells)]
     keys = {find_column(controls.cells, n) for n in (*places, *PER_ROW)}
     keys |= {*uncertainty_columns([c for c in controls.cells if c not in keys], controls.name)}
     headings = Headings({level: Input(f.name, f.cells) for level, f in files.items()}, places)

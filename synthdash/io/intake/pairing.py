@@ -10,7 +10,7 @@ from synthdash.core.wording import counted, figure, listing, plural
 from synthdash.io.intake.checkup import Findings
 from synthdash.io.intake.matching import Matcher
 from synthdash.io.intake.suggestions import folded, words
-from synthdash.io.intake.task import Cast, Task
+from synthdash.io.intake.task import FilesByRole, Task
 from synthdash.io.intake.uploads import Upload
 from synthdash.io.tasks.pairing import (
     ONE_POPULATION,
@@ -135,22 +135,22 @@ class Pairing(Task):
 
         return [SAMPLES[key] for key in sorted(SAMPLES, key=likeness, reverse=True)]
 
-    def match(self, cast: Cast, matcher: Matcher) -> None:
+    def match(self, by_role: FilesByRole, matcher: Matcher) -> None:
         """The classes say which columns and values a sample must have."""
         for key, side in self._problem.populations.items() if self._problem else ():
-            for at, file in enumerate(cast[SAMPLES[key]]):
+            for at, file in enumerate(by_role[SAMPLES[key]]):
                 wanted = _wanted(side, file)
                 file = matcher.columns(file, [*wanted], ["weight"], wanted)
                 for name, labels in wanted.items():
                     file = matcher.labels(file, name, labels)
-                cast[SAMPLES[key]][at] = file
+                by_role[SAMPLES[key]][at] = file
 
-    def check(self, cast: Cast) -> Findings:
+    def check(self, by_role: FilesByRole) -> Findings:
         """Read the problem first, as its faults come first."""
-        linked = {key: rows for key, rows in self._existing.items() if not cast[SAMPLES[key]]}
-        read = read_problem(cast["problem"][0].source, linked) if cast["problem"] else None
+        linked = {key: rows for key, rows in self._existing.items() if not by_role[SAMPLES[key]]}
+        read = read_problem(by_role["problem"][0].source, linked) if by_role["problem"] else None
         problem = read.problem if read else self._problem
-        samples = {key: read_sample(f.handed()) for key, r in SAMPLES.items() for f in cast[r]}
+        samples = {key: read_sample(f.handed()) for key, r in SAMPLES.items() for f in by_role[r]}
         if problem is None or not (read or samples):
             raise InputError("No file is given a use. Say which is the problem, or a sample.")
         linked = {key: rows for key, rows in linked.items() if key in problem.populations}

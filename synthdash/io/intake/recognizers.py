@@ -6,7 +6,7 @@ from synthdash.core.wording import quoted
 from synthdash.io.intake import assembly, enrichment, fitting, pairing
 from synthdash.io.intake.checkup import Findings
 from synthdash.io.intake.paths import Clue, Inputs, Recognizer
-from synthdash.io.intake.review import cast_roles
+from synthdash.io.intake.review import assign_roles
 from synthdash.io.intake.uploads import Upload
 from synthdash.io.readers.source import Readable, Source
 from synthdash.io.tasks import assembly as assembly_files
@@ -72,7 +72,7 @@ def _pairing_problem(inputs: Inputs) -> Findings | None:
     if not any(pairing.Pairing([]).certain(file) for file in files):
         return None
     chosen: dict[str, list[Source]] = {}
-    for file, role in cast_roles(pairing.Pairing(files), files, {}).items():
+    for file, role in assign_roles(pairing.Pairing(files), files, {}).items():
         chosen.setdefault(role, []).append(file.source)
     if "" in chosen or any(len(sources) > 1 for sources in chosen.values()):
         raise InputError(

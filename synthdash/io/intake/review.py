@@ -7,7 +7,7 @@ from synthdash.core.errors import InputError
 from synthdash.core.wording import listing, quoted
 from synthdash.io.intake.checkup import Checkup, Findings, check_up
 from synthdash.io.intake.matching import Answers, Matcher, Question
-from synthdash.io.intake.task import Cast, Task
+from synthdash.io.intake.task import FilesByRole, Task
 from synthdash.io.intake.uploads import Upload
 from synthdash.io.readers.import_rules import UNUSED
 
@@ -26,7 +26,7 @@ class Review(NamedTuple):
     clean: bool
 
 
-def cast_roles(task: Task, files: Sequence[Upload], answers: Answers) -> dict[Upload, str]:
+def assign_roles(task: Task, files: Sequence[Upload], answers: Answers) -> dict[Upload, str]:
     """Each file's role: the user's choice, else the certain one, else the likeliest free one."""
     roles = {file: answers.get((file.name, "role"), _stated(task, file)) for file in files}
     roles = {f: r if r == "" or r in task.roles else task.certain(f) for f, r in roles.items()}
@@ -46,7 +46,7 @@ def _stated(task: Task, file: Upload) -> str | None:
 
 def merged(task: Task, old: dict[Upload, str], new: Sequence[Upload]) -> list[Upload]:
     """Files that are enough by themselves replace all. Others replace their likes, or are added."""
-    roles, names = {*cast_roles(task, new, {}).values()}, {file.base for file in new}
+    roles, names = {*assign_roles(task, new, {}).values()}, {file.base for file in new}
     if task.needed and not _missing(task, roles):
         return [*new]
     replaced = roles - {*task.growing, ""}
@@ -55,16 +55,16 @@ def merged(task: Task, old: dict[Upload, str], new: Sequence[Upload]) -> list[Up
 
 
 def review(task: Task, files: Sequence[Upload], answers: Answers) -> Review:
-    """Cast, match and check."""
+    """Assign roles, match and check."""
     files = [_as_answered(file, answers) for file in files]
-    roles, matcher = cast_roles(task, files, answers), Matcher(answers)
-    cast = {role: [file for file in files if roles[file] == role] for role in task.roles}
+    roles, matcher = assign_roles(task, files, answers), Matcher(answers)
+    by_role = {role: [file for file in files if roles[file] == role] for role in task.roles}
     missing = _missing(task, {*roles.values()})
     faults = [file.fault for file in files if file.fault]
-    task.match(cast, matcher)
+    task.match(by_role, matcher)
     checkup = Checkup([], None, faults[0]) if faults else None
     if not missing:
-        checkup = check_up(lambda: _checked(task, cast))
+        checkup = check_up(lambda: _checked(task, by_role))
     sure = all(role in (task.certain(file), _stated(task, file)) for file, role in roles.items())
     clean = sure and not any(question.pressing for question in matcher.questions)
     return Review(task, roles, matcher.questions, missing, checkup, clean)
@@ -84,9 +84,9 @@ def _missing(task: Task, roles: set[str]) -> list[str]:
     return [listing(group, "or") for group in task.needed if not roles & {*group}]
 
 
-def _checked(task: Task, cast: Cast) -> Findings:
-    for role, files in cast.items():
+def _checked(task: Task, by_role: FilesByRole) -> Findings:
+    for role, files in by_role.items():
         if len(files) > 1 and role not in task.several:
             names = quoted(file.name for file in files)
             raise InputError(f"{names} are each given as the {role}. Keep one.")
-    return task.check(cast)
+    return task.check(by_role)

@@ -8,7 +8,7 @@ from synthdash.io.intake.matching import Matcher
 from synthdash.io.intake.uploads import Upload
 from synthdash.io.readers.folders import ENDINGS
 
-Cast = dict[str, list[Upload]]
+FilesByRole = dict[str, list[Upload]]
 """The files of each role. Every role is a key."""
 
 
@@ -43,10 +43,10 @@ class Task:
         """The roles that a file might have among `files`, the likeliest first."""
         raise NotImplementedError
 
-    def match(self, cast: Cast, matcher: Matcher) -> None:
+    def match(self, by_role: FilesByRole, matcher: Matcher) -> None:
         """Replace each file by one whose columns and categories are the wanted ones."""
         raise NotImplementedError
 
-    def check(self, cast: Cast) -> Findings:
+    def check(self, by_role: FilesByRole) -> Findings:
         """Read the matched files as solving would."""
         raise NotImplementedError

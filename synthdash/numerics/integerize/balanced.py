@@ -23,7 +23,9 @@ def balanced(task: Task, streams: Sequence[Generator], progress: Progress) -> In
     """
     slots, cost = task.slots, np.append(task.cost, 0)
     shared = (np.bincount(slots.ravel() % len(cost)) > 1)[slots] & (slots >= 0)
-    errors, slack = (np.append(0 * task.cost + values, 0) for values in (task.owed, task.slack))
+    errors, slack = (
+        np.append(0 * task.cost + values, 0) for values in (task.initial_error, task.slack)
+    )
     order, zones = np.argsort(task.totals, kind="stable"), {}
     drawn, room = (None, None) if task.caps is None else _within_caps(task, task.caps, streams[0])
     for done, at in enumerate(order):

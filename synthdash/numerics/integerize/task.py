@@ -18,8 +18,8 @@ class Task(NamedTuple):
     counts towards category `c`, and `slots[z, c]` is the control that this goes to in zone `z`,
     or -1. `cost` weighs each control's squared distance from what the weights give it.
 
-    An error within a control's `slack` is left as it is, and `owed` is the error that it starts
-    with. `caps` are the least and the most that each column should add up to.
+    An error within a control's `slack` is left as it is, and `initial_error` is the error that
+    it starts with. `caps` are the least and the most that each column should add up to.
     """
 
     weights: FloatArray
@@ -28,7 +28,7 @@ class Task(NamedTuple):
     slots: IntArray
     cost: FloatArray
     slack: FloatArray | float = 0.501
-    owed: FloatArray | float = 0.0
+    initial_error: FloatArray | float = 0.0
     caps: tuple[FloatArray, FloatArray] | None = None
 
 

@@ -104,7 +104,7 @@ def _miss(gap: float, kind: str) -> str:
 
 
 def _caption(method: str, now: Frame, before: Frame) -> tuple[str, str]:
-    lap = f"{method.upper()}, pass {now.lap}: "
+    prefix = f"{method.upper()}, pass {now.iteration}: "
     if now.action == "start":
         return (
             f"{len(HOUSEHOLDS)} sampled households must stand for a village of {SIZE}",
@@ -112,16 +112,16 @@ def _caption(method: str, now: Frame, before: Frame) -> tuple[str, str]:
             f"and the totals miss the village's published counts. {_IDEAS[method]}",
         )
     if now.action == "copy":
-        return f"{lap}from households to persons", "Each person takes their household's weight."
+        return f"{prefix}from households to persons", "Each person takes their household's weight."
     if now.action == "average":
         return (
-            f"{lap}back to households",
+            f"{prefix}back to households",
             "A household is copied whole, so it takes the mean of its members' weights. "
             "That undoes part of the fit of the persons.",
         )
     if now.control is None:
         return (
-            f"{lap}restore the persons per household",
+            f"{prefix}restore the persons per household",
             "Each weight is scaled by a factor that depends on its household's size alone, "
             f"so that {SIZE} households hold {TARGETS[OF_PERSONS].sum()} persons.",
         )
@@ -136,11 +136,11 @@ def _caption(method: str, now: Frame, before: Frame) -> tuple[str, str]:
     upset = (np.abs(before.totals - TARGETS) < _MET) & (np.abs(now.totals - TARGETS) >= _MET)
     if lost := [_NAMED[own.category] for own, off in zip(CONTROLS, upset, strict=True) if off]:
         words += f" That upsets the {listing(lost)}."
-    return f"{lap}{name}", words
+    return f"{prefix}{name}", words
 
 
 def _ending(method: str, now: Frame) -> tuple[str, str]:
-    title = f"{method.upper()} stops after {now.lap} passes"
+    title = f"{method.upper()} stops after {now.iteration} passes"
     missed = [
         f"{total:.1f} {_NAMED[own.category]} for {own.target}"
         for own, total in zip(CONTROLS, now.totals, strict=True)

@@ -21,6 +21,8 @@ _PAPERS = {
     "Transportation Science.": ("assemble", "compare"),
     "Gargiulo, F., Ternes, S., Huet, S. and Deffuant, G. (2010). An iterative approach for "
     "generating statistically realistic populations of households. PLoS ONE 5.": ("gargiulo",),
+    "Guo, J. Y. and Bhat, C. R. (2007). Population synthesis for microsimulating travel behavior. "
+    "Transportation Research Record 2014, 92-101.": ("guo-bhat",),
     "Bar-Gera, H., Konduri, K., Sana, B., Ye, X. and Pendyala, R. M. (2009). Estimating survey "
     f"weights with multiple constraints using entropy optimization methods. {_TRB}": ("entropy",),
     "Ye, X., Konduri, K., Pendyala, R. M., Sana, B. and Waddell, P. (2009). A methodology to match "

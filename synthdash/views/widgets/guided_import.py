@@ -14,7 +14,7 @@ from synthdash.core.wording import counted, listing
 from synthdash.io.intake.checkup import detected
 from synthdash.io.intake.draft import draft
 from synthdash.io.intake.matching import Key, Question
-from synthdash.io.intake.review import Review, cast_roles, ignored_columns, merged, review
+from synthdash.io.intake.review import Review, assign_roles, ignored_columns, merged, review
 from synthdash.io.intake.task import Task
 from synthdash.io.intake.uploads import Upload, check_together, unpack
 from synthdash.io.readers.code_pages import CODE_PAGES
@@ -160,7 +160,7 @@ class GuidedImport:
         if new := unpack([*tables, *self._rules]):
             task = self._choose(new)
             alike = not files or type(task) is type(self._choose(files))
-            old = cast_roles(task, files, answers) if rules else self._files
+            old = assign_roles(task, files, answers) if rules else self._files
             files = merged(task, old, new) if alike else new
         check_together(files)
         found = review(self._choose(files), files, answers)

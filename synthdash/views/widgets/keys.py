@@ -73,6 +73,6 @@ if (!window.synthdashKeys) {
 
 
 def keys() -> pn.pane.HTML:
-    """A pane that takes no room, and mends all this for the whole page."""
+    """A pane that takes no room, and corrects all this for the whole page."""
     script = f"<script>{_SCRIPT}</script>"
     return pn.pane.HTML(script, width=0, height=0, margin=0, disable_math=True)

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from synthdash import InputError
-from synthdash.io.output import csv_bytes as writer
+from synthdash.io.output import csv_bytes
 from synthdash.io.output.files import as_file
 from synthdash.io.readers import tables
 from synthdash.io.readers.fast_csv import regular_rows
@@ -110,7 +110,7 @@ def some_column(rng, rows):
 
 
 def test_the_writer_gives_the_bytes_of_pandas(monkeypatch):
-    monkeypatch.setattr(writer, "_BATCH", 7)
+    monkeypatch.setattr(csv_bytes, "_BATCH", 7)
     rng = np.random.default_rng(0)
     for _ in range(500):
         rows, width = rng.integers(20), rng.integers(1, 5)
@@ -123,5 +123,5 @@ def test_the_writer_gives_the_bytes_of_pandas(monkeypatch):
 def test_a_population_is_not_left_to_pandas():
     table = pd.DataFrame({"id": [1, 20_000], "zone": pd.Categorical(["a", "a"])})
     table = table.assign(name=["x,y", None], weight=[0.5, 2.0])
-    assert all(writer._is_plain(column) for _, column in table.items())
-    assert writer._lines(table) == b'1,a,"x,y",0.5\n20000,a,,2.0\n'
+    assert all(csv_bytes._is_plain(column) for _, column in table.items())
+    assert csv_bytes._lines(table) == b'1,a,"x,y",0.5\n20000,a,,2.0\n'

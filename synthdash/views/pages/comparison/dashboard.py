@@ -11,7 +11,7 @@ import panel as pn
 from synthdash.comparison.design import Design
 from synthdash.comparison.methods import WITH_SAMPLE, Run
 from synthdash.comparison.result import Result
-from synthdash.comparison.solve import so_far, unfold
+from synthdash.comparison.solve import partial_results, so_far
 from synthdash.core.errors import InputError, SynthdashError
 from synthdash.core.progress import Progress, silent
 from synthdash.models.comparison import ComparisonModel
@@ -68,7 +68,7 @@ class ComparisonView(Dashboard[Result]):
         runs = [*(tab.runs(design) if tab else ()), *design.sweep("sample_percent")]
         opened, self._opened = self._opened, True
         shown, painted = runs if opened else first_runs(design), -math.inf
-        player = host().comparison_player
+        scorer = host().comparison_scorer
         try:
             host().check(self._model)
             if not design.rivals:
@@ -78,7 +78,7 @@ class ComparisonView(Dashboard[Result]):
                 paint_soon(partial(self._show_status, waiting, stale=True))
             present = [run for run in design.runs() if run.seed == design.seeds[0]]
             lacking = None
-            for made, result in enumerate(unfold(known, design, shown, progress, player)):
+            for made, result in enumerate(partial_results(known, design, shown, progress, scorer)):
                 before, lacking = lacking, result._missing(present)
                 if made or not lacking:  # the move has its answer, and the rest can wait
                     host().defer()

@@ -15,7 +15,7 @@ _TEMPLATE = """
   <button id="back" title="Left arrow">Back</button>
   <button id="ahead" title="Right arrow" class="main">Step</button>
   <button id="play" title="Space">Play</button>
-  <button id="lap" title="Down arrow">Whole pass</button>
+  <button id="whole_pass" title="Down arrow">Whole pass</button>
   <button id="finish" title="End">End</button>
   <input id="track" type="range" aria-label="Position"></input>
   <span id="count"></span>
@@ -24,11 +24,12 @@ _TEMPLATE = """
 _RENDER = """
 state.go = (to) => { data.value = Math.max(data.first, Math.min(to, data.last)) }
 const by_hand = (to) => () => { data.playing = false; state.go(to()) }
-const lap_of = (round) => data.first + data.stride * round((data.value - data.first) / data.stride)
+const pass_start = (round) =>
+  data.first + data.stride * round((data.value - data.first) / data.stride)
 rewind.onclick = by_hand(() => data.first)
 back.onclick = by_hand(() => data.value - 1)
 ahead.onclick = by_hand(() => data.drawing && data.value >= data.last ? data.first : data.value + 1)
-lap.onclick = by_hand(() => lap_of(Math.floor) + data.stride)
+whole_pass.onclick = by_hand(() => pass_start(Math.floor) + data.stride)
 finish.onclick = by_hand(() => data.last)
 track.oninput = by_hand(() => Number(track.value))
 play.onclick = () => {
@@ -37,7 +38,7 @@ play.onclick = () => {
 }
 const keys = {
   ArrowRight: ahead.onclick, PageDown: ahead.onclick, ArrowLeft: back.onclick, PageUp: back.onclick,
-  ArrowDown: lap.onclick, ArrowUp: by_hand(() => lap_of(Math.ceil) - data.stride),
+  ArrowDown: whole_pass.onclick, ArrowUp: by_hand(() => pass_start(Math.ceil) - data.stride),
   Home: rewind.onclick, End: finish.onclick, " ": play.onclick,
 }
 state.listener = data.whole_page ? document : bar
@@ -59,7 +60,7 @@ Object.assign(track, {min: data.first, max: data.last, value: data.value})
 count.textContent = `${data.drawing ? "Draw" : "Step"} ${data.value} of ${data.last}`
 ahead.textContent = data.drawing ? "Draw again" : "Step"
 play.textContent = data.playing ? "Pause" : "Play"
-lap.hidden = data.drawing
+whole_pass.hidden = data.drawing
 for (const part of bar.children) part.disabled = data.idle
 clearTimeout(state.timer)
 if (data.idle) data.playing = false

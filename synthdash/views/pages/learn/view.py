@@ -123,7 +123,7 @@ class LearnView(pn.viewable.Viewer):
         if model.lesson in METHODS:
             steps = frames(model.lesson)
             last = len(steps) - 1
-            stride = last // steps[-1].lap
+            stride = last // steps[-1].iteration
             span = {"first": 0, "last": last, "stride": stride, "value": min(model.step, last)}
         self._following = True
         try:
