@@ -137,6 +137,7 @@ def unpack(sources: list[Source]) -> list[Upload]:
     A zip with YAML in it is a project, and stays whole.
     """
     files, rules = list[Source](), rules_among(sources)
+    sources = [_in_its_folder(source, rules) for source in sources]
     for source in sources:
         is_table = rules_of(source) or any(entry.is_about(source.name) for entry in rules)
         files += [source] if is_table else _unzipped(source)
@@ -145,6 +146,14 @@ def unpack(sources: list[Source]) -> list[Upload]:
         uploads.append(Upload.of(cast(Source, file)))
         check_together(uploads)
     return uploads
+
+
+def _in_its_folder(source: Source, rules: Sequence[TableRules]) -> Source:
+    """A browser drops the folders of loose files, by which the rules may know them."""
+    paths = {entry.file for entry in rules if entry.is_about(f"{entry.file}/../{source.name}")}
+    if len(paths) != 1 or rules_of(source) or any(entry.is_about(source.name) for entry in rules):
+        return source
+    return Source(paths.pop(), source.content)
 
 
 def _unzipped(source: Source) -> list[Source]:

@@ -105,6 +105,10 @@ def find_tables(
                 f'{stated.place}: ignored, since this task has no table "{stated.table}". To have '
                 f"it read, choose {listing(names, 'or')}."
             )
+        elif re.fullmatch(r"synthdash.*toml.*", _base(file), re.IGNORECASE):
+            notes.append(
+                f"{name_of(file)}: ignored. If it holds import rules, name it {FILE_NAME}."
+            )
         elif meant or file in chosen:
             notes.append(
                 f"{name_of(file)}: ignored. To have it read, name it {listing(names, 'or')}, "

@@ -313,6 +313,18 @@ def test_the_choices_on_a_page_are_written_as_rules(tmp_path):
     assert review(Fit(), again, {}).clean
 
 
+def test_loose_uploads_are_known_without_their_folders():
+    loose = [Source(name.split("/")[-1], text.encode()) for name, text in STUDY.items()]
+    problem = review(Fit(), unpack(loose), {}).checkup.findings.value
+    assert copies(sd.FittingModel(problem).result.households) == COPIES
+
+
+def test_rules_under_another_name_are_not_passed_over_in_silence(tmp_path):
+    files = {"persons.csv": "a\n1\n2\n", "controls.csv": "zone,a=1,a=2\nA,1,1\n"}
+    problem = fitting.read_problem(write(tmp_path, files | {"synthdash (1).toml": TOP}))[0]
+    assert any("name it synthdash.toml" in note for note in problem.notes)
+
+
 def test_rules_are_written_as_they_are_read():
     more = 'classes = { a = [0, 1.5], "b c" = { low = -inf, high = 2 } }\nblank = "no answer"\n'
     rules = parse_rules("synthdash.toml", (TOP + RULES + more + 'map."x.y\\"" = {1 = 2}').encode())
