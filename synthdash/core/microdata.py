@@ -8,7 +8,7 @@ from synthdash.core.columns import Input
 from synthdash.core.labels import find_column
 from synthdash.core.wording import quoted
 
-HOUSEHOLD_IDS = ("SERIALNO", "SERIAL", "hh_id", "hid", "NUMMI")
+HOUSEHOLD_IDS = ("SERIALNO", "SERIAL", "hh_id", "hid", "NUMMI", "IDMEN", "HOUSEID", "hhnr")
 WEIGHTS = {
     "households": ("WGTP", "HHWT", "IPONDL", "IPONDI"),
     "persons": ("PWGTP", "PERWT", "IPONDI"),

@@ -20,7 +20,10 @@ OPEN = 10**6
 """The end of a range that has none."""
 
 _LONGEST = 120
-_SIGNS = str.maketrans({"–": "-", "—": "-", "−": "-", "‑": "-", "≥": ">=", "≤": "<=", "_": " "})
+_SIGNS = str.maketrans(dict.fromkeys("–—−‑", "-") | {"≥": ">=", "≤": "<=", "_": " ", "&": " and "})
+_ASIDE = re.compile(r"^age ?: ?|(?<=\S)\s*(?:\([^()]*\)|\[[^\[\]]*\]|\*+)$|(?<=\d\d)s$")
+"""An attribute's name before a range; a remark, a footnote's mark or a plural's s behind it."""
+_MULTIPLE = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d{1,2})?) ?(thousand|million(?:s|en|es)?|mio)\b")
 _NUMBER = r"\d{1,3}(?:([,. '’])\d{3}(?!\d))(?:\1\d{3}(?!\d))*(?:[.,]\d{1,2})?|\d+(?:[.,]\d+)?"
 _TOKEN = re.compile(rf"m2\b|(?:{_NUMBER})(?:k\b|k(?= ?[€$]))?|[a-z]+|[<>]=?|\.\.|[^\s'’]")
 _END = r"\s*([-+]?(?:inf(?:inity)?|∞|\d+(?:\.\d+)?(?:e[-+]?\d+)?))\s*"
@@ -78,7 +81,7 @@ def parse(label: str) -> Range | None:
         low, high = (float(end.replace("∞", "inf")) for end in interval.group(2, 3))
         found = Range(low, high, interval[1] == "[", interval[4] == "]", whole=False)
     else:
-        form, numbers = _form(re.sub(r"(?<=\S)\s*\([^()]*\)$", "", text))
+        form, numbers = _form(_MULTIPLE.sub(_multiplied, _ASIDE.sub("", text)))
         if form not in _forms():
             return None
         found = _forms()[form](*numbers)._replace(whole=all(n.is_integer() for n in numbers))
@@ -116,9 +119,18 @@ def numbers_of(labels: np.ndarray) -> FloatArray:
     return np.array(pd.to_numeric(pointed, errors="coerce"), dtype=float)
 
 
+def _multiplied(found: re.Match[str]) -> str:
+    thousands = float(found[1].replace(",", ".")) * (1 if found[2] == "thousand" else 1000)
+    return f"{thousands:.2f}k"
+
+
 def _form(text: str) -> tuple[str, list[float]]:
     """A label's signs and words without its units, with N for each number; and the numbers."""
-    text = re.sub(r"^\+|(?<=[a-z])-(?=[a-z])|(?<=\d)-(?=[a-z])(?!under|unter|y\d)", " ", text)
+    text = re.sub(r"(?<=[a-z])-(?=[a-z])|(?<=\d)-(?=[a-z])(?!under|unter|y\d)", " ", text)
+    # "+65" is a range, whereas the signs of "+3", "+1 to +4" and "18-to-24" say nothing.
+    text = re.sub(
+        r"^\+(?=\d$|\d+\D+\d)|(?<= )\+(?=\d)|(?:(?<=to)|(?<=der)|(?<=ver))-(?=\d)", " ", text
+    )
     text = " ".join(found[0].replace(" ", "'") for found in _TOKEN.finditer(text))
     tokens, form, numbers = _units().sub("", text).split(), [], []
     for at, token in enumerate(tokens):
@@ -131,7 +143,7 @@ def _form(text: str) -> tuple[str, list[float]]:
             number = -number
         form.append("N")
         numbers.append(number)
-    if len(numbers) == 2 and "k" in tokens[-1] and numbers[0] * 1000 <= numbers[1]:
+    if len(numbers) == 2 and tokens[-1].endswith("k") and numbers[0] * 1000 <= numbers[1]:
         numbers[0] *= 1 if any(token.endswith("k") for token in tokens[:-1]) else 1000  # 10-15k
     return " ".join(form), numbers
 

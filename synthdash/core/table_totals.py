@@ -11,7 +11,7 @@ from synthdash.core.arrays import BoolArray, FloatArray
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
 from synthdash.core.ranges import parse
-from synthdash.core.vocabulary import SUPPRESSED, folded, is_total, words
+from synthdash.core.vocabulary import SUPPRESSED, folded, is_total, may_be_total, words
 from synthdash.core.wording import counted, figure, quoted
 
 _MOST_RANGES = 500
@@ -65,10 +65,7 @@ def find_totals(
     marked = np.zeros(len(own), dtype=bool)
     if not (named or wider) or len(named) == own.nunique():
         return marked, counts
-    others = [table.labels[name] for name in table.labels if name != column]
-    group = np.zeros(len(own), int)
-    if others:
-        group = own.groupby(others, sort=False, observed=True).ngroup().to_numpy()
+    group = _groups(table, column)
     is_part = ~own.isin([*named, *wider]).to_numpy()
     for label in [*wider, *named]:
         rows = (own == label).to_numpy()
@@ -77,6 +74,8 @@ def find_totals(
         else:
             runs = (_runs(group, own.isin(named).to_numpy(), after) for after in (False, True))
             choices = [(group, is_part), *((run, is_part) for run in runs)]
+        if is_plain_total(label):  # a grand total, whose other labels are totals too
+            choices += [(0 * group, is_part)] * int(rows.sum() == 1)
         found = next((c for c in choices if _adds_up(counts, rows, *c)), None)
         place = f'{table.place(int(rows.argmax()))}: "{label}"'
         if found:
@@ -98,6 +97,14 @@ def find_totals(
             continue
         marked |= rows
     return marked, counts
+
+
+def _groups(table: Counts, column: str) -> np.ndarray:
+    """Number the rows by their labels in the other columns."""
+    others = [name for name in table.labels if name != column]
+    if not others:
+        return np.zeros(len(table.labels), dtype=int)
+    return table.labels.groupby(others, sort=False, observed=True, dropna=False).ngroup().to_numpy()
 
 
 def _wider_ranges(labels: list[str]) -> dict[str, list[str]]:
@@ -153,7 +160,7 @@ def _words(label: str) -> list[str]:
 
 def is_plain_total(label: str) -> bool:
     """Whether a label could be nothing but a total, as "Total" or "All zones"."""
-    own = [word for word in _words(label) if word not in ("grand", "general", "de", "des")]
+    own = [word for word in _words(label) if word not in ("grand", "general", "de", "des", "n")]
     rest = " ".join(word for word in own if word not in words("total_words"))
     return is_total(label) and bool({rest, f"all {rest}"} & (words("totals") | {"", "t"}))
 
@@ -163,15 +170,46 @@ def _starts_or_ends_as_total(label: str) -> bool:
     return bool(own) and bool({own[0], own[-1]} & words("total_words") - {"ensemble"})
 
 
+def with_totals_named(
+    table: Counts, column: str, notes: list[str], real: Collection[str] = ()
+) -> pd.Series:
+    """A column's labels, with "Total" for one such as "All suburbs" that adds up the others."""
+    own = table.labels[column]
+    labels = [*pd.unique(own)]
+    doubtful = [label for label in labels if may_be_total(label) and label not in real]
+    if not doubtful or any(map(is_plain_total, labels)):
+        return own
+    apart = [*filter(is_total, labels), *_wider_ranges(labels)]
+    for label in doubtful:
+        rows, parts = (own == label).to_numpy(), ~own.isin([label, *apart]).to_numpy()
+        if own[parts].nunique() > 1 and _adds_up(table.counts, rows, _groups(table, column), parts):
+            notes.append(f'{table.place(int(rows.argmax()))}: read "{label}" as "Total".')
+            return own.astype(str).mask(rows, "Total")
+    return own
+
+
 def hidden_total(table: Counts, column: str) -> list[str]:
-    """A warning if one label's counts are exactly the sum of three or more others'."""
+    """Warn of a zone, such as "England", that counts as many as all the others together.
+
+    It is refused if that holds in every category, and so cannot be chance.
+    """
     codes, labels = pd.factorize(table.labels[column], use_na_sentinel=False)
-    sums = np.bincount(codes, np.nan_to_num(table.counts))
-    label = str(labels[sums.argmax()])
-    if (sums > 0).sum() < 4 or abs(2 * sums.max() - sums.sum()) > 1e-6 or is_total(label):
+    counts = np.nan_to_num(table.counts)
+    sums = np.bincount(codes, counts)
+    label, others = str(labels[sums.argmax()]), int((sums > 0).sum()) - 1
+    allowed = 0.002 * sums.max() if others > 3 else 1e-6
+    if others < 2 or abs(2 * sums.max() - sums.sum()) > allowed or is_total(label):
         return []
-    place = table.place(int((codes == sums.argmax()).argmax()))
-    return [
-        f"{place}: {quoted([label])} counts exactly as many as all the others together. "
-        "If it is their total, remove it or call it Total."
-    ]
+    rows, group = codes == sums.argmax(), _groups(table, column)
+    gaps = np.bincount(group, np.where(rows, counts, -counts))
+    is_exact, figures = np.abs(gaps).max() < 1e-6, len(np.unique(counts[rows & (counts > 0)]))
+    doubt = f"{table.place(int(rows.argmax()))}: {quoted([label])} counts"
+    cure = "If it is their total, remove it or call it Total."
+    if is_exact and others > 2 and figures > 1:
+        raise InputError(
+            f"{doubt} exactly as many as all the other zones together, in every category. {cure} "
+            "If it is a zone of its own, list all the zones in a table of zones."
+        )
+    if others > 2 or (is_exact and figures > 1):
+        return [f"{doubt} as many as all the others together. {cure}"]
+    return []

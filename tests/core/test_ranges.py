@@ -37,6 +37,17 @@ def test_spellings(expected, labels):
     assert {label: ends(label) for label in labels.split("|") if ends(label) != expected} == {}
 
 
+def test_further_spellings():
+    spellings = {
+        (65, inf): "+65|65 ans et +|65 yrs & over|65 u. älter|de 65 en adelante|65+*|Age: 65+",
+        (18, 24): "18-to-24|18- to 24-year-olds|18- bis 24-Jährige|18 <= age < 25|+18 to +24",
+        (-inf, 17): "Under-18s|- de 18 ans|Less than 18km|not more than seventeen",
+        (500_000, 1_500_000): "$500,000 to $1.5 million|500 thousand - 1,5 Mio",
+    }
+    for expected, labels in spellings.items():
+        assert {label: ends(label) for label in labels.split("|") if ends(label) != expected} == {}
+
+
 def test_what_is_no_range():
     labels = "Owner||9-5|Under 6 months|One family household: Couple|1-2-3|2020-01-05|o1|[5,5)|A"
     assert [label for label in labels.split("|") if parse(label)] == []

@@ -34,12 +34,16 @@ _TAKEN = ("household_id", "person_id", "role", "fallback")
 
 
 class Coder(NamedTuple):
-    """The labels behind the codes. `persons` and `households` have those of each attribute."""
+    """The labels behind the codes. `persons` and `households` have those of each attribute.
+
+    `rules` has what messages call the tables of zones and of types.
+    """
 
     geography: Geography
     ages: Ages
     persons: dict[str, list[str]]
     households: dict[str, list[str]]
+    rules: dict[str, str]
 
     def table(self, source: Input, kind: str, reliability: float, notes: list[str]) -> Table:
         """Code one table."""
@@ -63,7 +67,7 @@ class Coder(NamedTuple):
         for tier, name in enumerate(geography.names):
             if find_column(source.cells, name):
                 labels = geography.labels[tier].tolist()
-                area = _positions(source, name, labels, "Add it to zones.csv")
+                area = _positions(source, name, labels, f"Add it to {self.rules['zones']}")
                 return tier, geography.within[tier], area
         whole = np.zeros(len(source.cells), dtype=np.int64)
         tier = len(geography.names) if geography.within.shape[1] > 1 else 0
@@ -79,7 +83,8 @@ class Coder(NamedTuple):
             return _ranged(classes(source, name, True), np.arange(-OLDEST - 15, OLDEST + 16))
         own = kind == "households" or (name == "type" and kind != "persons")
         labels = (self.households if own else self.persons)[base]
-        cure = "Add it to types.csv" if base == "type" else "Spell it as the persons' tables do"
+        types = self.rules["types"]
+        cure = f"Add it to {types}" if base == "type" else "Spell it as the persons' tables do"
         return Column(labels, _positions(source, name, labels, cure), np.arange(len(labels)))
 
 
@@ -96,6 +101,7 @@ def attributes(source: Input, kind: str, geography: Geography) -> list[str]:
 def make_coder(sources: Sources, types: list[str], notes: list[str]) -> Coder:
     """Gather every attribute's labels from the tables."""
     geography = sources.geography(notes)
+    _refuse_empty(sources, geography)
     labels: dict[str, dict[str, set[str]]] = {"persons": {}, "households": {}}
     for kind, found in labels.items():
         for source in sources.needed(kind):
@@ -123,7 +129,32 @@ def make_coder(sources: Sources, types: list[str], notes: list[str]) -> Coder:
         for found in labels.values()
     )
     persons = {"age": ages.labels, "sex": persons.pop("sex"), **persons}
-    return Coder(geography, ages, persons, {"type": types, **households})
+    rules = {kind: sources.called(kind) for kind in ("zones", "types")}
+    return Coder(geography, ages, persons, {"type": types, **households}, rules)
+
+
+def _refuse_empty(sources: Sources, geography: Geography) -> None:
+    """Refuse tables that leave no persons or no households, or have the two in different zones."""
+    zones, name = {}, geography.names[0]
+    most = {
+        kind: max(table.numbers("count").max() for table in sources.needed(kind))
+        for kind in ("persons", "households")
+    }
+    for kind in most:
+        tables = sources.needed(kind)
+        names = quoted(table.name for table in tables)
+        if most[kind] < 1 and any(most.values()):
+            raise InputError(
+                f"{names}: no count reaches 1. Give numbers of {kind}, or shares beside a total."
+            )
+        zoned = [table.coded(name)[1] for table in tables if find_column(table.cells, name)]
+        zones[names] = sorted({zone for own in zoned for zone in own}, key=natural)
+    (first, persons), (second, households) = zones.items()
+    if 2 * len({*persons} & {*households}) < min(len(persons), len(households)):
+        raise InputError(
+            f"{first} and {second}: most of their zones differ. The persons are in "
+            f"{quoted(persons)}, and the households in {quoted(households)}. Use the same labels."
+        )
 
 
 def _ages(source: Input, name: str) -> Classes:

@@ -30,7 +30,7 @@ def spans(table: Input, column: str, signed: bool = False) -> tuple[IntArray, li
     codes, labels = table.coded(column)
     ends = []
     for code, label in enumerate(labels):
-        found = span(label)
+        found = span(label.removeprefix("+") if signed else label)
         if found is None or (not signed and (found[1] < 0 or -OPEN < found[0] < 0)):
             raise InputError(
                 f'{table.row(int((codes == code).argmax()))}, column "{column}": "{label}" is '

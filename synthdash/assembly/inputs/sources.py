@@ -35,11 +35,17 @@ class Sources(NamedTuple):
     by_kind: dict[str, list[Input]]
     reliability: dict[str, float]
 
+    def called(self, kind: str) -> str:
+        """A table's name in a message. One that is missing is a file if the others are."""
+        are_files = any(stem(name) != name.casefold() for name in self.reliability)
+        return next((t.name for t in self.by_kind[kind]), f"{kind}.csv" if are_files else kind)
+
     def needed(self, kind: str) -> list[Input]:
         """The tables of a kind that the problem cannot do without."""
         if not self.by_kind[kind]:
             raise InputError(
-                f"The table {kind}.csv is missing. Add it, with the columns {_COLUMNS[kind]}."
+                f"The table {self.called(kind)} is missing. Add it, with the columns "
+                f"{_COLUMNS[kind]}."
             )
         return self.by_kind[kind]
 

@@ -59,7 +59,9 @@ class _Part:
         self._codes, self._labels = pd.factorize(np.array(values, dtype=object))
         self._folded = np.array([label.strip().casefold() for label in self._labels], dtype=object)
         self._parts, present = parts, set(self._labels)
-        ranges = {part: found for part in parts if (found := parse(part))}
+        # "+15" is a signed number if the sample spells it so, and otherwise 15 and over.
+        texts = {part: part.removeprefix("+") if part in present else part for part in parts}
+        ranges = {part: found for part, text in texts.items() if (found := parse(text))}
         worded = any(part not in present and not part.isdecimal() for part in ranges)
         self._ranged = any(own.low < own.high for own in ranges.values())
         self._ranges = ranges if worded or self._ranged else {}
@@ -99,6 +101,12 @@ class _Part:
             notes.append(
                 f"{quoted(self._labels[between])} lies just above a range, and counts by its "
                 "whole part."
+            )
+        low = min(own.low for own in self._ranges.values())
+        high = max(own.high for own in self._ranges.values())
+        if (skipped := ~counted & (self._numbers > low) & (self._numbers < high)).any():
+            notes.append(
+                f"{quoted(self._labels[skipped])} lies between two ranges, and counts towards none."
             )
         unread = self._labels[np.isnan(self._numbers) & ~counted & ~alike]
         if lost := [label for label in unread if not self._is_other_class(label)]:

@@ -1,5 +1,7 @@
 """From controls as an office prints them to plain counts: no total twice, no share, no gap."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -7,8 +9,15 @@ from synthdash.core.arrays import BoolArray, FloatArray
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
 from synthdash.core.labels import find_column
-from synthdash.core.table_totals import Counts, find_totals, has_totals, hidden_total, parse_counts
-from synthdash.core.vocabulary import is_total
+from synthdash.core.table_totals import (
+    Counts,
+    find_totals,
+    has_totals,
+    hidden_total,
+    parse_counts,
+    with_totals_named,
+)
+from synthdash.core.vocabulary import is_total, may_be_total
 from synthdash.core.wording import counted, quoted
 from synthdash.fitting.inputs.category_matching import match
 from synthdash.fitting.inputs.controls import KEYS
@@ -28,13 +37,18 @@ def plain_controls(
     )
     keys["level"] = keys["level"].map(lambda text: text.casefold().removesuffix("s") + "s")
     keep = np.ones(len(keys), dtype=bool)
+    keys["zone"] = with_totals_named(Counts(keys, counts, controls.row), "zone", notes, known)
+    if any(may_be_total(part) for label in coded["category"][1] for part in label.split(":")):
+        keys["category"] = _with_totals_named(controls, keys, counts, sample, notes)
     if zones is None:
         notes += hidden_total(Counts(keys, counts, controls.row), "zone")
-    odd_zones = any(is_total(zone) for zone in coded["zone"][1] if zone not in known)
+    odd_zones = any(is_total(zone) for zone in keys["zone"].unique() if zone not in known)
     tables = keys.groupby(["level", "attribute"], observed=True).indices
     tables = {
         table: rows for table, rows in tables.items() if _has_totals(keys["category"].iloc[rows])
     }
+    if (counts % 1 > 0).any():
+        notes += _percentage_doubts(controls.name, keys, counts)
     fractions = ((counts > 0) & (counts < 1)).any()
     if not (odd_zones or tables or fractions or is_share.any() or np.isnan(counts).any()):
         return controls
@@ -67,6 +81,50 @@ def plain_controls(
     for key, label in (("attribute", "total"), ("category", "")):
         cells[controls.column(key)] = cells[controls.column(key)].astype(object).mask(totals, label)
     return Input.of(controls.name, cells[keep])
+
+
+def _with_totals_named(
+    controls: Input,
+    keys: pd.DataFrame,
+    counts: FloatArray,
+    sample: dict[str, Input],
+    notes: list[str],
+) -> pd.Series:
+    """The categories, with "Total" for each part of one that only its sum shows to be a total."""
+    categories = keys["category"].astype(str)
+    tables = keys.groupby(["level", "attribute"], observed=True).indices
+    for (level, attribute), rows in tables.items():
+        labels, names = _part_labels(keys.iloc[rows].astype(str), attribute)
+        table = Counts(labels, counts[rows], partial(_place, controls, rows))
+        parts = [with_totals_named(table, f"{n} ", notes, _values(sample, level, n)) for n in names]
+        if any(not part.equals(labels[part.name]) for part in parts):
+            categories.iloc[rows] = [*map(":".join, zip(*parts, strict=True))]
+    return categories
+
+
+def _percentage_doubts(name: str, keys: pd.DataFrame, counts: FloatArray) -> list[str]:
+    """Warn if every zone's figures, of which some are fractions, add up to 100."""
+    sums = pd.Series(counts).groupby([keys[key] for key in KEYS[:4]], observed=True).sum()
+    if keys["zone"].nunique() < 2 or not ((sums - 100).abs() < 0.5).all():
+        return []
+    return [
+        f"{name}: the figures add up to 100 in every zone, and were read as counts. If they are "
+        "percentages, add each zone's number of households or persons."
+    ]
+
+
+def _place(controls: Input, rows: np.ndarray, at: int) -> str:
+    return controls.row(rows[at])
+
+
+def _part_labels(keys: pd.DataFrame, attribute: str) -> tuple[pd.DataFrame, list[str]]:
+    """The zones, and the parts of a joint category. A space ends each part's name in the first."""
+    parts = _parts(keys["category"])
+    names = _names(attribute, parts.shape[1])
+    if len(set(names)) < len(names):  # the colons are part of the labels
+        parts, names = keys[["category"]], [attribute]
+    parts = parts.set_axis([f"{name} " for name in names], axis=1)
+    return pd.concat([keys[_ZONE[:2]], parts], axis=1), names
 
 
 def _has_totals(categories: pd.Series) -> bool:
@@ -118,16 +176,13 @@ def _subtotals(
 ) -> tuple[BoolArray, FloatArray]:
     """Mark the rows of one attribute that add up others, part by part of a joint category."""
     own, counts = keys.iloc[rows], counts[rows]
-    parts, dropped = _parts(own["category"]), np.zeros(len(rows), dtype=bool)
+    dropped = np.zeros(len(rows), dtype=bool)
     if not len(rows):
         return dropped, counts
     level, attribute = own[["level", "attribute"]].iloc[0]
-    names = _names(attribute, parts.shape[1])
-    if len(set(names)) < len(names):  # the colons are part of the labels
-        parts, names = own[["category"]], [attribute]
-    labels = pd.concat([own[_ZONE[:2]], parts.set_axis([f"{n} " for n in names], axis=1)], axis=1)
+    labels, names = _part_labels(own, attribute)
     for name in reversed(names):
-        table = Counts(labels, counts, lambda at: controls.row(rows[at]))
+        table = Counts(labels, counts, partial(_place, controls, rows))
         marked, counts = find_totals(table, f"{name} ", notes, _values(sample, level, name))
         dropped |= marked
     return dropped, counts
@@ -164,7 +219,12 @@ def _shares_as_counts(
     parts = known.mask(is_stated | totals).groupby([keys[key] for key in KEYS[2:4]])
     small = (parts.transform("max") <= 1) & (parts.transform("sum") > 0) & ~is_stated & ~totals
     fractional = (known % 1 > 0).groupby([keys[key] for key in KEYS[2:4]]).transform("any")
-    is_proportion = (small & fractional).to_numpy() & (np.nanmax(total, initial=0) >= 10)
+    sums = known.mask(is_stated | totals).groupby(table).transform("sum")
+    is_whole = ((sums - 1).abs() < 0.02).groupby([keys[key] for key in KEYS[2:4]]).transform("all")
+    lacks_total = is_whole.to_numpy() & np.isnan(total)
+    is_proportion = (small & fractional).to_numpy() & (
+        (np.nanmax(total, initial=0) >= 10) | lacks_total
+    )
     is_share = is_share | (is_proportion & ~np.isnan(counts))
     if not is_share.any():
         return counts

@@ -1,4 +1,4 @@
-"""Refuse controls of which most count no record of the sample."""
+"""Refuse controls that count nobody, or of which most count no record of the sample."""
 
 from collections.abc import Mapping
 
@@ -16,6 +16,10 @@ def refuse_unmatched(
 ) -> None:
     """`matched` marks the categories that some record counts towards. A total always does."""
     table = controls.table
+    if 0 < table["wanted"].sum() < 0.5:
+        raise InputError(
+            f"{name}: the counts add up to nobody. Give numbers of households or persons."
+        )
     wanted = np.unique(controls.category[(table["wanted"] > 0) & (table["importance"] > 0)])
     lost = [controls.categories[at] for at in wanted if not matched[at]]
     if 2 * len(lost) <= len(wanted):

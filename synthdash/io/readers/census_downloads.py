@@ -1,4 +1,4 @@
-"""Bring the downloads of data.census.gov, Nomis and Eurostat into a plain layout.
+"""Bring the downloads of data.census.gov, Nomis, the ONS and Eurostat into a plain layout.
 
 Each is known by its own header, and leaves as a table with one header row.
 """
@@ -12,6 +12,7 @@ from synthdash.core.frames import as_text
 from synthdash.core.wording import counted, quoted
 
 _NOMIS = re.compile(r"((?:[^:;]+: [^;]+; )+)measures: (Value|Percent)", re.IGNORECASE)
+_ONS_SIZE = re.compile(r" \(\d+ categories\)")
 _SDMX_FACTS = ("DATAFLOW", "LAST UPDATE", "STRUCTURE", "STRUCTURE_ID", "STRUCTURE_NAME")
 _SDMX_FLAGS = ("OBS_FLAG", "CONF_STATUS", "OBS_STATUS")
 
@@ -28,6 +29,10 @@ def in_plain_layout(name: str, cells: pd.DataFrame, notes: list[str]) -> pd.Data
     if first in _SDMX_FACTS and "OBS_VALUE" in cells:
         cells = cells.drop(columns=[*_SDMX_FACTS, *_SDMX_FLAGS], errors="ignore")
         return _eurostat(name, cells.rename(columns={"OBS_VALUE": "count"}), notes)
+    if first.endswith(" Code") and cells.columns[-1] == "Observation":
+        notes.append(f'{name}: read as a download from the ONS. Its zones are those of "{first}".')
+        cells = cells.drop(columns=first.removesuffix(" Code"), errors="ignore")
+        return cells.rename(columns=lambda c: "zone" if c == first else _ONS_SIZE.sub("", c))
     if first and _NOMIS.fullmatch(str(cells.columns[-1])):
         notes.append(f"{name}: read as a download from Nomis. Its zones are the geography codes.")
         facts = [column for column in ("date", "geography", "Rural Urban") if column in cells]
@@ -139,4 +144,13 @@ def _eurostat(name: str, cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         count=np.where(cells["count"] == "", ":", cells["count"]),
     )
     notes.append(f"{name}: read as a download from Eurostat, of {counted(len(cells), 'figure')}.")
+    unit = cells["unit"].iloc[0] if "unit" in facts else ""
+    figures = pd.to_numeric(cells["count"], errors="coerce")
+    if unit.startswith("THS"):
+        notes.append(
+            f"{name}: the unit {unit} is thousands, so the figures were multiplied by 1,000."
+        )
+        cells["count"] = cells["count"].mask(figures.notna(), (1000 * figures).round(6).astype(str))
+    elif unit.startswith("PC"):
+        cells["count"] = cells["count"].mask(figures.notna(), cells["count"] + "%")
     return as_text(cells.drop(columns=facts).rename(columns={"geo": "zone"}))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from synthdash.core.labels import name_key
+from synthdash.core.stacked_headings import MEASURES, filled_right, joined_headings
 
 Row = Sequence[str]
 
@@ -11,7 +12,6 @@ _MOST_ROWS = 5
 _NUMBER = re.compile(r"-?\d[\d.,'\s]*%?")
 _OURS = {"householdid", "personid", "weight", "count", "modality"}
 _GENERIC = {"attribute", "category", "variable", "value", ""}
-_PLAIN_COUNTS = {"number", "count", "estimate", "value"}
 
 
 def joined_header(rows: Sequence[Row]) -> tuple[list[str], int]:
@@ -39,9 +39,17 @@ def joined_header(rows: Sequence[Row]) -> tuple[list[str], int]:
     while count < min(len(top) - 1, _MOST_ROWS) and _continues(top[:count], top[count]):
         count += 1
     if count == 1:
-        return [cell.strip() for cell in rows[0]], 1
+        return _with_measures_named([cell.strip() for cell in rows[0]]), 1
     first = next((row[0] for row in top[count - 1 :: -1] if row[0]), "")
-    return [first, *map(_heading, zip(*_filled(top[:count], 1), strict=True))], count
+    return [first, *joined_headings([row[1:] for row in top[:count]])], count
+
+
+def _with_measures_named(header: list[str]) -> list[str]:
+    """A "%" that is there several times belongs each time to the heading on its left."""
+    return [
+        f"{left} {own}" if name_key(own) in MEASURES and header.count(own) > 1 else own
+        for left, own in zip(["", *header], header, strict=False)
+    ]
 
 
 def _spans(upper: Sequence[Row], labels: int) -> bool:
@@ -80,31 +88,11 @@ def _continues(upper: Sequence[Row], below: Row) -> bool:
     )
 
 
-def _filled(rows: Sequence[Row], start: int) -> list[list[str]]:
-    """The rows from a column on. A heading reaches right over empty cells, as a merged one does."""
-    filled = [list(row[start:]) for row in rows]
-    for level, row in enumerate(filled[:-1]):
-        for at in range(1, len(row)):
-            same_parent = all(above[at] == above[at - 1] for above in filled[:level])
-            if not row[at] and same_parent and any(below[at] for below in filled[level + 1 :]):
-                row[at] = row[at - 1]
-    return filled
-
-
-def _heading(cells: Sequence[str]) -> str:
-    parts = list(dict.fromkeys(filter(None, cells)))
-    last = name_key(parts[-1]) if len(parts) > 1 else ""
-    if last in _PLAIN_COUNTS:
-        return _heading(parts[:-1])
-    if last in ("%", "percent", "moe", "marginoferror"):
-        return f"{_heading(parts[:-1])} {parts[-1]}"
-    return f"{parts[0]}={':'.join(parts[1:])}" if len(parts) > 1 else "".join(parts)
-
-
 def _under_names(upper: Sequence[Row], labels: int) -> list[str]:
     """Headings whose attributes are named to their left."""
     names = [row[labels - 1] or row[0] for row in upper]
-    columns = zip(*_filled(upper, labels), strict=True)
+    rows = [row[labels:] for row in upper]
     if any(name_key(name) in _GENERIC for name in names):
-        return [*map(_heading, columns)]
+        return joined_headings(rows)
+    columns = zip(*filled_right(rows), strict=True)
     return [f"{':'.join(names)}={':'.join(cells)}" if any(cells) else "" for cells in columns]

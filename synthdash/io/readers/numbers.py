@@ -7,6 +7,8 @@ from synthdash.core.vocabulary import SUPPRESSED
 
 _UNCLEAR = r"[1-9]\d{0,2}\.\d{3}"
 """A number that could be thousands or a fraction."""
+_REMARK = r"\s*(?:\*+|[¹²³†]+|[bdepru]|\([a-zA-Z]\)|\[[a-z]\]|\([\d.,\s]+%\)|\(?±[\d.,\s]+\)?)"
+"""What offices print behind a count: a flag, a footnote's mark, its share or its margin."""
 
 
 def plain_numbers(column: pd.Series, decimal_comma: bool, noun: str = "row") -> pd.Series:
@@ -43,6 +45,13 @@ def plain_column(
         return plain_numbers(ungrouped(column), decimal_comma, noun)
     if not column.str.contains(r"[^\d.,\s]|^[.\s]+$|^-").any():
         return plain_counts(ungrouped(column), decimal_comma, guesses)
+    if (marked := column.str.fullmatch(rf"\d[\d.,'\s]*{_REMARK}", na=False)).any():
+        row, given = int(marked.argmax()), column
+        column = column.mask(marked, column.str.replace(f"{_REMARK}$", "", regex=True))
+        guesses.append(
+            f'row {column.index[row]}, column "{column.name}": {given.iloc[row]!r} was read as '
+            f"{column.iloc[row]}, and the others alike. What follows a count is not used."
+        )
     # Suppressed cells and percentages say nothing of how the counts are written.
     is_share = column.str.endswith("%", na=False)
     apart = is_share | column.str.casefold().isin(SUPPRESSED)

@@ -15,6 +15,12 @@ _HEADINGS = {"householdid", "personid", "weight", "count", "modality", "partners
 _NUMBER = re.compile(r"-?\d[\d.,'\s]*")
 _UNIT = re.compile(r"[-%€$£#]|\(\D+\)|\[\D+\]|years?|persons|households|number|eur|usd|units?")
 _TOTAL = re.compile(r"((grand )?totals?|sum|totale|totaal|gesamt|insgesamt|summe|somme):?")
+_PIVOT_CAPTIONS = {
+    "Column Labels",
+    "Étiquettes de colonnes",
+    "Spaltenbeschriftungen",
+    "Etiquetas de columna",
+}
 
 _ATTRIBUTE = re.compile(r"\s*[^\W\d][\w.:]*\s*")
 _NOTE = re.compile(rf"(?:{'|'.join(map(re.escape, sorted(words('notes'))))})(?![a-z])(?: ?:)?")
@@ -57,7 +63,7 @@ def _is_title(rows: Numbered, at: int) -> bool:
     filled = sum(map(bool, row))
     if not row[0] or filled > 2:
         return False
-    if filled < 2 or row[0].endswith(":"):
+    if filled < 2 or row[0].endswith(":") or _PIVOT_CAPTIONS.intersection(row):
         return True
     # Any other pair is a title only if a blank line parts it from a header with figures below.
     end = next((n for n in range(at, len(rows) - 2) if not _is_followed(rows, n)), None)

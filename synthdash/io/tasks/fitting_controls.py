@@ -13,6 +13,7 @@ from synthdash.fitting.inputs.wide.melt import ROW_MARGINS, melted
 from synthdash.io.readers.categories_across import categories_across
 from synthdash.io.readers.count_tables import with_count
 from synthdash.io.readers.frames import with_numbers
+from synthdash.io.readers.insee_census import by_sex_and_age
 from synthdash.io.readers.source import Readable, load
 from synthdash.io.readers.tables import Amended, read_table
 from synthdash.io.readers.wide_counts import spelling_of
@@ -66,8 +67,7 @@ def _read(file: Readable, others: Mapping[str, Input], notes: list[str]) -> Inpu
         table = with_count(table, notes) or table
         return Input(Path(table.name).name, with_numbers(table, ("count", *OPTIONAL), notes))
     headings = Headings(sample, ["zone", *([] if zones is None else zones.cells)])
-    attributes = [name for name in table.cells.columns[:-1] if headings.is_attribute(name)]
-    table = categories_across(table, attributes, notes) if attributes else table
+    table = categories_across(by_sex_and_age(table, sample, notes), headings, notes)
     table = table._replace(name=Path(table.name).name)
     wide = Input.of(table.name, with_numbers(table, ("importance", *ROW_MARGINS), notes))
     return Input(wide.name, melted(wide, sample, zones, notes, spelling_of(table, notes)))

@@ -24,6 +24,8 @@ def test_a_missing_table_is_named(name):
     tables = typed()
     del tables[f"{name}.csv"]
     assert f"{name}.csv is missing" in refusal(Problem, tables)
+    frames = {key.removesuffix(".csv"): frame for key, frame in tables.items()}
+    assert f"table {name} is missing" in refusal(Problem, frames)
 
 
 @pytest.mark.parametrize(

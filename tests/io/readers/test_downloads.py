@@ -169,7 +169,9 @@ def test_subtotals_of_zones_and_of_ranges():
 
 
 def test_a_total_with_another_name_is_pointed_out():
-    assert said(fitted("zone,own,rent\nWales,9,6\nA,1,2\nB,3,2\nC,5,2\n"), '"Wales"', "their total")
+    assert said(fitted("zone,own,rent\nWales,4,3\nA,1,1\nB,3,2\n"), '"Wales"', "their total")
+    with pytest.raises(InputError, match=r'"Wales" counts exactly .* in every category'):
+        fitted("zone,own,rent\nWales,9,6\nA,1,2\nB,3,2\nC,5,2\n")
 
 
 def test_the_total_of_a_table_that_leaves_some_out_is_not_the_zones():

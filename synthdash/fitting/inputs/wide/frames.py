@@ -6,7 +6,8 @@ import pandas as pd
 
 from synthdash.core.errors import InputError
 from synthdash.core.labels import as_label, find_column
-from synthdash.fitting.inputs.wide.headings import Headings, joined_header
+from synthdash.core.stacked_headings import joined_headings
+from synthdash.fitting.inputs.wide.headings import Headings
 
 _UNNAMED = re.compile(r"Unnamed: \d+(_level_\d+)?")
 """What pandas calls an empty cell of a header."""
@@ -48,8 +49,8 @@ def _header(frame: pd.DataFrame, headings: Headings) -> list[str]:
         return rows[0]
     above = [".".join(filter(None, parts)) for parts in zip(*rows[:-1], strict=True)]
     if headings.is_geography(rows[-1][0]) or not (above[0] and rows[-1][0]):
-        return joined_header(above, rows[-1])
-    return joined_header(["", *above], ["", *rows[-1]])[1:]  # the zones are in the index
+        return [rows[-1][0] or above[0], *joined_headings([above[1:], rows[-1][1:]])]
+    return joined_headings([above, rows[-1]])  # the zones are in the index
 
 
 def _has_zones(cells: pd.DataFrame, headings: Headings, name: str) -> bool:

@@ -13,14 +13,13 @@ from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
 from synthdash.core.labels import as_label, name_key
 from synthdash.core.table_totals import is_plain_total
+from synthdash.core.vocabulary import folded, words
 from synthdash.core.wording import listing, quoted
 from synthdash.fitting.inputs.category_matching import match
 from synthdash.fitting.inputs.controls import joint_label
 
-_LEVELS = {
-    "households": r"households?|hhs?",
-    "persons": r"persons?|people|population|pop",
-}
+_LEVELS = {level: "|".join(sorted(words(level))) for level in ("households", "persons")}
+_COUNTING = words("total_words") | {"tot", "number", "of", "num", "n", "nb", "nombre", "de", "des"}
 _GAP = r"[\s_:=.|]+"
 _NOT_ATTRIBUTES = ("householdid", "personid", "weight")
 
@@ -43,22 +42,9 @@ def level_in(name: str) -> str:
     >>> level_in("tract_person_controls.csv"), level_in("controls.csv")
     ('persons', '')
     """
-    words = re.split(r"[\W_]+", name.casefold())
-    found = [level for level, form in _LEVELS.items() if any(re.fullmatch(form, w) for w in words)]
+    own = re.split(r"[\W_]+", folded(name))
+    found = [level for level in _LEVELS if words(level).intersection(own)]
     return found[0] if len(found) == 1 else ""
-
-
-def joined_header(above: list[str], below: list[str]) -> list[str]:
-    """Two header rows as one. An attribute reaches right over empty cells, as a merged cell does.
-
-    >>> joined_header(["", "size", "", "total"], ["zone", "1", "2+", ""])
-    ['zone', 'size=1', 'size=2+', 'total']
-    """
-    header, attribute = [below[0] or above[0]], ""
-    for own, category in zip(above[1:], below[1:], strict=True):
-        attribute = own or attribute
-        header.append(f"{attribute}={category}" if attribute and category else own or category)
-    return header
 
 
 class Headings:
@@ -94,6 +80,14 @@ class Headings:
         except InputError as error:
             return "both households and persons" in str(error)
 
+    def is_category(self, text: str) -> bool:
+        """Whether the sample explains a heading, as other than a total."""
+        try:
+            stated = self._stated(text, "")
+        except InputError:
+            stated = None
+        return bool(stated.category) if stated else self.explains(text)
+
     def read(self, headings: list[str], file: str, notes: list[str]) -> dict[str, Heading]:
         """Read the headings of a file. Its name settles what they leave open."""
         found = {text: self._stated(text, file) for text in headings}
@@ -117,10 +111,10 @@ class Headings:
 
     def _stated(self, text: str, file: str) -> Heading | None:
         """A heading that names its attribute, or is a total."""
-        words = [word for word in re.split(_GAP, text.casefold()) if word]
-        rest = [word for word in words if word not in ("total", "totals", "number", "of", "num")]
+        parted = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
+        rest = [word for word in re.split(_GAP, parted) if word and word not in _COUNTING]
         if len(rest) < 2 and (not rest or level_in(rest[0])) and not self._holders(text):
-            return Heading(level_in(text), "total", "")
+            return Heading(level_in(parted), "total", "")
         if is_plain_total(text) and "=" not in text and not self._holders(text):
             return Heading(level_in(text), "total", "")
         for level, own in dict.fromkeys([("", text), _unprefixed(text)]):

@@ -12,17 +12,19 @@ from synthdash.core.errors import InputError
 from synthdash.core.frames import as_text
 from synthdash.core.labels import find_column
 from synthdash.core.table_totals import parse_counts
-from synthdash.core.vocabulary import SUPPRESSED, is_descriptive, is_total
+from synthdash.core.vocabulary import SUPPRESSED, folded, is_descriptive, is_total, words
 from synthdash.core.wording import counted, quoted
 from synthdash.fitting import limits
 from synthdash.fitting.inputs.wide.headings import Heading, Headings, level_in
 from synthdash.fitting.inputs.wide.shares import share_of
-from synthdash.fitting.inputs.wide.uncertainty import uncertainty_columns
+from synthdash.fitting.inputs.wide.uncertainty import plain_headings, uncertainty_columns
 
 ROW_MARGINS = ("margin_of_error", "moe", "standard_error")
 """Not "se", which as a heading could be a category."""
 
 PER_ROW = ("geography", "level", "importance", *ROW_MARGINS)
+
+_FIGURE = r"[-+\d\s.,']*\d([eE].*|\s*%|\*+|\s*\(.+%\)|\s*\(?±.+)?"
 
 
 class Spelling(NamedTuple):
@@ -45,6 +47,9 @@ def melted(
     """One row per filled cell. Its index names the cell's row and column."""
     limits.CATEGORIES.check(wide.cells.shape[1], wide.name)
     limits.CONTROLS.check(wide.cells.size, wide.name)
+    if names := plain_headings([*wide.cells]):
+        notes.append(f"{wide.name}: read {quoted(names)} as {quoted(names.values())}.")
+        wide = Input.of(wide.name, wide.cells.rename(columns=names))
     per_row = {key: column for key in PER_ROW if (column := find_column(wide.cells, key))}
     zone, geography = _zone_column(wide, zones, [*per_row.values()])
     places = [zone, geography, *([] if zones is None else zones.cells)]
@@ -53,6 +58,7 @@ def melted(
     beside = uncertainty_columns(columns, wide.name)
     reader = Headings(sample, places)
     columns = _without_extras([c for c in columns if c not in beside], reader, wide.name, notes)
+    columns = _without_sums(wide, columns, reader, notes)
     counts, texts = _counts(wide, columns, spelling, notes)
     uncertainties = _uncertainties(wide, beside, spelling)
     subjects = {text: _subject(text, reader) for text in counts}
@@ -94,12 +100,31 @@ def _without_extras(columns: list[str], reader: Headings, file: str, notes: list
     extras = [
         column
         for column in columns
-        if share_of(column) in columns or (is_descriptive(column) and not reader.explains(column))
+        if share_of(column) in columns or (_describes(column) and not reader.explains(column))
     ]
     if extras and len(extras) < len(columns):
         notes.append(f"{file}: ignored {quoted(extras, most=20)}, in which there is no count.")
         return [column for column in columns if column not in extras]
     return columns
+
+
+def _describes(heading: str) -> bool:
+    return is_descriptive(heading) or folded(heading) in words("places")
+
+
+def _without_sums(wide: Input, columns: list[str], reader: Headings, notes: list[str]) -> list[str]:
+    """Leave out a total of 100%, and a subtotal such as male=Total beside male=0-17."""
+    above = Counter(column.partition("=")[0] for column in columns)
+
+    def is_sum(column: str) -> bool:
+        first, _, rest = column.partition("=")
+        if is_total(rest) and above[first] > 2 and not reader.is_attribute(first):
+            return reader.explains(first) and not reader.explains(column)
+        return wide.cells[column].astype(str).str.fullmatch(r"100([.,]0+)?\s*%").all()
+
+    if sums := [column for column in columns if is_total(column) and is_sum(column)]:
+        notes.append(f"{wide.name}: ignored {quoted(sums, most=20)}, a sum of other columns.")
+    return [column for column in columns if column not in sums]
 
 
 def _with_lone_totals(headings: dict[str, Heading]) -> dict[str, Heading]:
@@ -162,9 +187,7 @@ def _counts(
 ) -> tuple[pd.DataFrame, dict[str, pd.Series]]:
     """The columns of numbers; and as they are, those with percentages or suppressed cells."""
     cells = as_text(wide.cells[columns]).fillna("")
-    wordy = [
-        c for c in columns if not cells[c].str.fullmatch(r"[-+\d\s.,']*\d([eE].*|\s*%)?").any()
-    ]
+    wordy = [c for c in columns if not cells[c].str.fullmatch(_FIGURE).any()]
     wordy = [c for c in wordy if not cells[c].str.casefold().isin(SUPPRESSED).all()]
     if len(wordy) == len(columns):
         raise InputError(

@@ -2,9 +2,11 @@
 
 import re
 
-_WORD = r"%|percent(?:age)?|pct|share|prop(?:ortion)?"
+from synthdash.core.vocabulary import words
+
+_WORD = "|".join(sorted(words("shares"), key=lambda word: (-len(word), word)))
 _SHARE = re.compile(
-    rf"(.+?)(?:[\s_:=.(]+(?:{_WORD})|%)\)?|(?:(?:{_WORD})[\s_:=.]+|%)(.+)", re.IGNORECASE
+    rf"(.+?)(?:[\s_:=.(\[]+(?:{_WORD})|%)[)\]]?|(?:(?:{_WORD})[\s_:=.]+|%)(.+)", re.IGNORECASE
 )
 
 

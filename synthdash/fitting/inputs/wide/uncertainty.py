@@ -34,5 +34,22 @@ def uncertainty_columns(columns: list[str], file: str) -> dict[str, tuple[str, s
     return found
 
 
+def plain_headings(columns: list[str]) -> dict[str, str]:
+    """New names for the columns that say "estimate" only to differ from a margin or a share.
+
+    >>> plain_headings(["ownE", "ownM", "rent_n", "rent_pct", "smoker_n"])
+    {'ownE': 'own', 'ownM': 'own moe', 'rent_n': 'rent'}
+    """
+    known, names = {*map(_key, columns)}, dict[str, str]()
+    for column in columns:
+        if column.endswith("E") and f"{column[:-1]}M" in columns:  # as tidycensus writes them
+            names |= {column: column[:-1], f"{column[:-1]}M": f"{column[:-1]} moe"}
+        elif found := re.fullmatch(rf"(.+?){_GAP}(?:n|count|number|est|estimate)\)?", column, re.I):
+            beside = (f"{found[1]} {word}" for word in ("moe", "se", "pct", "percent", "%", "(%)"))
+            if known.intersection(map(_key, beside)):
+                names[column] = found[1]
+    return {} if set(names.values()) & set(columns) else names
+
+
 def _key(heading: str) -> str:
     return re.sub(r"[\s_:=|]+", " ", heading.casefold()).strip()
