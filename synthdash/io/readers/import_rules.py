@@ -14,6 +14,7 @@ from dataclasses import dataclass, field, fields
 from itertools import pairwise
 from pathlib import Path, PureWindowsPath
 from typing import Any
+from unicodedata import normalize
 
 from synthdash.core.errors import InputError, located
 from synthdash.core.labels import as_label
@@ -97,7 +98,7 @@ def parse_rules(name: str, content: bytes) -> list[TableRules]:
     """Check a whole synthdash.toml. An empty one, as `check --suggest >` begins with, has none."""
     is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        top = tomllib.loads(content.decode("utf-16" if is_wide else "utf-8-sig"))
+        top = tomllib.loads(normalize("NFC", content.decode("utf-16" if is_wide else "utf-8-sig")))
     except UnicodeDecodeError:
         raise InputError(f"{name}: it is not in UTF-8. Save it as UTF-8.") from None
     except (ValueError, RecursionError) as error:
@@ -161,7 +162,7 @@ def rules_text(rules: Sequence[TableRules]) -> str:
 
 
 def _normal(path: str) -> str:
-    return posixpath.normpath(path.replace("\\", "/")).casefold()
+    return posixpath.normpath(normalize("NFC", path).replace("\\", "/")).casefold()
 
 
 def _entry(entry: dict[str, Any], place: str) -> TableRules:

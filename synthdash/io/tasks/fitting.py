@@ -61,16 +61,18 @@ def read_problem(
     notes: list[str] = []
     found = find_tables(files, list(_NUMBERS), notes, also=holds_controls)
     among = f" among {quoted(found.others)}" if found.others else ""
+    ignored = "".join(f"\n{note}" for note in notes)
     control_files = [found.tables.pop(key) for key in sorted(filter(holds_controls, found.tables))]
     if not control_files:
         raise InputError(
             f"{found.place}: there is no controls.csv{among}. Add it, with the columns "
             "geography, zone, level, attribute, category and count. If it has another name, "
-            "say so: `synthdash check --suggest` prints a draft."
+            f"say so: `synthdash check --suggest` prints a draft.{ignored}"
         )
     if not found.tables.keys() & {"households", "persons"}:
         raise InputError(
             f"{found.place}: there is no sample{among}. Add households.csv, persons.csv or both."
+            + ignored
         )
     tables = {key: read_table(file) for key, file in found.tables.items()}
     levels = [level for level in WEIGHTS if level in tables]

@@ -117,6 +117,11 @@ def test_merged_rows_add_their_counts_and_their_margins_in_quadrature(tmp_path):
     ]
 
 
+def test_accents_match_however_they_are_composed(tmp_path):
+    table = read(tmp_path, "id,a\n1,\xe9\n", 'map.a = { "e\u0301" = "x" }', name="e\u0301.csv")
+    assert rows(table) == [["1", "x"]]
+
+
 def test_a_sample_is_never_added_up(tmp_path):
     table = read(tmp_path, "age,persons\n3,1\n4,2\n", "classes.age = [0, 18]")
     assert rows(table) == [["0-17", "1"], ["0-17", "2"]]
@@ -360,6 +365,7 @@ def test_faulty_rules_name_the_file_and_the_cure(tmp_path, rules, message):
     ("text", "message"),
     [
         (RULES, "start the file with format_version = 1"),
+        (TOP + RULES.replace('"households"', '"homes"'), 'this task has no table "homes"'),
         ("format_version = 2", "reads 1, not 2"),
         (f'{TOP}[[tables]]\nfile = "gone.csv"', 'rules for "gone.csv": there is no such file'),
     ],
