@@ -9,6 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from synthdash.core.errors import InputError
+from synthdash.core.frames import as_text
 from synthdash.core.labels import as_label
 from synthdash.io.readers.limits import check_workbook
 from synthdash.io.readers.source import Source
@@ -191,6 +192,6 @@ def _modalities(name: str, table: Table, clues: list[Clue]) -> Iterator[pd.DataF
             columns.setdefault(prefix, {})[figure if figure[0] == "D" else "D5"] = column
     for prefix, figures in columns.items():
         attribute, modality = _KEYS[prefix]
-        part = cells[list(figures.values())].set_axis(list(figures), axis=1).astype(str)
+        part = as_text(cells[list(figures.values())].set_axis(list(figures), axis=1))
         part = part.assign(CODGEO=codes, attribute=attribute, modality=modality)
         yield part.set_axis(cells.index.astype(str) + where)

@@ -218,7 +218,7 @@ class _Recoder:
         keys = self._keys()
         if not (repeated := self.cells.duplicated(keys)).any():
             return
-        rows = self.cells.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
+        rows = self.cells.groupby(keys, sort=False, dropna=False, observed=True).ngroup().to_numpy()
         sums = {
             column: self._sums(self.cells[column], rows, column.casefold() != "count")
             for column in self.cells
