@@ -5,8 +5,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --constraint constraints.txt
+PYTEST := -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+OLDEST := $(VENV)-oldest
 
-.PHONY: serve lab test bench constraints
+.PHONY: serve lab test test-oldest bench constraints
 
 serve: $(VENV)/.installed
 	$(BIN)/python -m synthdash serve $(ARGS)
@@ -18,7 +20,16 @@ test: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/python $(PYTEST) $(ARGS)
+
+# The numeric and reader tests, on the oldest releases that pyproject.toml allows. The warning
+# filters there name Panel, which is not installed. These fail where pandas 2 differs from pandas 3.
+test-oldest: $(OLDEST)/.installed
+	$(OLDEST)/bin/python $(PYTEST) -o filterwarnings=ignore::synthdash.SynthdashWarning \
+		-W error::FutureWarning -W error::pandas.errors.SettingWithCopyWarning \
+		$(foreach package,core numerics fitting assembly enrichment pairing comparison io/readers \
+			io/tasks io/intake,synthdash/$(package) tests/$(package)) \
+		tests/io/test_files.py tests/io/export/test_safety.py $(ARGS)
 
 bench: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/pairing.py
@@ -31,14 +42,16 @@ bench: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/workshop.py
 
-# Pins the newest releases, for every system and Python. uv has an environment of its own.
+# Pins the newest releases and the oldest, for every system. uv has an environment of its own.
 UPGRADE ?= --upgrade
+COMPILE := $(VENV)-uv/bin/uv pip compile pyproject.toml --universal --python-version 3.11 \
+	--no-annotate --custom-compile-command "make constraints" --quiet
 constraints:
 	$(PYTHON) -m venv $(VENV)-uv
 	$(VENV)-uv/bin/python -m pip install --quiet --upgrade uv
-	$(VENV)-uv/bin/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
-		--no-annotate --custom-compile-command "make constraints" --quiet \
-		--output-file constraints.txt $(UPGRADE)
+	$(COMPILE) --extra dev --output-file constraints.txt $(UPGRADE)
+	printf '%s\n' panel holoviews bokeh | $(COMPILE) --extra parquet --extra spss --extra test \
+		--excludes - --resolution lowest-direct --output-file constraints-oldest.txt $(UPGRADE)
 
 # pip is the last thing that venv adds, so a half-made environment is made again.
 $(BIN)/pip:
@@ -61,3 +74,10 @@ $(VENV)/.installed-lab: pyproject.toml $(VENV)/.backend
 $(VENV)/.installed-dev: pyproject.toml $(VENV)/.backend
 	$(INSTALL) --no-build-isolation --editable ".[dev]"
 	touch $(VENV)/.installed $(VENV)/.installed-lab $@
+
+# The tests import synthdash from the checkout, so this environment holds only the pinned releases.
+$(OLDEST)/.installed: constraints-oldest.txt
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 13) or sys.exit("numpy 1.26 and synthdash together need Python 3.11 or 3.12. Name one: make test-oldest PYTHON=python3.11")'
+	$(PYTHON) -m venv --clear $(OLDEST)
+	$(OLDEST)/bin/python -m pip install --no-deps --no-compile --requirement constraints-oldest.txt
+	touch $@
