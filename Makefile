@@ -29,7 +29,7 @@ test-oldest: $(OLDEST)/.installed
 		-W error::FutureWarning -W error::pandas.errors.SettingWithCopyWarning \
 		$(foreach package,core numerics fitting assembly enrichment pairing comparison io/readers \
 			io/tasks io/intake,synthdash/$(package) tests/$(package)) \
-		tests/io/test_files.py tests/io/export/test_safety.py $(ARGS)
+		tests/io/test_files.py tests/io/export/test_tables.py::test_any_text_comes_back $(ARGS)
 
 bench: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/pairing.py
