@@ -1,5 +1,6 @@
 """Turn the tables of counts into codes that they all share."""
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -113,6 +114,13 @@ def make_coder(sources: Sources, types: list[str], notes: list[str]) -> Coder:
                     )
                 if name not in _KNOWN[kind] or name == "sex":
                     found.setdefault(name, set()).update(pd.unique(source.labels(name)))
+        for name, values in found.items():
+            spellings = Counter(value.casefold().rstrip(".") for value in values)
+            if alike := sorted(v for v in values if spellings[v.casefold().rstrip(".")] > 1):
+                notes.append(
+                    f"The {kind}' {name} has {quoted(alike)}, which count as different "
+                    "categories. If they are the same, spell them alike."
+                )
     for name in ("age", "sex"):
         if not any(find_column(source.cells, name) for source in sources.needed("persons")):
             first = sources.needed("persons")[0].name

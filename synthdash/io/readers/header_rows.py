@@ -75,7 +75,7 @@ def _continues(upper: Sequence[Row], below: Row) -> bool:
         return False
     used = max(at for at, pair in enumerate(zip(above, below, strict=True), 1) if any(pair))
     above, below = above[:used], below[:used]
-    if not any(below[1:]):
+    if set(below[1:]) <= {"", "-"}:  # a dash stands for no unit
         return False
     if not _repeats(above[1:]):
         return not below[0] and name_key(above[0]) in ("zone", "geography")

@@ -65,6 +65,8 @@ def _is_title(rows: Numbered, at: int) -> bool:
         return False
     if filled < 2 or row[0].endswith(":") or _PIVOT_CAPTIONS.intersection(row):
         return True
+    if _is_full_header(rows[at + 1 : at + 3], _extent(row)):
+        return True
     # Any other pair is a title only if a blank line parts it from a header with figures below.
     end = next((n for n in range(at, len(rows) - 2) if not _is_followed(rows, n)), None)
     if end is None or any(_has_number(cells[1:]) for _, cells in rows[at + 1 : end + 1]):
@@ -74,6 +76,15 @@ def _is_title(rows: Numbered, at: int) -> bool:
     if len(rest) < 2 or not any(_has_number(cells[1:]) for cells in rest[1:6]):
         return False
     return not _has_number(rest[0][1:]) or _extent(rest[0]) > _extent(row)
+
+
+def _is_full_header(rows: Numbered, wider_than: int) -> bool:
+    """Whether the first of two rows is wider than a caption, and has only names above figures."""
+    if len(rows) < 2:
+        return False
+    (_, names), (_, below) = rows
+    is_full = len(names) > wider_than + 1 and all(cell.strip() for cell in names)
+    return is_full and not _has_number(names) and _has_number(below[1:])
 
 
 def _has_number(cells: Sequence[str]) -> bool:

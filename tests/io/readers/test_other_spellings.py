@@ -2,11 +2,11 @@
 
 import pytest
 
+from synthdash import AssemblyModel
 from synthdash.core.errors import InputError
 from synthdash.io.readers.count_tables import tidy_counts
 from synthdash.io.readers.source import Source
 from synthdash.io.readers.tables import read_table
-from synthdash.io.tasks import assembly
 from tests.io.readers.test_downloads import PERSONS, REAL, counts, fitted, needs_real, said, sources
 
 ROWS = "A,30,70\nB,10,40\n"
@@ -16,6 +16,8 @@ CONTROLS = {
     "a category": "zone,tenure,n\nA,Any,100\nA,own,30\nA,rent,70\nB,Any,50\nB,own,10\nB,rent,40",
     "a total in French": "zone,Total ménages,own en %,rent [%]\nA,100,30,70\nB,50,20,80\n",
     "a total of 100%": "zone,TotalHH,own,rent,Total\nA,100,30%,70%,100%\nB,50,20%,80%,100%\n",
+    "no units": f"zone,own,rent\n,-,-\n{ROWS}",
+    "captions": "Place,Figures,,\nzone,households,own,rent\nA,100,30,70\nB,50,10,40\n",
     "N above": ",own,,rent,\nzone,N,%,N,%\nA,30,30,70,70\nB,10,20,40,80\n",
     "% twice": "Tenure\n\nzone,own,%,rent,%\nA,30,30,70,70\nB,10,20,40,80\n",
     "shares in brackets": "zone,own,rent\nA,30 (30%),70 (70%)\nB,10 (20%),40 (80%)\n",
@@ -105,15 +107,23 @@ def test_tables_of_an_assembly(text):
     ]
 
 
-@pytest.mark.parametrize(
-    ("row", "words"), [("A,30,f,0", "no count reaches 1"), ("Zone A,30,f,2", '"Zone A".*"A"')]
-)
-def test_an_assembly_of_nobody_is_refused(row, words):
+def assembly_of(rows):
     files = {
-        "persons.csv": f"zone,age,sex,count\n{row}\n",
+        "persons.csv": f"zone,age,sex,count\n{rows}\n",
         "households.csv": "zone,type,size,count\nA,alone,1,2\n",
         "heads.csv": "age,count\n30,2\n",
         "types.csv": "type,partners,children,other_adults\nalone,0,0,0\n",
     }
+    return AssemblyModel.from_files(sources(files)).result
+
+
+def test_categories_that_differ_in_letter_case_are_pointed_out():
+    assert said(assembly_of("A,30,male,1\nA,30,Male,1"), '"Male" and "male"')
+
+
+@pytest.mark.parametrize(
+    ("row", "words"), [("A,30,f,0", "no count reaches 1"), ("Zone A,30,f,2", '"Zone A".*"A"')]
+)
+def test_an_assembly_of_nobody_is_refused(row, words):
     with pytest.raises(InputError, match=words):
-        assembly.read_problem(sources(files))
+        assembly_of(row)
