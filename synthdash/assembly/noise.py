@@ -10,7 +10,7 @@ from synthdash.core.streams import stream
 
 
 def with_noise(problem: Problem, noise: float, seed: int = 0) -> Problem:
-    """Make a problem's tables disagree, all but its main table of persons.
+    """Make a problem's tables disagree, all but its main table of persons and those of shares.
 
     Each table is scaled up or down by between half of `noise` and all of it, like the sources in
     Barthelemy and Toint's Table 2.1. Within it, each cell moves by up to half as much again, and is
@@ -48,7 +48,7 @@ def with_noise(problem: Problem, noise: float, seed: int = 0) -> Problem:
         table.name: disturbed(table.counts, noise, stream(seed, "noise", table.name))
         for tables in coded.tables.values()
         for table in tables
-        if table is not anchor
+        if table is not anchor and not table.is_shares
     }
     return problem._recounted(counts)
 

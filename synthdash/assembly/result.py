@@ -11,6 +11,7 @@ from synthdash.assembly.diagnostics import scoring
 from synthdash.assembly.inputs.compositions import FALLBACK, ROLES
 from synthdash.assembly.problem import Problem
 from synthdash.assembly.reconciliation.disagreement import disagreement_notes, disagreements
+from synthdash.assembly.synthesis.kinship import Kin
 from synthdash.assembly.synthesis.population import Population, household_table, person_table
 from synthdash.core.arrays import IntArray
 from synthdash.core.display import result_card
@@ -46,6 +47,7 @@ class Result:
     _population: Population
     _plan: IntArray
     _notes: tuple[str, ...]
+    _links: bool = False
 
     def __repr__(self) -> str:
         return f"<Result: {self.summary}>"
@@ -60,7 +62,7 @@ class Result:
 
     @cached_property
     def persons(self) -> pd.DataFrame:
-        """One row per person in a household, the head first."""
+        """One row per person, each household's head first. Those in no household come last."""
         return self._persons(slice(0, None))
 
     @cached_property
@@ -114,8 +116,13 @@ class Result:
     def summary(self) -> str:
         """What happened, in two sentences."""
         totals, zones = self.totals, counted(len(self.problem._coded.zones), "zone")
-        made = f"{counted(totals['persons'], 'person')} live in"
+        housed = self._population.housed
+        if not self.problem._coded.tables["households"]:
+            return f"{counted(totals['persons'], 'person')} live in {zones}, without households."
+        made = f"{counted(housed, 'person')} live in"
         made += f" {counted(totals['households'], 'household')} in {zones}."
+        if outside := totals["persons"] - housed:
+            made = f"{made[:-1]}, and {outside:,} in institutions."
         left = [
             counted(n, noun)
             for noun in ("person", "household")
@@ -169,11 +176,22 @@ class Result:
         return table.assign(fallback=made.fallback[rows].astype(np.int8))
 
     def _persons(self, rows: slice) -> pd.DataFrame:
-        made = self._population
-        table = person_table(self.problem._coded, made.pool, made.row[rows], zoned=False)
+        made, coded = self._population, self.problem._coded
+        table = person_table(coded, made.pool, made.row[rows], zoned=coded.has_outsiders)
+        if made.years is not None:
+            table["age"] = made.years[rows]
         table.insert(0, "person_id", rows.start + np.arange(1, len(table) + 1))
+        if not coded.tables["households"]:
+            return table
         table.insert(1, "household_id", made.home[rows] + 1)
         table.insert(2, "role", pd.Index(ROLES).take(made.role[rows]))
+        if coded.has_outsiders:
+            outside = made.home[rows] == len(made.kind)
+            table["household_id"] = pd.arrays.IntegerArray(made.home[rows] + 1, outside)
+            table["role"] = table["role"].mask(outside, "")
+        if self._links or coded.families:
+            for name, at in Kin.of(made.role[rows]).links().items():
+                table[name] = pd.arrays.IntegerArray((rows.start + at + 1).astype(np.int32), at < 0)
         return table
 
     @cached_property

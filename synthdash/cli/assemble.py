@@ -21,6 +21,8 @@ def configure(parser: ArgumentParser) -> None:
         about = f"{parameters[name].doc} Default: %(default)s."
         add(_flag(name), type=int, metavar="N", default=getattr(DEFAULTS, name), help=about)
     add("--sigma", type=float, help="barthelemy-toint: the penalty (default: the best of several)")
+    for name in ("single_years", "links"):
+        add(_flag(name), action="store_true", help=parameters[name].doc)
     add("--seed", type=int, default=0, help="default: %(default)s")
     add_output_flags(parser)
     add_running_flags(parser)
@@ -31,6 +33,8 @@ def run(arguments: Namespace) -> None:
     model = AssemblyModel.from_files(
         arguments.folder,
         method=arguments.method,
+        single_years=arguments.single_years,
+        links=arguments.links,
         sigma=None if arguments.sigma is None else number(arguments.sigma, "--sigma"),
         seed=checked_seed(arguments.seed, "--seed"),
         **{

@@ -14,6 +14,7 @@ def configure(parser: ArgumentParser) -> None:
     """Declare the command's arguments."""
     add = parser.add_argument
     add("scenario", metavar="SCENARIO.toml", help="the steps, or a zip of them with their files")
+    add("--data", metavar="DIR", help="the folder from which its paths start (default: its own)")
     goal = parser.add_mutually_exclusive_group(required=True).add_argument
     goal("--out", metavar="DIR", help="the folder to write to")
     goal("--check", action="store_true", help="check every step, and compute nothing")
@@ -25,7 +26,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     """Check, run, and print each step's errors."""
-    model = ScenarioModel.from_file(arguments.scenario)
+    model = ScenarioModel.from_file(arguments.scenario, data=arguments.data)
     if arguments.seed is not None:
         model.seed = checked_seed(arguments.seed, "--seed")
     if arguments.check:

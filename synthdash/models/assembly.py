@@ -18,6 +18,7 @@ from synthdash.models.base import Model, problem_parameter, seed_parameter, with
 from synthdash.parallel.run import Identity
 
 _SETTINGS = ("seed", "trials", "repeats", "sigma", "tabu_iterations")
+_EXTRAS = ("single_years", "links")
 
 
 def trials_parameter() -> Any:
@@ -92,6 +93,16 @@ class AssemblyModel(Model[Result]):
         label="Tabu iterations",
         doc="barthelemy-toint: steps of the search that improves the rounded table of households.",
     )
+    single_years = param.Boolean(
+        False,
+        label="Ages in single years",
+        doc="Give ages in years, within the tables' classes and the age limits.",
+    )
+    links = param.Boolean(
+        False,
+        label="Record partners and parents",
+        doc="Give each person's partner and parents. Persons with relationships always have them.",
+    )
     seed = seed_parameter("Seeds the draws, and the injected inconsistency.")
 
     def __init__(self, problem: Problem, **params: Any) -> None:
@@ -155,7 +166,7 @@ class AssemblyModel(Model[Result]):
 
     def _solve(self, progress: Progress, spread: Spread) -> Result:
         posed, method = self.posed, self.method
-        settings = {name: getattr(self, name) for name in _SETTINGS}
+        settings = {name: getattr(self, name) for name in _SETTINGS + _EXTRAS}
         return self._stages.get(
             "result",
             (posed, method, settings),
@@ -184,7 +195,13 @@ class AssemblyModel(Model[Result]):
         """
         return formats.output_files(self.result, self._settings())
 
+    def _settings(self) -> dict[str, Any]:
+        """The report names an extra only if it was asked for."""
+        return {k: v for k, v in super()._settings().items() if v or k not in _EXTRAS}
+
     def _table_names(self, **options: Any) -> list[str]:
+        if not self.problem._coded.tables["households"]:
+            return ["persons.csv", "zone_errors.csv"]
         return [
             *self._OUTPUTS,
             "leftover_households.csv",

@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -137,9 +138,14 @@ def step_text(step: Step) -> str:
     return tomlkit.dumps({key: _inline(value) for key, value in step.plain().items()})
 
 
-def read_scenario(file: Readable) -> Scenario:
-    """Read a TOML file, or a zip that holds one with its files."""
+def read_scenario(file: Readable, data: str | PathLike[str] | None = None) -> Scenario:
+    """Read a TOML file, or a zip that holds one with its files. Paths may start from `data`."""
     source = load(file)
+    if data is not None:
+        if not Path(data).is_dir():
+            raise InputError(f"{data}: there is no such folder. Give the one that holds the data.")
+        source = load(unpack([Source(Path(source.name).name, source.content)])[0])
+        return parse(decode(source, []), Disk(Path(data).absolute()), source.name)
     if isinstance(file, Source) or source.name.casefold().endswith(".zip"):
         return from_uploads([Source(Path(source.name).name, source.content)])
     return parse(decode(source, []), Disk(Path(file).absolute().parent), Path(file).name)

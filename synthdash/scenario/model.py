@@ -80,13 +80,17 @@ class ScenarioModel(StrictParameters):
         return cls(_example(), **params)
 
     @classmethod
-    def from_file(cls, file: Readable, **params: Any) -> Self:
+    def from_file(
+        cls, file: Readable, *, data: str | PathLike[str] | None = None, **params: Any
+    ) -> Self:
         """Read a TOML file laid out as in docs/scenarios.md, or a zip of one with its files.
 
         Parameters
         ----------
         file : str or path
             The file. The paths in it start from its folder.
+        data : str or path, optional
+            Another folder for them to start from, as a study needs.
         **params
             Parameters of the model, such as `seed`.
 
@@ -102,7 +106,7 @@ class ScenarioModel(StrictParameters):
         ...     ScenarioModel.from_file(file, seed=2).seed
         2
         """
-        return cls(read_scenario(file), **params)
+        return cls(read_scenario(file, data), **params)
 
     @classmethod
     def from_text(cls, text: str, folder: str | PathLike[str] = ".", **params: Any) -> Self:

@@ -119,6 +119,8 @@ def _tables(coded: Any) -> Iterator[Size]:
     yield "The tables", sum(map(len, labels)), "categories"
     for table in (*coded.tables["persons"], *coded.tables["households"]):
         yield table.name, table.counts.sum(), "households or persons"
+    if not coded.tables["households"]:
+        return
     households, persons = coded.anchor("households"), coded.anchor("persons")
     if households.reliability > persons.reliability and (
         households.counts.sum() * kinds.max() > SIZES["households or persons"]

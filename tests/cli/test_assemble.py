@@ -65,7 +65,7 @@ def test_tables_typed_in_a_spreadsheet(folder):
 
 def test_each_deleted_table_is_named(folder, capsys):
     for path in sorted((folder / "tables").glob("*.csv")):
-        if path.name not in ("reliability.csv", "zones.csv"):
+        if path.name not in ("reliability.csv", "zones.csv", "age_limits.csv"):
             away = path.rename(folder / "away")
             assert main(["assemble", "tables", "--out", "made"]) == 2
             assert path.name in capsys.readouterr().err

@@ -7,7 +7,7 @@ import pandas as pd
 
 from synthdash.assembly.inputs.compositions import CHILD, HEAD, PARTNER
 from synthdash.assembly.inputs.couples import couple_records, is_yearly
-from synthdash.assembly.inputs.tables import Records, Table, combine, grid, sums
+from synthdash.assembly.inputs.tables import Records, Table, combine, grid, ratio, sums
 from synthdash.assembly.problem import Coded
 from synthdash.assembly.reconciliation.pool import class_of
 from synthdash.assembly.synthesis.population import Population
@@ -28,6 +28,8 @@ def tallies(coded: Coded, population: Population) -> list[Tally]:
     """Recount every table. Age gaps cannot be recounted where ages are classes."""
     found = []
     for kind, tables in coded.tables.items():
+        if not tables:
+            continue
         counted = _records(coded, population, kind)
         for table in reversed(tables):
             if kind == "couples" and "gap" in table.columns and not is_yearly(coded.coder):
@@ -36,7 +38,12 @@ def tallies(coded: Coded, population: Population) -> list[Tally]:
             wanted, own, theirs = table.match(records)
             area = np.empty(len(wanted), dtype=np.int64)
             area[own], area[theirs] = table.area, table.within[records.zone]
-            found.append(Tally(table, wanted, sums(theirs, records.number, len(wanted)), area))
+            obtained = sums(theirs, records.number, len(wanted))
+            if table.is_shares:
+                wanted = (
+                    wanted * ratio(np.bincount(area, obtained), np.bincount(area, wanted))[area]
+                )
+            found.append(Tally(table, wanted, obtained, area))
     return found
 
 

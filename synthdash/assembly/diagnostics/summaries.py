@@ -7,12 +7,12 @@ import pandas as pd
 
 from synthdash.assembly.diagnostics import scoring
 from synthdash.assembly.inputs.compositions import PARTNER, ROLES
-from synthdash.assembly.inputs.tables import Records, Table, grid, sums
+from synthdash.assembly.inputs.tables import Records, Table, combine, grid, ratio, sums
 from synthdash.assembly.reconciliation.disagreement import disagreements
 from synthdash.assembly.reconciliation.pool import class_of
 from synthdash.assembly.result import Result
 from synthdash.assembly.synthesis.population import household_table, person_table
-from synthdash.core.arrays import BoolArray
+from synthdash.core.arrays import BoolArray, FloatArray
 from synthdash.core.labels import Place, natural
 from synthdash.core.streams import stream
 from synthdash.numerics.measures.distributions import similarity
@@ -39,7 +39,8 @@ def places(result: Result) -> list[Place]:
 
 def references(result: Result) -> list[str]:
     """What zones can be scored against, starting with the main table of households."""
-    main = result.problem._coded.anchor("households").name
+    coded = result.problem._coded
+    main = coded.anchor("households" if coded.tables["households"] else "persons").name
     return [*dict.fromkeys([main, *result.errors.index, *SETTLED])]
 
 
@@ -109,8 +110,12 @@ class Summary:
                 size, source = table.columns["size"], table.name
                 classes = np.array([*size.labels, ""])[size.of]
                 names = np.where(size.of < 0, np.arange(len(size.of)).astype(str), classes)
-                wanted = table.counts * self._areas(table)[table.area]
+                wanted = self._counts(table) * self._areas(table)[table.area]
                 codes = table.columns["type"].codes, np.take(size.labels, size.codes)
+                if coded.families:  # such a table lists many sizes that its types cannot have
+                    pairs = combine([table.columns["type"].codes, size.codes])
+                    used = np.bincount(pairs, table.counts)[pairs] > 0
+                    wanted, codes = wanted[used], (codes[0][used], codes[1][used])
                 break
         else:
             plan, source = grid(1, coded.compositions.codes), "the settled plan"
@@ -196,11 +201,21 @@ class Summary:
         at = np.flatnonzero(np.isin(made.home, chosen))
         households = household_table(coded, made.households, made.kind[chosen])
         persons = person_table(coded, made.pool, made.row[at], zoned=False)
+        if made.years is not None:
+            persons["age"] = made.years[at]
         persons.insert(0, "role", pd.Index(ROLES).take(made.role[at]))
         return (
             households.assign(household_id=chosen + 1, fallback=made.fallback[chosen]),
             persons.assign(household_id=made.home[at] + 1),
         )
+
+    def _counts(self, table: Table) -> FloatArray:
+        """A table of households, with any shares applied to those that were built."""
+        if not table.is_shares:
+            return table.counts
+        built, totals = self._made.households, table.totals
+        made = sums(table.within[built.zone], built.number, len(totals))
+        return table.counts * ratio(made, totals)[table.area]
 
     def _here(self, records: Records) -> Records:
         return records.take(self._zones[records.zone])

@@ -43,7 +43,7 @@ class Ages(NamedTuple):
     @property
     def width(self) -> FloatArray:
         """How many years each class stands for, where the years from 80 on count ever less."""
-        return self._years().sum(axis=1)
+        return self.by_year().sum(axis=1)
 
     def gaps(self) -> tuple[IntArray, IntArray]:
         """The least and the most by which someone of each class is older than one of each other."""
@@ -56,11 +56,12 @@ class Ages(NamedTuple):
 
     def averaged(self, gaps: IntArray, values: FloatArray) -> FloatArray:
         """For each pair of classes, the mean of a function of the gap; 0 outside `gaps`."""
-        years = self._years() / self.width[:, None]
+        years = self.by_year() / self.width[:, None]
         between = np.subtract.outer(*[np.arange(years.shape[1])] * 2)
         return years @ np.interp(between, gaps, values, left=0, right=0) @ years.T
 
-    def _years(self) -> FloatArray:
+    def by_year(self) -> FloatArray:
+        """The weight of each year in each class."""
         years = np.arange(self.high[-1] + 1)
         inside = (self.low[:, None] <= years) & (years <= self.high[:, None])
         return inside * np.exp(-np.maximum(years - 80, 0) / 7)

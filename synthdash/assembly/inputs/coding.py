@@ -102,10 +102,11 @@ def attributes(source: Input, kind: str, geography: Geography) -> list[str]:
 def make_coder(sources: Sources, types: list[str], notes: list[str]) -> Coder:
     """Gather every attribute's labels from the tables."""
     geography = sources.geography(notes)
-    _refuse_empty(sources, geography)
+    if sources.by_kind["households"]:
+        _refuse_empty(sources, geography)
     labels: dict[str, dict[str, set[str]]] = {"persons": {}, "households": {}}
     for kind, found in labels.items():
-        for source in sources.needed(kind):
+        for source in sources.by_kind[kind]:
             for name in attributes(source, kind, geography):
                 if name.casefold() in _TAKEN:
                     raise InputError(

@@ -54,7 +54,7 @@ class Compositions(NamedTuple):
     @property
     def codes(self) -> dict[str, IntArray]:
         """Their attributes, as the tables of households name them."""
-        return _codes(self.type, self.members)
+        return composition_codes(self.type, self.members)
 
     def slots(self, households: np.ndarray, types: int) -> np.ndarray:
         """From households by composition, the places by type and role. Zones may come first."""
@@ -82,7 +82,7 @@ def list_compositions(types: Types, tables: list[Table], sources: list[Input]) -
     """List them, and refuse a counted row that none of them fits."""
     rows = []
     for code, (_, partners, children, others) in enumerate(types.allowed):
-        for size, partner in product(_sizes(tables), range(partners[0], partners[1] + 1)):
+        for size, partner in product(household_sizes(tables), range(partners[0], partners[1] + 1)):
             left = size - 1 - partner
             possible = range(
                 max(children[0], left - others[1]), min(children[1], left - others[0]) + 1
@@ -91,7 +91,7 @@ def list_compositions(types: Types, tables: list[Table], sources: list[Input]) -
     listed = np.array(rows, dtype=np.int64).reshape(-1, 5)
     kept, cells = np.ones(len(listed), dtype=bool), [listed[:, 0]]
     for table, source in zip(tables, sources, strict=True):
-        records = grid(1, _codes(listed[:, 0], listed[:, 1:]))
+        records = grid(1, composition_codes(listed[:, 0], listed[:, 1:]))
         counts, own, found = table.widened(("type", *NUMBERS)).match(records)
         if (unfit := ~np.isin(own, found) & (table.counts > 0)).any():
             raise InputError(_misfit(types, table, source, int(unfit.argmax())))
@@ -109,16 +109,18 @@ def list_compositions(types: Types, tables: list[Table], sources: list[Input]) -
     return Compositions(listed[:, 0], listed[:, 1:], cell, prior / np.bincount(cell, prior)[cell])
 
 
-def _codes(types: IntArray, members: IntArray) -> dict[str, IntArray]:
+def composition_codes(types: IntArray, members: IntArray) -> dict[str, IntArray]:
+    """The attributes that a household's type and members decide."""
     numbers = (members.sum(axis=1), members[:, CHILD], members[:, OTHER])
     return {"type": types, **dict(zip(NUMBERS, numbers, strict=True))}
 
 
-def _sizes(tables: list[Table]) -> list[int]:
+def household_sizes(tables: list[Table], open_by: int = _OPEN_BY) -> list[int]:
+    """The sizes that the tables' classes stand for."""
     labels = [label for t in tables if "size" in t.columns for label in t.columns["size"].labels]
     ends = [*filter(None, map(span, labels))] or [(1, OPEN)]
     sizes = (
-        range(low, 1 + (low + _OPEN_BY if high == OPEN else high))
+        range(low, 1 + (low + open_by if high == OPEN else high))
         for low, high in np.maximum(ends, 1)
     )
     return sorted({size for run in sizes for size in run if size <= LARGEST})

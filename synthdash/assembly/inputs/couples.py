@@ -6,7 +6,8 @@ import numpy as np
 
 from synthdash.assembly.inputs.ages import OLDEST
 from synthdash.assembly.inputs.coding import Coder
-from synthdash.assembly.inputs.tables import Records, Table, combine, ratio, sums
+from synthdash.assembly.inputs.member_limits import HEAD_PARTNER, Limits
+from synthdash.assembly.inputs.tables import Column, Records, Table, combine, ratio, sums
 from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.errors import InputError
 
@@ -44,6 +45,16 @@ def couple_records(
     codes = {"type": types, "head_age": head_age, "partner_age": age, "head_sex": head_sex}
     codes |= {"partner_sex": sex, "gap": middle[head_age] - middle[age] + OLDEST + 15}
     return Records(zone, codes, np.ones(len(zone)))
+
+
+def usual_couples(coder: Coder, limits: Limits) -> Table:
+    """What stands in for a table of couples: the usual gaps, for the whole region."""
+    gaps = np.arange(-OLDEST - 15, OLDEST + 16)
+    listed = np.abs(gaps - limits.usual[HEAD_PARTNER, 0]) <= 8 * limits.usual[HEAD_PARTNER, 1]
+    codes, within = np.arange(listed.sum()), 0 * coder.geography.within[0]
+    column = Column([*map(str, gaps[listed])], codes, np.where(listed, listed.cumsum() - 1, -1))
+    counts, tier = 1000 * limits.chances(HEAD_PARTNER, gaps[listed]), len(coder.geography.names)
+    return Table("usual gaps", "couples", 1, tier, within, 0 * codes, {"gap": column}, counts)
 
 
 def bin_couples(coder: Coder, table: Table | None) -> Couples:

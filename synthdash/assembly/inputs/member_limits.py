@@ -9,9 +9,10 @@ from synthdash.assembly.inputs.ages import Ages
 from synthdash.assembly.inputs.coding import Coder
 from synthdash.assembly.inputs.compositions import HEAD, PARTNER, ROLES
 from synthdash.assembly.inputs.tables import Table
-from synthdash.core.arrays import BoolArray, IntArray
+from synthdash.core.arrays import BoolArray, FloatArray, IntArray
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
+from synthdash.core.labels import find_column
 from synthdash.core.ranges import OPEN, span
 
 PAIRS = (("head", "partner"), ("head", "child"), ("partner", "child"))
@@ -19,23 +20,41 @@ HEAD_PARTNER, HEAD_CHILD, PARTNER_CHILD = range(3)
 
 _YOUNGEST_PARTNER = 15
 
+DEFAULT_LIMITS = ((-25, 25), (15, 55), (15, 55))
+USUAL_GAPS = ((0, 4.5), (30, 7), (30, 7))
+"""For each of `PAIRS`: the limits where there is no table of them, and a gap's mean and spread."""
+
 
 class Limits(NamedTuple):
     """The age limits, and who can be a head or a partner at all.
 
     For each of `PAIRS`, `gaps` has the least and the most by which the first is older, and
     `beyond[pair, a, b]` the years by which two age classes miss that at best; 0 is allowed.
-    `permitted[type, role, class]` is by class of person, which is age × sexes + sex.
+    `permitted[type, role, class]` is by class of person, which is age × sexes + sex. `usual`
+    has the mean and the standard deviation of each pair's gap.
     """
 
     gaps: IntArray
     beyond: IntArray
     permitted: BoolArray
+    usual: FloatArray
+
+    def chances(self, pair: int, gaps: IntArray) -> FloatArray:
+        """The logistic density of a pair's gaps, up to a factor."""
+        mean, deviation = self.usual[pair]
+        tail = np.exp(-np.abs(gaps - mean) * np.pi / (3**0.5 * deviation))
+        return tail / (1 + tail) ** 2
 
 
-def check_limits(sources: list[Input], coder: Coder, tables: list[Table]) -> Limits:
-    """Read the age limits, and see from the tables who is ever a head or a partner."""
+def check_limits(sources: list[Input], coder: Coder, tables: list[Table], default: bool) -> Limits:
+    """Read the age limits, and see from the tables who is ever a head or a partner.
+
+    With `default`, a pair that no table lists gets `DEFAULT_LIMITS`.
+    """
+    usual = np.array(USUAL_GAPS)
     gaps = np.tile([-OPEN, OPEN], (len(PAIRS), 1))
+    if default:
+        gaps = np.array(DEFAULT_LIMITS)
     for source in sources:
         pairs = pd.DataFrame({name: source.labels(name) for name in ("older", "younger")})
         pairs = pairs.map(str.casefold)
@@ -54,7 +73,19 @@ def check_limits(sources: list[Input], coder: Coder, tables: list[Table]) -> Lim
                     "min up to max, or leave one empty."
                 )
             gaps[PAIRS.index(tuple(pair))] = given
-    return Limits(gaps, years_beyond(coder.ages, gaps), _permitted(coder, tables))
+            _read_usual(source, row, usual[PAIRS.index(tuple(pair))])
+    return Limits(gaps, years_beyond(coder.ages, gaps), _permitted(coder, tables), usual)
+
+
+def _read_usual(source: Input, row: int, usual: FloatArray) -> None:
+    for at, (name, least) in enumerate((("mean", -100), ("sd", 0.5))):
+        if find_column(source.cells, name) and (text := source.labels(name, True)[row]):
+            usual[at] = pd.to_numeric(text, errors="coerce")
+            if not least <= usual[at] <= 100:
+                raise InputError(
+                    f'{source.row(row)}, column "{name}": give years from {least} to 100, or '
+                    "leave it empty."
+                )
 
 
 def years_beyond(ages: Ages, gaps: IntArray) -> IntArray:
@@ -74,7 +105,8 @@ def _permitted(coder: Coder, tables: list[Table]) -> BoolArray:
         ]
         return [a for c, counts in columns for a in ages.low[np.isin(c.of, c.codes[counts > 0])]]
 
-    head = min(youngest("heads", "age"), default=0)
+    has_heads = any(table.kind == "heads" for table in tables)
+    head = min(youngest("heads", "age"), default=0 if has_heads else _YOUNGEST_PARTNER)
     partner = min(youngest("couples", "partner_age"), default=min(head, _YOUNGEST_PARTNER))
     permitted[:, HEAD, ages.high < head] = permitted[:, PARTNER, ages.high < partner] = False
     seen = np.zeros((types, sexes), dtype=bool)

@@ -16,7 +16,7 @@ from synthdash.fitting.inputs.geography import Geography, nested_columns
 COUNTED = ("persons", "households", "heads", "children", "couples")
 """There may be several tables of each, such as persons_by_age and persons_by_education."""
 
-RULES = ("types", "age_limits", "zones", "reliability")
+RULES = ("types", "relationships", "age_limits", "zones", "reliability")
 
 _COLUMNS = {
     "persons": "zone, age, sex and count",

@@ -55,6 +55,7 @@ class Table(NamedTuple):
     area: IntArray
     columns: dict[str, Column]
     counts: FloatArray
+    is_shares: bool = False
 
     @property
     def totals(self) -> FloatArray:

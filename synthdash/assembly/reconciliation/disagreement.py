@@ -30,6 +30,8 @@ def disagreements(
             settled = sums(table.within[pool.zone], pool.number * table.covers(pool), len(stated))
         else:
             settled = sums(table.within, places[:, _ROLES[table.kind]], len(stated))
+        if table.is_shares:
+            stated = settled
         if shown:
             if not (areas := shown(table)).any():
                 continue
@@ -48,7 +50,7 @@ def disagreements(
             "areas_apart": int(apart.sum()),
             "worst_area": labels[worst] if apart.any() else "",
             "worst_gap": gaps[worst] * apart.any(),
-            "use": "frequencies" if apart.any() else "counts",
+            "use": "shares" if table.is_shares else "frequencies" if apart.any() else "counts",
         }
     return pd.DataFrame.from_dict(rows, "index").rename_axis("table")
 
@@ -63,7 +65,7 @@ def disagreement_notes(table: pd.DataFrame) -> list[str]:
         f"differs in {counted(row.areas_apart, 'area')}"
         for row in apart.itertuples()
     )
-    held = listing(table.index[table["areas_apart"] == 0])
+    held = listing(table.index[table["use"] == "counts"])
     return [
         "The totals of some tables disagree with those settled on, so only their frequencies "
         f"hold: {'; '.join(described)}." + f" The totals of {held} hold." * bool(held)

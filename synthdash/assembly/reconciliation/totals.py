@@ -34,7 +34,7 @@ def settle_totals(coded: Coded) -> Totals:
     An open class of sizes takes up a difference while its households stay plausibly small.
     """
     kinds, of_persons = coded.compositions, coded.anchor("persons")
-    households, persons = _households(coded), of_persons.totals.round()
+    households, persons = expected_households(coded), of_persons.totals.round()
     smallest = np.full(kinds.cell.max() + 1, np.inf)
     largest = np.zeros_like(smallest)
     np.minimum.at(smallest, kinds.cell, kinds.size)
@@ -47,6 +47,28 @@ def settle_totals(coded: Coded) -> Totals:
         persons = np.where(agree | (persons == 0), persons, places.round())
     else:
         households = households * np.where(agree, 1, ratio(persons, places))[:, None]
+    check_size(of_persons, persons)
+    return Totals(persons.astype(np.int64), households)
+
+
+def with_counts(coded: Coded) -> Coded:
+    """The problem with each table of shares scaled to the totals that its areas are to have."""
+    if not any(table.is_shares for tables in coded.tables.values() for table in tables):
+        return coded
+    totals = settle_totals(coded)
+    heads, partners, children, _ = (totals.households @ coded.compositions.members).T
+    zones = {"persons": totals.persons, "children": children, "couples": partners}
+
+    def scaled(table: Table) -> Table:
+        wanted = sums(table.within, zones.get(table.kind, heads), len(table.totals))
+        return table._replace(counts=table.counts * ratio(wanted, table.totals)[table.area])
+
+    tables = {k: [scaled(t) if t.is_shares else t for t in own] for k, own in coded.tables.items()}
+    return coded._replace(tables=tables)
+
+
+def check_size(of_persons: Table, persons: np.ndarray) -> None:
+    """Refuse more persons, given by zone, than one run can make."""
     if persons.sum() > MOST_PERSONS:
         raise InputError(
             f"{of_persons.name}: {persons.sum():,.0f} persons are wanted, and one run makes "
@@ -58,10 +80,9 @@ def settle_totals(coded: Coded) -> Totals:
         f"assembling {persons.sum():,.0f} persons, {persons.max():,.0f} of them in one zone,",
         "Use smaller zones, split the region, or allow the process more memory.",
     )
-    return Totals(persons.astype(np.int64), households)
 
 
-def _households(coded: Coded) -> FloatArray:
+def expected_households(coded: Coded) -> FloatArray:
     """IPF on the frequencies of every table of households, at the main one's totals."""
     kinds, tables = coded.compositions, coded.tables["households"]
     totals, records = coded.anchor("households").totals, grid(len(coded.zones), kinds.codes)

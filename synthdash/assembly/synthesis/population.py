@@ -26,7 +26,8 @@ class Population(NamedTuple):
     """Households, and persons who each have a `home`, a `role` and a `row` of the `pool`.
 
     Household `h` is the row `kind[h]` of `households`. `unbuilt` and `unplaced` count what was
-    planned or pooled, and left over.
+    planned or pooled, and left over. Persons who live in no household come last, with a `home`
+    one past the last. `years` has everyone's age, if single years were asked for.
     """
 
     households: Records
@@ -38,6 +39,12 @@ class Population(NamedTuple):
     row: np.ndarray
     unbuilt: Records
     unplaced: Records
+    years: np.ndarray | None = None
+
+    @property
+    def housed(self) -> int:
+        """How many persons live in households."""
+        return int(np.searchsorted(self.home, self.home.dtype.type(len(self.kind))))
 
     @property
     def placed(self) -> Records:
@@ -50,6 +57,8 @@ class Population(NamedTuple):
         persons = np.searchsorted(self.home, np.array(homes, dtype=self.home.dtype)).tolist()
         for own, members in zip(pairwise(homes), pairwise(persons), strict=True):
             yield slice(*own), slice(*members)
+        for start in range(persons[-1], len(self.row), _PIECE):
+            yield slice(homes[-1], homes[-1]), slice(start, min(start + _PIECE, len(self.row)))
 
 
 def complete(coded: Coded, assembly: Assembly, seed: int) -> Population:
@@ -70,6 +79,23 @@ def complete(coded: Coded, assembly: Assembly, seed: int) -> Population:
     unplaced = pool._replace(number=pool.number - _counts(row, len(pool.zone)))
     left = (records.take(records.number > 0) for records in (unbuilt, unplaced))
     return Population(households, kind, fallback, pool, home, role, row, *left)
+
+
+def of_rows(
+    coded: Coded,
+    compositions: list[np.ndarray],
+    pool: Records,
+    role: np.ndarray,
+    row: np.ndarray,
+    seed: int,
+) -> Population:
+    """From each zone's `compositions`, and persons who have their rows and use the whole pool."""
+    households, kind = _households(coded, compositions, seed)
+    home = np.cumsum(role == HEAD, dtype=np.int32) - np.int32(1)
+    home[coded.compositions.size[np.concatenate(compositions)].sum() :] = len(kind)
+    none, fallback = np.arange(0), np.zeros(len(kind), dtype=bool)
+    unbuilt = grid(1, coded.compositions.codes)._replace(number=coded.compositions.type).take(none)
+    return Population(households, kind, fallback, pool, home, role, row, unbuilt, pool.take(none))
 
 
 def _roles(kinds: Compositions, built: Built) -> np.ndarray:

@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 
+from synthdash.core.errors import InputError
 from synthdash.core.wording import quoted
 from synthdash.io.export.columns import Layout
 from synthdash.io.output.csv_bytes import distinct_texts
@@ -66,6 +67,11 @@ def _housed(persons: Table, layout: Layout, notes: list[str]) -> tuple[Table, Ta
 def _numbered(persons: Table) -> _Led:
     for piece in pieces(persons):
         homes = piece["household_id"]
+        if homes.isna().any() or homes.eq("").any():
+            raise InputError(
+                "format: ActivitySim needs a household for every person, and some here live in "
+                "none. Leave them out of the tables, or choose another format."
+            )
         numbers = homes.groupby(homes, sort=False).cumcount() + 1
         yield {"person_id": piece["person_id"], "household_id": homes, "PNUM": numbers}, piece
 

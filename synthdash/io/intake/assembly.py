@@ -6,9 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from synthdash.assembly import Problem, tabulate
+from synthdash.assembly.inputs.families import is_by_members
+from synthdash.assembly.inputs.shares import share_column
 from synthdash.assembly.inputs.sources import COUNTED, kind_of
 from synthdash.assembly.inputs.tables import sums
 from synthdash.assembly.problem import Coded
+from synthdash.core.columns import Input
 from synthdash.core.ranges import span
 from synthdash.core.wording import counted, figure
 from synthdash.io.intake.checkup import Findings
@@ -25,6 +28,7 @@ _COLUMNS = {
     "children": (("count",), ("age", "type", "sex")),
     "couples": (("count",), ()),
     "types": (("type", "partners", "children", "other_adults"), ()),
+    "relationships": (("relationship", "role"), ()),
     "age_limits": (("older", "younger", "min", "max"), ()),
     "reliability": (("table", "reliability"), ()),
 }
@@ -36,6 +40,10 @@ _ROLES = ("head", "partner", "child", "other")
 def findings(problem: Problem) -> Findings:
     """The tables' own warnings, and the totals on which they disagree."""
     coded = problem._coded
+    if not coded.tables["households"]:
+        persons, zones = coded.anchor("persons").counts.sum(), counted(len(coded.zones), "zone")
+        summary = f"An assembly of {counted(persons, 'person')} in {zones}, without households."
+        return Findings(problem, summary, [*coded.warnings, *_disagreements(coded)])
     persons, households = (coded.anchor(kind).counts.sum() for kind in ("persons", "households"))
     summary = (
         f"An assembly of {counted(persons, 'person')} into {counted(households, 'household')} in "
@@ -55,13 +63,19 @@ def _disagreements(coded: Coded) -> Iterator[str]:
     """Each table of everyone, against the one that sets the zones' sizes."""
     geography = coded.coder.geography
     for kind, unit in (("persons",) * 2, ("households",) * 2, ("heads", "households")):
+        if not coded.tables[unit]:
+            continue
         anchor = coded.anchor(unit)
         zones = sums(anchor.area, anchor.counts, len(coded.zones))
         for table in coded.tables[kind]:
             partial = (
                 kind == "persons" and "age" in table.columns and table.columns["age"].of[0] < 0
             )
-            if table.tier >= len(geography.names) or (partial and table is not anchor):
+            if (
+                table.is_shares
+                or table.tier >= len(geography.names)
+                or (partial and table is not anchor)
+            ):
                 continue
             labels = geography.labels[table.tier]
             own = sums(table.area, table.counts, len(labels))
@@ -97,18 +111,19 @@ def _room(coded: Coded) -> Iterator[str]:
 class Tables(Task):
     """Tables of counts."""
 
-    needed = (("persons",), ("households",), ("heads",), ("types",))
+    needed = (("persons",),)
     several = growing = COUNTED
 
     def __init__(self) -> None:
         self.roles = {
-            "persons": "zone, age, sex, any attributes, count; over as many tables as you have",
-            "households": "zone, type, size, any attributes, count",
-            "heads": "type, age, sex, count; zone if you wish",
+            "persons": "zone, age, sex, any relationship or attributes, count; one table or more",
+            "households": "zone, type, size, any attributes, count; leave it out for persons alone",
+            "heads": "If you have it: type, age, sex, count; zone if you wish",
             "children": "The same, for those who live with a parent",
-            "couples": "gap, or head_age and partner_age; count",
-            "types": "type, partners, children, other_adults",
-            "age_limits": "older, younger, min, max",
+            "couples": "If you have it: gap, or head_age and partner_age; count",
+            "types": "type, partners, children, other_adults; or type and its members",
+            "relationships": "If the persons have them: relationship, role",
+            "age_limits": "If you wish: older, younger, min, max",
             "reliability": "If you wish: table, reliability",
             "zones": "If they nest: one column for each geography",
         }
@@ -121,6 +136,10 @@ class Tables(Task):
         """By its columns, and the words of its name."""
         marks = {"types": "partners", "age_limits": "older", "reliability": "reliability"}
         marks |= {"couples": "gap" if file.has("gap") else "partner_age"}
+        marks |= {"types": "couples"} if file.has("couples") and file.has("type") else {}
+        marks |= (
+            {"relationships": "role"} if file.cells.shape[1] == 2 and not file.like("count") else {}
+        )
         if marked := [role for role, column in marks.items() if file.has(column)]:
             return marked
         if hint := file.hint("heads", "children", "couples", "types", "zones", *COUNTED[:2]):
@@ -136,7 +155,7 @@ class Tables(Task):
         for role, (needed, optional) in _COLUMNS.items():
             zone = ["zone"] if role in COUNTED and not by_role["zones"] else []
             by_role[role] = [
-                matcher.columns(file, needed, [*optional, *zone]) for file in by_role[role]
+                _matched(matcher, file, role, needed, [*optional, *zone]) for file in by_role[role]
             ]
         for name, source in (("type", "types"), ("sex", "persons")):
             wanted = next(filter(None, (file.labels(name) for file in by_role[source])), [])
@@ -154,6 +173,19 @@ class Tables(Task):
             for at, file in enumerate(files, 1)
         ]
         return findings(read_problem(sources)[0])
+
+
+def _matched(
+    matcher: Matcher, file: Upload, role: str, needed: Sequence[str], optional: Sequence[str]
+) -> Upload:
+    """Ask for no column that the table gives in another way, which the reader understands."""
+    if role == "types" and is_by_members(Input(file.name, file.cells)):
+        needed = ["type"]
+    elif role in COUNTED and any("=" in column for column in file.cells):
+        needed, optional = [], [name for name in optional if name == "zone"]
+    elif share_column(role, file.cells):
+        needed = []
+    return matcher.columns(file, needed, optional)
 
 
 def _name(file: Upload, role: str, at: int) -> str:

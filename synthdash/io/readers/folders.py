@@ -65,7 +65,9 @@ def find_tables(
         place, files, chosen = str(folder), [*_listed(Path(folder))], []
         paths = [Path(folder), *(f for f in files if wanted(f) or is_rules_file(str(f)))]
         files = ruled_tables(files, Path(folder))
-        paths += [Path(folder, rules.file) for file in files for rules in rules_of(file)]
+        paths += [
+            Path(folder, rules.file) for file in files for rules in rules_of(file) if not rules.text
+        ]
     else:
         files = list(folder)
         chosen, paths = [*files], [file for file in files if not isinstance(file, Source)]

@@ -33,6 +33,7 @@ class TableRules:
     """One entry of `tables`. Messages call it by `place`.
 
     `classes` gives each class's lower bound and its name, which is empty if it is to be made up.
+    An entry with a `text` holds its table itself, as CSV.
     """
 
     file: str
@@ -46,6 +47,7 @@ class TableRules:
     classes: Mapping[str, Sequence[tuple[float, str]]] = field(default_factory=dict)
     blank: Mapping[str, str] = field(default_factory=dict)
     place: str = FILE_NAME
+    text: str = ""
 
     def plain(self) -> dict[str, Any]:
         """As it is written."""
@@ -124,6 +126,19 @@ def parse_rules(name: str, content: bytes) -> list[TableRules]:
         return table_rules(top.get("tables", []), f"{name}, ")
 
 
+def rules_of_study(name: str, content: bytes) -> bytes | None:
+    """The rules in a scenario's steps as a synthdash.toml, or None if the file has no such."""
+    if is_rules_file(name) or not name.casefold().endswith(".toml"):
+        return None
+    try:
+        steps = tomllib.loads(content.decode("utf-8-sig"))["steps"]
+        entries = [entry for step in steps for entry in step.get("tables", [])]
+    except (ValueError, RecursionError, KeyError, TypeError, AttributeError):
+        return None
+    with located(name):
+        return rules_text(table_rules(entries)).encode() if entries else None
+
+
 def table_rules(entries: object, prefix: str = "") -> list[TableRules]:
     """Check the entries of `tables`. Later messages about them start with `prefix`."""
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
@@ -196,6 +211,7 @@ def _entry(entry: dict[str, Any], place: str) -> TableRules:
         classes={c: _cuts(c, v) for c, v in _table("classes", entry.get("classes", {})).items()},
         blank=blank,
         place=place,
+        text=_text("text", entry.get("text", "")),
     )
 
 

@@ -48,7 +48,11 @@ class _Recoder:
     ) -> None:
         self.cells, self._name, self._rules = cells.copy(deep=False), name, rules
         self._decimal_comma, self._notes = decimal_comma, notes
-        self._ignored = [*dict.fromkeys(self._column("ignore", c) for c in rules.ignore)]
+        named = [column for column in rules.ignore if column != EVERY_COLUMN]
+        if len(named) < len(rules.ignore):
+            renamed = {self._column("rename", column) for column in rules.rename}
+            named += [column for column in cells if column not in renamed]
+        self._ignored = [*dict.fromkeys(self._column("ignore", column) for column in named)]
 
     def keep(self) -> None:
         for given, wanted in self._rules.keep.items():

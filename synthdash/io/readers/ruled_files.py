@@ -12,6 +12,7 @@ from synthdash.io.readers.import_rules import (
     is_rules_file,
     parse_rules,
     rules_in,
+    rules_of_study,
     stated_rules,
 )
 from synthdash.io.readers.source import Readable, Source, load, name_of, rules_of, with_rules
@@ -22,6 +23,12 @@ def rules_among(files: Sequence[Readable]) -> list[TableRules]:
     """The entries of any synthdash.toml among some files."""
     own = [file for file in files if is_rules_file(name_of(file))]
     return [entry for file in own for entry in parse_rules(name_of(file), _content(file))]
+
+
+def as_rules(source: Source) -> Source:
+    """A study stands for the import rules in it. Any other file stays as it is."""
+    rules = rules_of_study(*source)
+    return source if rules is None else Source(FILE_NAME, rules)
 
 
 def ruled_tables(
@@ -35,7 +42,10 @@ def ruled_tables(
     given = rules_among(files)
     tables = [file for file in files if not is_rules_file(name_of(file))]
     for entry in (*given, *stated_rules()):
-        if not any(entry.is_about(name_of(file)) for file in tables):
+        if entry.text:
+            tables = [file for file in tables if not entry.is_about(name_of(file))]
+            tables.append(Source(entry.file, f"{entry.text}\n".encode()))
+        elif not any(entry.is_about(name_of(file)) for file in tables):
             if folder is not None and (folder / entry.file).is_file():
                 tables.append(folder / entry.file)
             elif all_there:

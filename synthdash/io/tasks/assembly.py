@@ -8,12 +8,15 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from synthdash.assembly import Problem, Result
+from synthdash.assembly.inputs.shares import share_column
 from synthdash.assembly.inputs.sources import COUNTED, RULES, kind_of
 from synthdash.core.errors import InputError
 from synthdash.core.labels import find_column
+from synthdash.core.table_totals import has_totals
 from synthdash.io.output.files import Files, Parts, Table
 from synthdash.io.output.json_report import with_report
-from synthdash.io.readers.count_tables import tidy_counts
+from synthdash.io.readers import tables as readers
+from synthdash.io.readers.count_tables import tidy_counts, with_count
 from synthdash.io.readers.folders import Folder, find_tables
 from synthdash.io.readers.frames import with_numbers
 from synthdash.io.readers.source import rules_of
@@ -47,7 +50,7 @@ def read_problem(files: Folder) -> tuple[Problem, tuple[Path, ...]]:
     tables = {
         name: with_numbers(table, ("reliability",), notes)
         if name in rules or find_column(table.cells, "household_id")
-        else tidy_counts(table, ["zone", *places], notes)
+        else _counts_or_shares(name, table, ["zone", *places], notes)
         for name, table in read.items()
     }
     if any("household_id" in table for table in tables.values()):
@@ -56,6 +59,27 @@ def read_problem(files: Folder) -> tuple[Problem, tuple[Path, ...]]:
             "`synthdash tabulate` counts them into tables."
         )
     return Problem(tables, notes=tuple(notes)), found.paths
+
+
+def _counts_or_shares(
+    name: str, table: readers.Table, keys: list[str], notes: list[str]
+) -> pd.DataFrame:
+    """Shares with no total beside them stay shares, in a column `share`."""
+    cells = table.cells
+    column = share_column(name, cells) or find_column(cells, "count")
+    if column is None:
+        return tidy_counts(table, keys, notes)
+    text, others = cells[column].astype(str), cells.drop(columns=column)
+    is_shares = column.casefold() != "count" or (len(text) and text.str.endswith("%").all())
+    has_counts = is_shares and with_count(table._replace(cells=others), []) is not None
+    if (
+        not is_shares
+        or has_counts
+        or any(has_totals(others[c].astype(str).unique()) for c in others)
+    ):
+        return tidy_counts(table, keys, notes)
+    plain = table._replace(cells=others.assign(count=text.str.rstrip("% ")))
+    return tidy_counts(plain, keys, notes).rename(columns={"count": "share"})
 
 
 def read_population(files: Folder) -> PopulationFiles:
@@ -97,6 +121,8 @@ def output_files(result: Result, settings: Mapping[str, Any], streamed: bool = F
         "leftover_persons.csv": result.leftover_persons,
         "zone_errors.csv": result.zone_errors.reset_index(),
     }
+    if not result.problem._coded.tables["households"]:
+        tables = {name: tables[name] for name in ("persons.csv", "zone_errors.csv")}
     zones = result.zone_errors.groupby("level")[["pgp", "aapd", "passes"]]
     findings = {
         "summary": result.summary,

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from synthdash import enrichment, fitting
+from synthdash.assembly.synthesis.kinship import LINKS
 from synthdash.core.labels import natural
 from synthdash.core.wording import sentence
 from synthdash.io.export.columns import as_numbers
@@ -40,7 +41,7 @@ def topics(result: Any, geography: str) -> dict[str, Topic]:
         found["Totals"] = partial(_totals, list(tables), home, zones[geography].unique())
     for level, table in tables.items():
         for name in table:
-            if name not in (*zones, "household_id", "person_id", "source_id"):
+            if name not in (*zones, "household_id", "person_id", "source_id", *LINKS):
                 found[f"{sentence(level)}: {name}"] = partial(_attribute, level, table[name], home)
     return found
 
@@ -57,10 +58,9 @@ def telling(table: pd.DataFrame) -> list[str]:
 def _zones_of(tables: dict[str, pd.DataFrame], geography: str, level: str) -> pd.Series:
     """The zone of each household or person."""
     table, first = tables[level], next(iter(tables.values()))
-    zones = labels(first[geography])
-    if table is first:
-        return zones
-    return table["household_id"].map(zones.set_axis(first["household_id"]))
+    if table is first or "household_id" not in table or table["household_id"].hasnans:
+        return labels(table[geography])
+    return table["household_id"].map(labels(first[geography]).set_axis(first["household_id"]))
 
 
 def _totals(levels: list[str], home: Callable[[str], pd.Series], zones: Any) -> pd.DataFrame:

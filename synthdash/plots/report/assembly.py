@@ -16,11 +16,11 @@ def contents(model: Any, result: Any) -> Contents:
         (plots.margin_gaps(whole.disagreements(), colour), "Away from 0, the tables disagree."),
     ]
     if persons := whole.persons:
+        pyramid = plots.age_pyramid(whole.roles(), whole.ages)
+        charts.append((pyramid, "Everyone, by role in the household."))
+    if persons and result.problem._coded.tables["households"]:
         bars = plots.type_size_bars(whole.type_sizes(), persons)
-        charts += [
-            (plots.age_pyramid(whole.roles(), whole.ages), "Everyone, by role in the household."),
-            (bars, "Where blue ends with grey, the target is met."),
-        ]
+        charts.append((bars, "Where blue ends with grey, the target is met."))
     if (couples := whole.couples()).to_numpy().any():
         note = "The darker a cell, the more couples have these two ages."
         charts.append((plots.couple_map(couples, whole.ages, persons), note))

@@ -19,6 +19,7 @@ from synthdash.io.intake.task import Task
 from synthdash.io.intake.uploads import Upload, check_together, unpack
 from synthdash.io.readers.code_pages import CODE_PAGES
 from synthdash.io.readers.import_rules import FILE_NAME, is_rules_file
+from synthdash.io.readers.ruled_files import as_rules
 from synthdash.io.readers.source import Source
 from synthdash.models.base import Model
 from synthdash.views.hosting import host
@@ -152,7 +153,7 @@ class GuidedImport:
                 paint_soon(partial(self._show, found, at_once, turn))
 
     def _read(self, sources: list[Source], answers: dict[Key, str]) -> tuple[list[Upload], Review]:
-        files = [*self._files]
+        files, sources = [*self._files], [*map(as_rules, sources)]
         if rules := [source for source in sources if is_rules_file(source.name)]:
             files = unpack([*dict.fromkeys(file.saved for file in files), *rules])
             self._rules = rules

@@ -17,9 +17,7 @@ def refusal(make, *arguments):
     return str(caught.value)
 
 
-@pytest.mark.parametrize(
-    "name", ["households", "heads", "children", "couples", "types", "age_limits"]
-)
+@pytest.mark.parametrize("name", ["households", "types"])
 def test_a_missing_table_is_named(name):
     tables = typed()
     del tables[f"{name}.csv"]

@@ -33,6 +33,7 @@ class Controls(pn.viewable.Viewer):
             zone,
             pn.Spacer(height=8),
             pn.widgets.FloatSlider.from_param(settings.inconsistency, format="0.[0]", **COMPACT),
+            *(pn.widgets.Checkbox.from_param(settings[name]) for name in ("single_years", "links")),
             *(part for title, sliders in self._groups.values() for part in (title, *sliders)),
         )
         self._follow()

@@ -43,7 +43,9 @@ class Overview:
             plots.couple_map(couples, here.ages, persons)
             if couples.to_numpy().any()
             else "No household here has a couple.",
-            plots.type_size_bars(here.type_sizes(), persons),
+            plots.type_size_bars(here.type_sizes(), persons)
+            if result.problem._coded.tables["households"]
+            else "There is no table of households.",
         ]
         left = leftover_totals(here)
         paint_charts = showing(self._charts, charts)

@@ -1,15 +1,16 @@
 """What to try on /assembly."""
 
 from synthdash.assembly import Problem, Result
+from synthdash.assembly.solve import needs_balanced
 from synthdash.core.wording import counted
 from synthdash.views.widgets.try_this import Trial
 
 _GARGIULO = {"method": "gargiulo", "inconsistency": 0, "repeats": 1}
 
 
-def trials(_problem: Problem) -> list[Trial]:
+def trials(problem: Problem) -> list[Trial]:
     """Tables that disagree, and what each published method gives up."""
-    return [
+    found = [
         Trial(
             "Put the tables 10% off",
             {"method": "balanced", "inconsistency": 10},
@@ -36,6 +37,8 @@ def trials(_problem: Problem) -> list[Trial]:
             _leftovers,
         ),
     ]
+    is_classic = problem._coded.tables["households"] and not needs_balanced(problem)
+    return found if is_classic else found[:1]
 
 
 def _disagreement(result: Result) -> str:
