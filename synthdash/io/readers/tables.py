@@ -35,6 +35,7 @@ from synthdash.io.readers.source import (
 from synthdash.io.readers.titles_and_footers import (
     footnotes_start,
     header_position,
+    refuse_thousands,
     without_units_and_totals,
 )
 from synthdash.io.readers.workbooks import Sheet, is_workbook, workbook_rows
@@ -228,7 +229,10 @@ def _regular_frame(
     first, last = (
         _numbered(end.to_numpy().tolist(), end.index[0]) for end in (rows.head(50), rows.tail(50))
     )
-    if header_position(first) or joined_header([row for _, row in first])[1] > 1:
+    if header_position(first):
+        return None
+    header, height = joined_header([row for _, row in first])
+    if height > 1:
         return None
     if last and footnotes_start(first[1:], last):
         return None
@@ -249,6 +253,7 @@ def _frame(
         raise InputError(f"{name}: the table is empty. Give a header, then one row per record.")
     top = header_position(numbered[:50])
     if top:
+        refuse_thousands(name, numbered[:top])
         notes.append(f"{name}: skipped {counted(top, 'title row')} above the header.")
     header, height = joined_header([row for _, row in numbered[top : top + 10]])
     if height > 1:

@@ -15,6 +15,12 @@ _HEADINGS = {"householdid", "personid", "weight", "count", "modality", "partners
 _NUMBER = re.compile(r"-?\d[\d.,'\s]*")
 _UNIT = re.compile(r"[-%€$£#]|\(\D+\)|\[\D+\]|years?|persons|households|number|eur|usd|units?")
 _TOTAL = re.compile(r"((grand )?totals?|sum|totale|totaal|gesamt|insgesamt|summe|somme):?")
+_THOUSANDS = re.compile(
+    r"(?:\b(?:in|en) |[(\[]|\bunits?: *)"
+    r"(?:thousands?|milliers|tausend|(?<=en )miles|miles de|1[ ,.]?000|['\u2019]?000s?)"
+    r"(?![\w,.]\w| (?:or|and|to|ou|et|und|oder|y|o)\b)\b[)\]]?"
+)
+_MONEY = re.compile(r"[$€£]|\b(?:dollars?|euros?|eur|usd|pounds?|pesos|francs?)\b")
 _PIVOT_CAPTIONS = {
     "Column Labels",
     "Étiquettes de colonnes",
@@ -50,6 +56,18 @@ def header_position(rows: Numbered) -> int:
             wordy = not any(_NUMBER.fullmatch(cell) for cell in row)
             return at if wordy and filled[at] > max(filled[:at], default=0) else top
     return top
+
+
+def refuse_thousands(name: str, rows: Numbered) -> None:
+    """A title or a row of units that says "in thousands" does not say of which columns."""
+    for number, row in rows:
+        text = " ".join(row).casefold()
+        if (found := _THOUSANDS.search(text)) and not _MONEY.search(text):
+            raise InputError(
+                f'{name}, row {number}: "{found[0]}" says that figures are in thousands. Multiply '
+                "the counts by 1,000 and remove those words, or only remove them if they are "
+                "about something else."
+            )
 
 
 def _is_followed(rows: Numbered, at: int) -> bool:
@@ -122,6 +140,7 @@ def footnotes_start(first: Numbered, last: Numbered) -> int | None:
 def without_units_and_totals(name: str, cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Leave out a first row of units and a last row of totals, each with a note."""
     if len(cells) > 2 and _is_units(*cells.iloc[:2].to_numpy().tolist()):
+        refuse_thousands(name, [(cells.index[0], cells.iloc[0].tolist())])
         notes.append(f"{name}, row {cells.index[0]}: left out, as a row of units.")
         cells = cells.iloc[1:]
     if len(cells) > 2 and _is_totals(cells):

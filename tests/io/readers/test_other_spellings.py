@@ -20,6 +20,10 @@ CONTROLS = {
     "captions": "Place,Figures,,\nzone,households,own,rent\nA,100,30,70\nB,50,10,40\n",
     "N above": ",own,,rent,\nzone,N,%,N,%\nA,30,30,70,70\nB,10,20,40,80\n",
     "% twice": "Tenure\n\nzone,own,%,rent,%\nA,30,30,70,70\nB,10,20,40,80\n",
+    "% twice, no title": "zone,own,%,rent,%\nA,30,30,70,70\nB,10,20,40,80\n",
+    "thousands of euros": f"Tenure, with incomes in thousands of euros\n\nzone,own,rent\n{ROWS}",
+    "a number in a title": f"Tenure in towns (1,000 or more people)\n\nzone,own,rent\n{ROWS}",
+    "miles": f"Tenure, by distance in miles\n\nzone,own,rent\n{ROWS}",
     "shares in brackets": "zone,own,rent\nA,30 (30%),70 (70%)\nB,10 (20%),40 (80%)\n",
     "flags": "zone,households,own,rent\nA,100,30*,70 (p)\nB,50,<11,40\n",
     "tidycensus, wide": "zone,ownE,ownM,rentE,rentM\nA,30,0,70,0\nB,10,0,40,0\n",
@@ -127,3 +131,22 @@ def test_categories_that_differ_in_letter_case_are_pointed_out():
 def test_an_assembly_of_nobody_is_refused(row, words):
     with pytest.raises(InputError, match=words):
         assembly_of(row)
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "Households (thousands)\nzone,own,rent",
+        "Ménages en milliers\nzone,own,rent",
+        "Haushalte in 1 000\nzone,own,rent",
+        "Hogares (miles de hogares)\nzone,own,rent",
+    ],
+)
+def test_counts_in_thousands_are_refused(top):
+    with pytest.raises(InputError, match="figures are in thousands"):
+        fitted(f"{top}\n{ROWS}")
+
+
+def test_a_row_of_units_in_thousands_is_refused():
+    with pytest.raises(InputError, match="thousands"):
+        fitted("zone,tenure,count\n,,(thousands)\nA,own,3\nA,rent,7\n")
