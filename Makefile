@@ -37,6 +37,7 @@ bench: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/fitting_conflicts.py
 	$(BIN)/python benchmarks/town.py
 	$(BIN)/python benchmarks/enrichment.py
+	$(BIN)/python benchmarks/enrichment_brackets.py
 	$(BIN)/python benchmarks/assembly.py
 	$(BIN)/python benchmarks/melbourne.py
 	$(BIN)/python benchmarks/repaint.py

@@ -1,4 +1,4 @@
-"""Add an attribute to a population, from published quantiles, counts or shares."""
+"""Add an attribute to a population, from published quantiles, means, counts or shares."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -19,11 +19,12 @@ def configure(parser: ArgumentParser) -> None:
         "published",
         metavar="DECILES",
         nargs="+",
-        help="quantiles, counts or shares by attribute and modality, or INSEE's FiLoSoFi files",
+        help="quantiles, brackets, means, totals, counts or shares, or INSEE's FiLoSoFi files",
     )
     add("--name", default=settings.column.default, help="the new column (default: %(default)s)")
     methods = settings.method.objects
     add("--method", choices=methods, default=methods[0], help="default: %(default)s")
+    add("--numbers", action="store_true", help="let brackets give numbers in place of labels")
     add("--weight", metavar="COLUMN", help="by which households count, such as their persons")
     add(
         "--consumption-units",
@@ -64,8 +65,15 @@ def configure(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME",
-        help="an attribute or a quantile to score but not fit; may be repeated",
+        help="an attribute, a quantile or the mean to score but not fit; may be repeated",
     )
+    add(
+        "--inequality",
+        nargs="*",
+        metavar="COLUMN",
+        help="print the mean, median, Gini index and poverty rate, for a cross of any columns",
+    )
+    add("--poverty-line", metavar="X", help="for --inequality (default: 60%% of the median)")
     add("--seed", type=int, default=0, help="default: %(default)s")
     add(
         "--out",
@@ -90,6 +98,7 @@ def run(arguments: Namespace) -> None:
         consumption_units=arguments.consumption_units,
         column=arguments.name,
         method=arguments.method,
+        numbers=arguments.numbers,
         weight=arguments.weight,
         floor=arguments.floor,
         ceiling=arguments.ceiling,
@@ -98,7 +107,12 @@ def run(arguments: Namespace) -> None:
         held_out=arguments.hold_out,
         seed=checked_seed(arguments.seed, "--seed"),
     )
+    by, line = arguments.inequality, arguments.poverty_line
+    line = None if line is None else number(line, "--poverty-line")
+    table = None
     with progress_bar("Enriching") as progress, tidy_on_termination():
+        if by is not None or line is not None:  # first, so that a wrong column writes nothing
+            table = model.solve(progress).inequality(by or (), line)
         warnings = model._save_file(
             arguments.out,
             progress,
@@ -108,6 +122,8 @@ def run(arguments: Namespace) -> None:
         )
     warn(warnings)
     print(model.result.summary)
+    if table is not None:
+        print(table.to_string(float_format="{:.3f}".format))
     print(f"Written to {arguments.out}.")
 
 

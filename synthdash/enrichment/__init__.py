@@ -1,4 +1,4 @@
-"""Add an attribute to a population from published quantiles, counts or shares.
+"""Add an attribute to a population from published quantiles, means, counts or shares.
 
 A `Problem` checks both tables and matches households to published rows (`inputs`). For each zone,
 `solve.enrich` gathers the figures to meet (`preparation`), has one of the `methods` fit a

@@ -36,14 +36,16 @@ class Problem:
     population : DataFrame
         A row per household.
     published : DataFrame
-        Quantiles, counts or shares, wide or long, as in docs/enrichment.md. Its keys may be named
-        levels of the index. `synthdash.read_filosofi` gives INSEE's files in this layout.
+        Quantiles, means, totals, counts or shares, wide or long, as in docs/enrichment.md. Its keys
+        may be named levels of the index. `synthdash.read_filosofi` gives INSEE's files this way.
     zones : list of str, optional
         The population's columns of zones, finest first. By default they are detected.
     area : str, optional
         The published zone of a population that has no such column.
     persons : DataFrame, optional
         A row per person, with `household_id` and an age, from which to count consumption units.
+    numbers : bool, default False
+        Whether brackets give numbers, not labels. Beside a mean or a quantile they always do.
     decimal_comma : bool, default False
         Whether a weight may be text such as 1,5.
     names : dict, optional
@@ -71,6 +73,7 @@ class Problem:
     zones: Sequence[str] = ()
     area: str | None = None
     persons: pd.DataFrame | None = None
+    numbers: bool = False
     decimal_comma: bool = False
     names: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
@@ -84,7 +87,7 @@ class Problem:
             for key in ("population", "published")
         )
         notes = list(self.notes)
-        published = parse_published(table, population.cells, notes)
+        published = parse_published(table, population.cells, notes, self.numbers)
         zones = [self.zones] if isinstance(self.zones, str) else self.zones
         areas = locate(population, published, zones, self.area, notes)
         attributes = match_attributes(population, published, notes)
@@ -105,7 +108,7 @@ class Problem:
 
     @property
     def figures(self) -> tuple[str, ...]:
-        """The names of the published quantiles, lowest first, or else the categories."""
+        """The names of the quantiles, lowest first, the brackets and "mean". Or the categories."""
         return self._coded.published.columns
 
     @property

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from synthdash.core.arrays import FloatArray, IntArray
+from synthdash.core.checks import number
 from synthdash.core.display import result_card
 from synthdash.core.errors import InputError
 from synthdash.core.frames import independent_copy
@@ -15,10 +16,14 @@ from synthdash.core.labels import natural
 from synthdash.core.wording import counted, listing
 from synthdash.enrichment.preparation.zone_notes import ROLES, Targets
 from synthdash.enrichment.problem import Problem
-from synthdash.enrichment.synthesis.measures import group_quantiles, group_shares
+from synthdash.enrichment.synthesis.inequality import Ranked, gini, lorenz
+from synthdash.enrichment.synthesis.measures import group_brackets, group_quantiles, group_shares
 
 TOLERANCE = 0.02
 """The error up to which a figure counts as met."""
+
+POVERTY_LINE = 0.6
+"""The default poverty line, as a share of everyone's median."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,8 +77,8 @@ class Result:
     def residuals(self) -> pd.DataFrame:
         """One row per figure, with its `role`, what was `published` and what was `obtained`.
 
-        `error` is the miss over the published quantile, or else the miss in a category's share.
-        A quantile published as 0 has its miss taken over the largest of its row.
+        `error` is the miss over the published quantile or mean, or else the miss in a share.
+        An amount published as 0 has its miss taken over the largest of its row.
         """
         coded, (rows, wanted, roles) = self.problem._coded, self._targets
         obtained, zone = np.empty(wanted.shape), coded.areas.zone[self._rows]
@@ -87,6 +92,7 @@ class Result:
         if not self.problem.categorical:
             largest = np.nan_to_num(np.abs(wanted)).max(axis=1, keepdims=True)
             scale = np.where(wanted == 0, np.where(largest > 0, largest, 1), np.abs(wanted))
+            scale[:, coded.published.is_share] = 1
         listed = coded.published.rows[["attribute", "modality"]].drop_duplicates()
         rank = pd.MultiIndex.from_frame(listed).get_indexer(
             pd.MultiIndex.from_frame(rows[["attribute", "modality"]])
@@ -133,6 +139,7 @@ class Result:
         who = counted(everyone, "household")
         who = who if drawn == everyone else f"a sample of {drawn:,} of the {who}"
         noun, unit = ("share", " points") if self.problem.categorical else ("quantile", "%")
+        noun = noun if self.problem._coded.published.brackets is None else "figure"
         errors = listing(
             f"{100 * mean:.2f}{unit} on {counted(figures, f'{role} {noun}')} "
             f"(worst {100 * worst:.2f}{unit})"
@@ -165,41 +172,153 @@ class Result:
         >>> model.result.distribution("tenure", [0.5]).columns.tolist()
         ['households', 0.5]
         """
-        population, by = self.problem._coded.population, [by] if isinstance(by, str) else list(by)
-        if not all(0 <= level <= 1 for level in levels):
-            raise InputError("levels: a quantile's level is from 0 to 1. Write 0.5 for the median.")
-        keys, group = list[tuple[str, ...]]([()]), np.zeros(len(self._rows), np.int64)
-        for column in by:
-            codes, labels = population.coded(column)
-            group, pairs = pd.factorize(group * len(labels) + codes[self._rows])
-            keys = [(*keys[at // len(labels)], labels[at % len(labels)]) for at in pairs]
-        names = self.problem.figures if self.problem.categorical else levels
-        index = pd.MultiIndex.from_tuples(keys, names=by) if by else pd.Index(["all"])
-        table = pd.DataFrame(self._measure(group, len(keys), np.array(levels)), index, list(names))
-        table.insert(0, "households", np.bincount(group), allow_duplicates=True)
-        table = table.iloc[sorted(range(len(keys)), key=lambda at: [*map(natural, keys[at])])]
-        return table.set_axis(table.index.get_level_values(0)) if len(by) == 1 else table
+        _check_levels(levels)
+        group, index = self._groups(by)
+        if self.problem.categorical:
+            return _by_group(self._measure(group, len(index)), self.problem.figures, group, index)
+        return _by_group(self._quantiles(group, len(index), np.array(levels)), levels, group, index)
+
+    def inequality(
+        self, by: str | Sequence[str] = (), poverty_line: float | None = None
+    ) -> pd.DataFrame:
+        """Give the mean, the median, the Gini index and the poverty rate of groups of households.
+
+        Parameters
+        ----------
+        by : str or list of str, optional
+            The population's columns to cross. By default everyone is in one group.
+        poverty_line : float, optional
+            The value below which a household is poor. By default it is 60% of everyone's median.
+
+        Returns
+        -------
+        DataFrame
+            A row per group, with `households`, `mean`, `median`, `gini` and `poverty_rate`.
+            Households count by their weight, as in the published figures.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> model = sd.EnrichmentModel.example(sample_size=2000)
+        >>> model.result.inequality("tenure")["poverty_rate"].idxmax()
+        'tenant'
+        """
+        group, index = self._groups(by)
+        ranked, half = self._ranked(group, len(index)), np.array([0.5])
+        line = self._poverty_line if poverty_line is None else number(poverty_line, "poverty line")
+        found = {
+            "mean": ranked.mean(ranked.values),
+            "median": group_quantiles(*ranked, half)[:, 0],
+            "gini": gini(ranked),
+            "poverty_rate": ranked.mean(ranked.values < line),
+        }
+        return _by_group(np.column_stack([*found.values()]), list(found), group, index)
+
+    def lorenz(
+        self, by: str | Sequence[str] = (), levels: Sequence[float] = (0.2, 0.4, 0.6, 0.8)
+    ) -> pd.DataFrame:
+        """Give points of the Lorenz curve of groups of households.
+
+        Parameters
+        ----------
+        by : str or list of str, optional
+            The population's columns to cross. By default everyone is in one group.
+        levels : list of float, optional
+            Shares of a group's households, from the lowest value up, each from 0 to 1.
+
+        Returns
+        -------
+        DataFrame
+            A row per group, with its number of households, and then the share of the group's total
+            that each level of them has.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> model = sd.EnrichmentModel.example(sample_size=2000)
+        >>> bool(model.result.lorenz(levels=[0.5]).loc["all", 0.5] < 0.5)
+        True
+        """
+        _check_levels(levels)
+        group, index = self._groups(by)
+        shares = lorenz(self._ranked(group, len(index)), np.array(levels))
+        return _by_group(shares, levels, group, index)
 
     @cached_property
     def _order(self) -> IntArray:
         return np.argsort(self._values)
 
-    def _measure(
-        self, group: IntArray, groups: int, levels: FloatArray | None = None
-    ) -> FloatArray:
-        published = self.problem._coded.published
-        if published.levels is None:
-            categories = self._values.astype(np.int64)
-            return group_shares(categories, self._weights, group, groups, len(published.columns))
-        order, levels = self._order, published.levels if levels is None else levels
+    @cached_property
+    def _poverty_line(self) -> float:
+        median = self._quantiles(np.zeros(len(self._rows), np.int64), 1, np.array([0.5]))
+        return POVERTY_LINE * float(median[0, 0])
+
+    def _groups(self, by: str | Sequence[str]) -> tuple[IntArray, pd.Index]:
+        """Each household's group in a cross of columns, and the groups' labels."""
+        population, by = self.problem._coded.population, [by] if isinstance(by, str) else list(by)
+        keys, group = list[tuple[str, ...]]([()]), np.zeros(len(self._rows), np.int64)
+        for column in by:
+            codes, labels = population.coded(column)
+            group, pairs = pd.factorize(group * len(labels) + codes[self._rows])
+            keys = [(*keys[at // len(labels)], labels[at % len(labels)]) for at in pairs]
+        return group, pd.MultiIndex.from_tuples(keys, names=by) if by else pd.Index(["all"])
+
+    def _ranked(self, group: IntArray, groups: int) -> Ranked:
+        if self.problem.categorical:
+            raise InputError(
+                f"{self.name} is a category, which has no mean and no inequality. For brackets to "
+                "give numbers, add --numbers (numbers=True in Python)."
+            )
+        ranks = group[self._order].astype(np.min_scalar_type(groups))
+        order = self._order[np.argsort(ranks, kind="stable")]
+        return Ranked(self._values[order], self._weights[order], group[order], groups)
+
+    def _quantiles(self, group: IntArray, groups: int, levels: FloatArray) -> FloatArray:
+        if not len(levels):
+            return np.empty((groups, 0))
+        order = self._order
         ranked = (self._values[order], self._weights[order], group[order])
         return group_quantiles(*ranked, groups, levels)
+
+    def _measure(self, group: IntArray, groups: int) -> FloatArray:
+        """Each group's published figures, as the drawn values have them."""
+        published, values, weights = self.problem._coded.published, self._values, self._weights
+        if published.levels is None:
+            categories = values.astype(np.int64)
+            return group_shares(categories, weights, group, groups, len(published.columns))
+        quantiles = self._quantiles(group, groups, published.levels)
+        if published.brackets is None:
+            return quantiles
+        shares = group_brackets(values, weights, group, groups, published.brackets)
+        sums, sizes = (
+            np.bincount(group + 1, of, groups + 1)[1:] for of in (weights * values, weights)
+        )
+        means = sums / np.where(sizes > 0, sizes, np.nan)
+        return np.column_stack([quantiles, shares, means])[:, : len(published.columns)]
 
     def __repr__(self) -> str:
         return f"<Result: {self.summary}>"
 
     def _repr_html_(self) -> str:
         return result_card("Enrichment result", self.summary, self.warnings, self.errors)
+
+
+def _check_levels(levels: Sequence[float]) -> None:
+    if not all(0 <= level <= 1 for level in levels):
+        raise InputError("levels: a quantile's level is from 0 to 1. Write 0.5 for the median.")
+
+
+def _by_group(
+    figures: FloatArray, names: Sequence[object], group: IntArray, index: pd.Index
+) -> pd.DataFrame:
+    """A row per group in the order of their labels, which starts with its number of households."""
+    table = pd.DataFrame(figures, index, list(names))
+    table.insert(0, "households", np.bincount(group), allow_duplicates=True)
+    if not isinstance(index, pd.MultiIndex):
+        return table
+    keys = [[*map(natural, key)] for key in index]
+    table = table.iloc[sorted(range(len(keys)), key=keys.__getitem__)]
+    return table.set_axis(table.index.get_level_values(0)) if index.nlevels == 1 else table
 
 
 def _whole_if_possible(values: FloatArray) -> np.ndarray:

@@ -9,7 +9,7 @@ from synthdash.core.arrays import BoolArray, FloatArray
 from synthdash.core.errors import InputError
 from synthdash.core.labels import find_column
 from synthdash.core.wording import quoted
-from synthdash.enrichment.problem import Problem
+from synthdash.enrichment.problem import Coded, Problem
 
 
 def check_name(problem: Problem, name: str) -> None:
@@ -49,24 +49,26 @@ def household_weights(problem: Problem, column: str | None) -> FloatArray:
 def fitted_figures(problem: Problem, held_out: Collection[str]) -> BoolArray:
     """Which published figures are fitted, once some attributes or quantiles are held out."""
     published = problem._coded.published
-    choices = [*problem._coded.attributes, *(() if problem.categorical else problem.figures)]
+    choices = [*problem._coded.attributes, *published.amount_columns]
     if unknown := [name for name in held_out if name not in choices]:
         raise InputError(
             f"{published.name} has no {quoted(unknown)} to hold out. "
             f"Choose among {quoted(choices, most=20)}."
         )
     rows = ~published.rows["attribute"].isin(list(held_out)).to_numpy()
-    columns = [problem.categorical or name not in held_out for name in published.columns]
-    return ~np.isnan(published.values) & rows[:, None] & np.array(columns)
+    columns = published.is_share | [name not in held_out for name in published.columns]
+    return ~np.isnan(published.values) & rows[:, None] & columns
 
 
 def check_limits(
-    problem: Problem, floor: float | None, ceiling: float | None, notes: list[str]
+    coded: Coded, floor: float | None, ceiling: float | None, notes: list[str]
 ) -> None:
-    """Refuse a floor or a ceiling that the quantiles of the population's zones lie beyond."""
-    published = problem._coded.published
-    rows = np.sort(np.concatenate([np.empty(0, int), *problem._coded.areas.rows.values()]))
+    """Refuse a floor or a ceiling that the figures of the population's zones lie beyond."""
+    published = coded.published
+    rows = np.sort(np.concatenate([np.empty(0, int), *coded.areas.rows.values()]))
     values = published.values[rows]
+    if published.is_total is not None:
+        values[published.is_total[rows], -1] = np.nan
     for name, limit, sign, cure in (
         ("floor", floor, -1, "Lower"),
         ("ceiling", ceiling, 1, "Raise"),
@@ -75,7 +77,13 @@ def check_limits(
             continue
         if not isinstance(limit, Real) or not np.isfinite(limit):
             raise InputError(f"{name}: {limit} is not a finite number. Give one, or leave it out.")
-        if problem.categorical:
+        if (brackets := published.brackets) is not None:  # each stands for its nearest value
+            is_wide = brackets.low < brackets.high
+            ends = brackets.low if sign > 0 else brackets.high
+            nearest = ends + sign * is_wide * 1e-12 * np.abs(ends).clip(1, 1e15)
+            is_used = published.values[rows][:, brackets.columns] > 0
+            values[:, brackets.columns] = np.where(is_used, nearest, np.nan)
+        if published.levels is None:
             notes.append(f"A {name} does not apply to categories, and was not used.")
         elif (sign * values > sign * limit).any():
             row, column = np.unravel_index(np.nanargmax(sign * values), values.shape)

@@ -18,6 +18,7 @@ from synthdash.enrichment.consumption_units import (
 )
 from synthdash.enrichment.methods import METHODS
 from synthdash.enrichment.methods.interface import Task
+from synthdash.enrichment.preparation.totals import with_totals_as_means
 from synthdash.enrichment.preparation.wider_areas import AreaRows
 from synthdash.enrichment.preparation.zone_notes import ZoneNotes
 from synthdash.enrichment.preparation.zone_targets import Limits, NothingToFit, set_up
@@ -25,6 +26,7 @@ from synthdash.enrichment.problem import Problem
 from synthdash.enrichment.result import Result
 from synthdash.enrichment.settings import check_limits, fitted_figures, household_weights
 from synthdash.enrichment.synthesis.draw import draw
+from synthdash.enrichment.synthesis.exact_means import with_exact_means
 
 RELAXATION = 0.1
 
@@ -71,7 +73,7 @@ def enrich(
     relaxation : float, default 0.1
         How far rows in conflict give way.
     held_out : list of str, optional
-        Attributes and quantiles that are scored but not fitted.
+        Attributes, quantiles or "mean", which are scored but not fitted.
     sample_size : int, optional
         Enrich only this many households.
     seed : int, default 0
@@ -101,13 +103,15 @@ def enrich(
     solver, coded = choice(METHODS, method, "method"), problem._coded
     notes, seed = list(coded.warnings), whole(seed, "seed", 0, 2**53)
     check_names(problem, name, consumption_units)
-    check_limits(problem, floor, ceiling, notes)
     limits = Limits(floor, ceiling, number(relaxation, "relaxation"))
     decimals = None if decimals is None else whole(decimals, "decimals", 0, 15)
     weights = household_weights(problem, weight)
+    coded = with_totals_as_means(coded, weights, notes)
+    check_limits(coded, floor, ceiling, notes)
     units = household_units(problem, consumption_units)
     notes = without_advice_taken(notes, units is not None, weight is not None)
     fitted = fitted_figures(problem, [held_out] if isinstance(held_out, str) else held_out)
+    fitted &= ~np.isnan(coded.published.values)
     rows = np.arange(len(weights))
     if sample_size is not None and whole(sample_size, "sample_size", 1, 2**53) < len(rows):
         rows = np.sort(stream(seed, "sample").permutation(len(rows))[: int(sample_size)])
@@ -126,9 +130,9 @@ def enrich(
             matched |= zone.keys[0] in zone.households
             curves = solver(zone.task, part(progress, at / len(sizes), (at + 1) / len(sizes)))
             rng = stream(seed, "enrich", name, coded.areas.names[at])
-            values[members] = _rounded(
-                draw(zone.task, curves, zone.cell, own, rng), zone.task, decimals
-            )
+            found = draw(zone.task, curves, zone.cell, own, rng)
+            found = with_exact_means(zone.task, curves, zone.cell, own, found)
+            values[members] = _rounded(found, zone.task, decimals)
             zone_notes.record(at, zone, curves, own if len(rows) == len(weights) else None)
     if not matched:
         raise NothingToFit(coded)
@@ -144,11 +148,16 @@ def enrich(
 
 
 def _rounded(values: FloatArray, task: Task, decimals: int | None) -> FloatArray:
-    """Round to `decimals`, or to seven digits of a usual quantile. Limits still hold."""
+    """Round to `decimals`, or to seven digits of a usual quantile. Limits and brackets hold."""
     if task.levels is None:
         return values
-    decimals = _decimals(task.values) if decimals is None else decimals
-    return values.round(decimals).clip(task.lowest, task.ceiling) + 0.0
+    decimals = _decimals(task.amounts) if decimals is None else decimals
+    rounded = values.round(decimals)
+    if task.brackets is not None:
+        edges = np.union1d(task.brackets.low, task.brackets.high)
+        crossed = np.searchsorted(edges, rounded, "right") - np.searchsorted(edges, values, "right")
+        rounded = (rounded - np.sign(crossed) * 10.0**-decimals).round(decimals)
+    return rounded.clip(task.lowest, task.ceiling) + 0.0
 
 
 def _decimals(values: FloatArray) -> int:

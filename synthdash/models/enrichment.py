@@ -1,6 +1,7 @@
 """The enrichment model, shared by the page, the notebook and the command line."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from os import PathLike
 from pathlib import Path
@@ -17,6 +18,7 @@ from synthdash.core.wording import quoted
 from synthdash.datasets.income_city import example_population
 from synthdash.enrichment import METHODS, Problem, Result, enrich
 from synthdash.enrichment.consumption_units import added_columns, check_names, household_units
+from synthdash.enrichment.inputs.mixed_figures import MEAN
 from synthdash.enrichment.preparation.zone_targets import NothingToFit
 from synthdash.enrichment.settings import check_limits, household_weights
 from synthdash.enrichment.solve import RELAXATION
@@ -67,6 +69,12 @@ class EnrichmentModel(Model[Result]):
         label="Method",
         doc="maxent meets the figures where they can all hold. heuristic is the paper's shortcut.",
     )
+    numbers = param.Boolean(
+        False,
+        label="Numbers from brackets",
+        doc="Whether brackets give numbers in place of labels. Beside a mean or a quantile they "
+        "always do.",
+    )
     weight = param.String(
         None,
         allow_None=True,
@@ -99,8 +107,8 @@ class EnrichmentModel(Model[Result]):
         None,
         allow_None=True,
         label="Ceiling",
-        doc="The greatest value. With None it is 5 times the highest quantile for maxent, and "
-        "1.5 times each row's ninth decile for the heuristic.",
+        doc="The greatest value. With None it is 5 times the highest quantile or edge for maxent, "
+        "or 50 times with a mean, and 1.5 times each row's ninth decile for the heuristic.",
     )
     relaxation = param.Number(
         RELAXATION,
@@ -114,7 +122,7 @@ class EnrichmentModel(Model[Result]):
         [],
         item_type=str,
         label="Held out",
-        doc="Attributes, or quantiles such as D2, that are scored but not fitted.",
+        doc="Attributes, quantiles such as D2, or the mean, which are scored but not fitted.",
     )
     decimals = param.Integer(
         None,
@@ -127,6 +135,8 @@ class EnrichmentModel(Model[Result]):
 
     def __init__(self, problem: Problem, **params: Any) -> None:
         super().__init__(problem=problem, **params)
+        self._reread: tuple[Problem, Problem] | None = None
+        self.numbers = params.get("numbers", problem.numbers)
 
     @classmethod
     def example(cls, which: str = "income", **params: Any) -> Self:
@@ -201,12 +211,22 @@ class EnrichmentModel(Model[Result]):
         ('D1', 'D5', 'D9')
         """
         files = [published] if isinstance(published, str | PathLike | Source) else list(published)
-        problem = formats.read_problem(population, files, zones, area, columns, persons)
+        numbers = bool(params.get("numbers"))
+        problem = formats.read_problem(population, files, zones, area, columns, persons, numbers)
         return cls._of(problem, [population, *files, *filter(None, [persons])], params)
 
     @param.depends("problem", watch=True)
     def _adopt_problem(self) -> None:
-        self.held_out = []
+        self.param.update(held_out=[], numbers=self.numbers or self.problem.numbers)
+
+    def _posed(self) -> Problem:
+        """The problem, with its brackets read as `numbers` says."""
+        problem, numbers, reread = self.problem, self.numbers, self._reread
+        if problem.numbers == numbers:
+            return problem
+        if reread is None or reread[0] is not problem:
+            reread = self._reread = (problem, replace(problem, numbers=numbers))
+        return reread[1]
 
     def _solve(self, progress: Progress, spread: Spread) -> Result:
         return self._run(self._settings(), progress)
@@ -242,8 +262,8 @@ class EnrichmentModel(Model[Result]):
     def validate(self, progress: Progress = silent) -> pd.DataFrame:
         """Score each method on figures that it was not given.
 
-        Every second quantile is held out, and then each attribute in turn. A test that would leave
-        nothing to fit is left out.
+        Every second quantile is held out, then each attribute in turn, and then the mean. A test
+        that would leave nothing to fit is left out.
 
         Parameters
         ----------
@@ -265,9 +285,12 @@ class EnrichmentModel(Model[Result]):
         settings = self._settings()
         problem, held_out = settings["problem"], settings["held_out"]
         tests = {name: [name] for name in problem.attributes if name not in held_out}
-        quantiles = [] if problem.categorical else problem.figures
+        amounts = problem._coded.published.amount_columns
+        quantiles = [name for name in amounts if name != MEAN]
         if hidden := [name for name in quantiles if name not in held_out][1::2]:
             tests = {"every second quantile": hidden, **tests}
+        if MEAN in amounts and MEAN not in held_out:
+            tests["the mean"] = [MEAN]
 
         def run() -> pd.DataFrame:
             rows, cases = [], [(test, method) for test in tests for method in METHODS]
@@ -407,9 +430,9 @@ class EnrichmentModel(Model[Result]):
             destination.check([path.name, *beside])
         except InputError:  # a wrong setting comes first: --overwrite would not cure it
             check_names(self.problem, self.column, self.consumption_units)
-            check_limits(self.problem, self.floor, self.ceiling, [])
+            check_limits(self._posed()._coded, self.floor, self.ceiling, [])
             household_weights(self.problem, self.weight)
-            household_units(self.problem, self.consumption_units)
+            household_units(self._posed(), self.consumption_units)
             raise
         files = self._files(part(progress, 0, 0.8), path.stem)
         if not report:
@@ -430,7 +453,8 @@ class EnrichmentModel(Model[Result]):
         """Whether `file` is an earlier `output` that has neither a report nor a checksum."""
         if file != output or attached_checksum(file):
             return False
-        return is_enriched(file, self.problem.population, self.column)
+        added = added_columns(self.column, self.consumption_units)
+        return is_enriched(file, self.problem.population, added)
 
     def _table_names(self, **options: Any) -> list[str]:
         return ["population.csv", "residuals.csv"]
@@ -451,12 +475,14 @@ class EnrichmentModel(Model[Result]):
         settings |= {"zones": problem.zones, "area": problem.area}
         if settings["consumption_units"] is None:
             del settings["consumption_units"]
+        settings |= {"numbers": True} if problem.numbers else {}
         return formats.output_files(result, settings, stem)
 
     def _settings(self) -> dict[str, Any]:
         """The parameters as they are now, which another thread can no longer change."""
-        settings = {key: value for key, value in self.param.values().items() if key != "name"}
-        return settings | {"held_out": tuple(settings["held_out"])}
+        settings = dict(self.param.values())
+        del settings["name"], settings["numbers"]
+        return settings | {"problem": self._posed(), "held_out": tuple(settings["held_out"])}
 
     def _run(self, settings: dict[str, Any], progress: Progress) -> Result:
         stage = f"{settings['method']}, {'whole' if settings['sample_size'] is None else 'sample'}"

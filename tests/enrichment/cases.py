@@ -1,9 +1,17 @@
 """Populations whose true values are known, and the tables that would be published of them."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
 DECILES = {f"D{at}": at / 10 for at in range(1, 10)}
+EDGES = [0, 10_000, 15_000, 20_000, 30_000, 45_000, np.inf]
+BRACKETS = [
+    "Less than $10,000",
+    *(f"${low:,} to ${high - 1:,}" for low, high in pairwise(EDGES[1:-1])),
+    "$45,000 or more",
+]
 
 
 def planted(seed=0, households=6000, zones=("01001",)):
@@ -35,6 +43,16 @@ def publish(homes, by=("all", "size", "age", "tenure"), levels=DECILES, weight=N
         for modality, group in homes.groupby(name)
     ]
     return pd.DataFrame(rows, columns=["attribute", "modality", *levels])
+
+
+def brackets(homes, by=("all", "size", "tenure"), of="truth"):
+    """Each modality's households in each bracket, and their mean."""
+    rows = [
+        [name, modality, *np.histogram(group[of], EDGES)[0], group[of].mean()]
+        for name in by
+        for modality, group in homes.assign(all="all").groupby(name)
+    ]
+    return pd.DataFrame(rows, columns=["attribute", "modality", *BRACKETS, "mean"])
 
 
 def by_zone(homes, **options):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from synthdash.core.arrays import FloatArray
+from synthdash.core.arrays import BoolArray, FloatArray
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
 from synthdash.core.labels import find_column
@@ -16,6 +16,8 @@ from synthdash.core.ranges import parse
 from synthdash.core.table_totals import Counts, find_totals, has_totals, is_plain_total
 from synthdash.core.vocabulary import SUPPRESSED, is_descriptive
 from synthdash.core.wording import counted, listing, quoted
+from synthdash.enrichment.inputs.brackets import Brackets
+from synthdash.enrichment.inputs.mixed_figures import Headers, mixed_headers, parse_mixed
 from synthdash.enrichment.inputs.quantile_headers import quantile_levels
 from synthdash.enrichment.inputs.shares import as_shares
 
@@ -36,6 +38,9 @@ class Published(NamedTuple):
     `values` has a column for each of `columns`, and NaN where nothing is published. It holds the
     quantiles at `levels`, or else shares that may be off by `rounding`. Shares that were
     published as counts keep their `totals`. `zone_column` is the table's own name for its zones.
+
+    If brackets or means describe a number, `brackets` says which columns follow the quantiles. In
+    the rows `is_total`, the last column holds a total in place of a mean.
     """
 
     name: str
@@ -46,14 +51,35 @@ class Published(NamedTuple):
     rounding: float
     totals: FloatArray | None
     zone_column: str | None
+    brackets: Brackets | None = None
+    is_total: BoolArray | None = None
+
+    @property
+    def is_share(self) -> BoolArray:
+        """Which columns hold shares. The others are in the new attribute's own unit."""
+        marked = np.full(len(self.columns), self.levels is None)
+        if self.brackets is not None:
+            marked[self.brackets.columns] = True
+        return marked
+
+    @property
+    def amount_columns(self) -> list[str]:
+        """The quantiles and the mean, each of which can be held out alone."""
+        return [*compress(self.columns, ~self.is_share)]
 
     def place(self, row: int) -> str:
         """Name a row in a message."""
         return f"{self.name}, {_described(self.rows, row)}"
 
 
-def parse_published(table: Input, population: pd.DataFrame, notes: list[str]) -> Published:
-    """Check the table, whether wide or long, and tell quantiles from categories."""
+def parse_published(
+    table: Input, population: pd.DataFrame, notes: list[str], numbers: bool = False
+) -> Published:
+    """Check the table, whether wide or long, and tell what its figures are.
+
+    With `numbers`, brackets describe a number even if no mean or quantile says so.
+    """
+    table = table._replace(cells=with_keys(table.cells, population))
     rows, zone_column, others = _keys(table, population)
     if (totals := rows.pop("was_total")).any():  # each attribute may repeat the row of everyone
         source = rows.drop(columns="line").assign(by=table.labels("attribute"))
@@ -74,10 +100,18 @@ def parse_published(table: Input, population: pd.DataFrame, notes: list[str]) ->
         values = np.full((row.max() + 1, len(columns)), np.nan if levels else 0.0)
         values[row, column] = figures(table, amount)
         rows = rows.iloc[np.unique(row, return_index=True)[1]].reset_index(drop=True)
+        if headers := mixed_headers(columns, table.name, numbers):
+            values = _listed(headers, columns, row, column, figures(table, amount))
+            found = Published(table.name, rows, tuple(columns), values, None, 0, None, zone_column)
+            return _with_mixed(found, headers, amount.casefold(), notes)
         values = values[:, [columns.index(name) for name in levels or columns]]
     else:
         table.refuse_repeats(keys, "Keep one of them, or add a column of zones.")
         amount, columns, levels = None, others, quantile_levels(others, table.name)
+        if headers := mixed_headers(columns, table.name, numbers):
+            values = np.column_stack([figures(table, name) for name in headers.names])
+            found = Published(table.name, rows, tuple(columns), values, None, 0, None, zone_column)
+            return _with_mixed(found, headers, "", notes)
         if not levels and (words := [name for name in columns if _is_text(table.cells[name])]):
             notes.append(f"{table.name}: left out {quoted(words)}, which holds no number.")
             columns = [name for name in columns if name not in words]
@@ -99,15 +133,56 @@ def parse_published(table: Input, population: pd.DataFrame, notes: list[str]) ->
     )
     if levels:
         published = published._replace(levels=np.array([*levels.values()]))
-        _refuse_decreases(published)
+        _refuse_decreases(published, published.values)
     else:
         kind = (amount or "").casefold()
         shares = as_shares(values, published.columns, kind, published.place, notes)
         published = published._replace(**shares._asdict())
-    if len(empty := np.flatnonzero(np.isnan(published.values).all(axis=1))):
-        named = listing((_described(rows, at) for at in empty.tolist()), most=3)
-        notes.append(f"{table.name}: skipped {counted(len(empty), 'row')} with no figure: {named}.")
+    _note_empty_rows(published, notes)
     return published
+
+
+def with_keys(cells: pd.DataFrame, population: pd.DataFrame) -> pd.DataFrame:
+    """A table with no attribute and no modality describes everyone, in each of its zones."""
+    if cells.empty or find_column(cells, "attribute") or find_column(cells, "modality"):
+        return cells
+    is_zoned = find_column(population, cells.columns[0]) or any(
+        find_column(cells, name) for name in ZONE_COLUMNS
+    )
+    if is_zoned or (len(cells) == 1 and not any(_is_text(cells[name]) for name in cells)):
+        return cells.assign(attribute=ALL, modality=ALL)
+    return cells
+
+
+def _listed(
+    headers: Headers, columns: list[str], row: np.ndarray, column: np.ndarray, given: FloatArray
+) -> FloatArray:
+    """A long table's figures by header. In a row that lists brackets, the others hold nobody."""
+    values = np.full((row.max() + 1, len(columns)), np.nan)
+    is_bracket = np.isin(columns, list(headers.limits))
+    values[np.ix_(np.unique(row[is_bracket[column]]), is_bracket)] = 0
+    values[row, column] = given
+    return values[:, [columns.index(name) for name in headers.names]]
+
+
+def _with_mixed(found: Published, headers: Headers, kind: str, notes: list[str]) -> Published:
+    """`found` names all the table's columns, and has the values of those in `headers`."""
+    if unused := [name for name in found.columns if name not in headers.names]:
+        notes.append(
+            f"{found.name}: left out what is no bracket, quantile, mean or total, {quoted(unused)}."
+        )
+    mixed = parse_mixed(headers, found.values, kind, found.place, notes)
+    published = found._replace(**mixed._asdict())
+    _refuse_decreases(published, published.values[:, : len(headers.levels)])
+    _note_empty_rows(published, notes)
+    return published
+
+
+def _note_empty_rows(published: Published, notes: list[str]) -> None:
+    if len(empty := np.flatnonzero(np.isnan(published.values).all(axis=1))):
+        named = listing((_described(published.rows, at) for at in empty.tolist()), most=3)
+        rows = counted(len(empty), "row")
+        notes.append(f"{published.name}: skipped {rows} with no figure: {named}.")
 
 
 def _extras(columns: list[str]) -> list[str]:
@@ -228,8 +303,7 @@ def figures(table: Input, column: str) -> FloatArray:
     return numbers
 
 
-def _refuse_decreases(published: Published) -> None:
-    values = published.values
+def _refuse_decreases(published: Published, values: FloatArray) -> None:
     falls = np.argwhere(values < np.fmax.accumulate(values, axis=1))
     if len(falls):
         row, column = falls[0]

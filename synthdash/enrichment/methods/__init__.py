@@ -2,7 +2,8 @@
 
 Each takes one zone's cells and figures, and gives a distribution for each cell, as `interface`
 describes. `heuristic` is the paper's. `maxent` starts from a smooth `prior`, tilts it (`softmax`,
-`dual`) until the figures hold, and settles their `conflicts`.
+`dual`) until the figures hold, and settles their `conflicts`. With brackets or means it runs as
+`maxent_mixed`, after `shaping` the prior.
 """
 
 from synthdash.enrichment.methods.heuristic import heuristic

@@ -80,7 +80,7 @@ def hold(
                 best = (oddness, relaxed, alone)
         _, relaxed, solution = best
     loose = np.unique(row[relaxed & ~borrowed])
-    misses = np.bincount(row, solution.miss) * ~task.everyone
+    misses = np.bincount(row, solution.miss, len(task.everyone)) * ~task.everyone
     for bystander in loose[np.argsort(misses[loose])][:_RETRIED] if len(loose) > 1 else ():
         before, relaxed = relaxed, relaxed & ((row != bystander) | borrowed)
         if holds(trial := search(0.88)):

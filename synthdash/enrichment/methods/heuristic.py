@@ -34,17 +34,18 @@ def heuristic(task: Task, progress: Progress) -> Curves:
 def _interpolated(task: Task, levels: FloatArray) -> tuple[FloatArray, FloatArray, tuple[str, ...]]:
     """The intervals' edges, and each row's share below them (equation 20)."""
     floor, origin, lines = task.lowest, min(task.lowest, 0), []
-    for row in task.values:
-        known = ~np.isnan(row)
+    for known, shares in (_points(task, row, levels) for row in task.values):
         # The paper's last decile stretches over half of D9. Other last quantiles keep its density.
-        stretch = (REACH - 1) * (1 - levels[known][-1]) / 0.1
-        top = row[known][-1] + stretch * (row[known][-1] - origin)
+        stretch = (REACH - 1) * (1 - shares[-1]) / 0.1
+        top = known[-1] + stretch * (known[-1] - origin)
         top = top if task.ceiling is None else task.ceiling
-        lines.append((np.r_[floor, row[known], top], np.r_[0, levels[known], 1]))
+        lines.append((np.r_[floor, known, top].clip(floor, top), np.r_[0, shares, 1]))
     edges, notes = np.unique(np.concatenate([values for values, _ in lines])), tuple[str, ...]()
     if len(edges) > MOST_INTERVALS + 1:
         edges = edges[np.linspace(0, len(edges) - 1, MOST_INTERVALS + 1).round().astype(int)]
         notes = (f"The heuristic merged the intervals between quantiles into {MOST_INTERVALS}.",)
+    if not np.isnan(task.means).all():
+        notes += ("The heuristic does not fit means. Choose maxent to meet them.",)
     atoms = np.unique(np.concatenate([values[1:][np.diff(values) == 0] for values, _ in lines]))
     edges = np.sort(np.r_[np.union1d(edges, atoms), atoms])
     lower = np.append(np.diff(edges) == 0, False)  # an interval of no width holds each atom
@@ -55,6 +56,16 @@ def _interpolated(task: Task, levels: FloatArray) -> tuple[FloatArray, FloatArra
         for values, shares in lines
     ]
     return edges, np.array(below), notes
+
+
+def _points(task: Task, row: FloatArray, levels: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """A row's quantiles and edges, with the shares below. A mean alone is taken as the median."""
+    known = np.flatnonzero(~np.isnan(row[: len(levels)]))
+    if task.brackets is None:
+        return row[known], levels[known]
+    edges = task.brackets.edges(row)
+    values, shares = np.r_[row[known], edges.value], np.r_[levels[known], edges.level]
+    return (np.sort(values), np.sort(shares)) if len(values) else (row[-1:], np.array([0.5]))
 
 
 def _by_cell(task: Task, by_row: FloatArray, progress: Progress) -> FloatArray:

@@ -7,6 +7,7 @@ import numpy as np
 
 from synthdash.core.arrays import BoolArray, FloatArray, IntArray
 from synthdash.core.progress import Progress
+from synthdash.enrichment.inputs.brackets import Brackets
 from synthdash.enrichment.methods.prior_shifts import Shifts
 
 
@@ -16,7 +17,7 @@ class Task(NamedTuple):
     `member[c, a]` is the row of cell `c` for attribute `a`, or -1. `mass` is each cell's share of
     the zone, and `households` the number in each row. `values` has the rows' quantiles at
     `levels`, or else their shares, and NaN where there is nothing to fit. `everyone` marks the
-    row of the whole population.
+    row of the whole population. With `brackets`, their shares and any mean follow the quantiles.
     """
 
     mass: FloatArray
@@ -30,6 +31,7 @@ class Task(NamedTuple):
     floor: float | None
     ceiling: float | None
     relaxation: float
+    brackets: Brackets | None = None
 
     @property
     def shares(self) -> FloatArray:
@@ -38,19 +40,61 @@ class Task(NamedTuple):
         return np.bincount(self.member.ravel() + 1, mass, len(self.values) + 1)[1:].astype(float)
 
     @property
+    def means(self) -> FloatArray:
+        """Each row's mean, or NaN."""
+        if self.brackets is None or self.brackets.columns.stop == self.values.shape[1]:
+            return np.full(len(self.values), np.nan)
+        return self.values[:, -1]
+
+    @property
+    def thresholds(self) -> FloatArray:
+        """Each row's quantiles and the finite edges of its brackets, padded with NaN."""
+        if self.brackets is None:
+            return self.values
+        start, low, high = self.brackets
+        filled = ~np.isnan(self.values[:, self.brackets.columns])
+        edges = np.unique(np.r_[low, high])
+        edges = edges[np.isfinite(edges)]
+        used = filled @ ((low[:, None] == edges) | (high[:, None] == edges))
+        return np.hstack([self.values[:, :start], np.where(used, edges, np.nan)])
+
+    @property
+    def amounts(self) -> FloatArray:
+        """Each row's thresholds and its mean, which are all in the new attribute's unit."""
+        return np.column_stack([self.thresholds, self.means])
+
+    @property
     def lowest(self) -> float:
-        """The floor: as given, or 0, or as far below negative quantiles as they span."""
-        low, high = float(np.nanmin(self.values)), float(np.nanmax(self.values))
+        """The floor: as given, or 0, or as far below negative amounts as the amounts span.
+
+        A bracket of losses that is open below is as wide as the narrowest of the others.
+        """
         if self.floor is not None:
             return self.floor
+        low, high = float(np.nanmin(self.amounts)), float(np.nanmax(self.amounts))
+        if (own := self.brackets) is not None and (own.high[own.low == -np.inf] <= 0).any():
+            widths = (own.high - own.low)[(own.high > own.low) & np.isfinite(own.high - own.low)]
+            return min(low, own.high.min()) - float(widths.min() if len(widths) else high or 1)
         return 0.0 if low >= 0 else low - (high - low or -low)
 
 
 class Conflict(NamedTuple):
-    """The `rows` that gave way, and the others that they clash with, the worst first."""
+    """The `rows` that gave way, and the others that they clash with, the worst first.
+
+    In the rows `only_means`, nothing but the mean gave way.
+    """
 
     rows: IntArray
     against: IntArray
+    only_means: IntArray = np.empty(0, np.int64)
+
+
+class OutOfReach(NamedTuple):
+    """A row whose mean was not fitted, as its other figures put it from `least` to `most`."""
+
+    row: int
+    least: float
+    most: float
 
 
 class Curves(NamedTuple):
@@ -58,7 +102,8 @@ class Curves(NamedTuple):
 
     A share `cdf[c, s]` of cell `c` lies below `at[c, s]` on that scale, on which `scale[i]` stands
     for `values[i]`. With `shifts`, each cell has a scale of its own, which they turn into that one.
-    For a category, `cdf` has the cumulated shares, and the scale is not used.
+    For a category, `cdf` has the cumulated shares, and the scale is not used. `means` has the
+    rows' fitted means, which the drawn values must have too, and NaN for the other rows.
     """
 
     cdf: FloatArray
@@ -68,6 +113,8 @@ class Curves(NamedTuple):
     shifts: Shifts | None = None
     conflict: Conflict | None = None
     notes: tuple[str, ...] = ()
+    means: FloatArray = np.empty(0)
+    out_of_reach: tuple[OutOfReach, ...] = ()
 
 
 Method = Callable[[Task, Progress], Curves]

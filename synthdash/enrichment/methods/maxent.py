@@ -7,8 +7,10 @@ from synthdash.core.arrays import FloatArray
 from synthdash.core.progress import Progress
 from synthdash.enrichment.methods.conflicts import hold
 from synthdash.enrichment.methods.interface import Curves, Task
+from synthdash.enrichment.methods.maxent_mixed import maxent_mixed
 from synthdash.enrichment.methods.prior import smooth_prior
 from synthdash.enrichment.methods.prior_shifts import fit_shifts
+from synthdash.enrichment.methods.quantile_cuts import quantile_atoms, quantile_cuts
 from synthdash.enrichment.methods.softmax import Constraints, Ordered, Unordered
 
 
@@ -20,9 +22,11 @@ def maxent(task: Task, progress: Progress) -> Curves:
     """
     if task.levels is None:
         return _categories(task, progress)
-    atoms = _atoms(task)
+    if task.brackets is not None:
+        return maxent_mixed(task, task.levels, task.brackets, progress)
+    atoms = quantile_atoms(task)
     prior = smooth_prior(task, task.levels, atoms)
-    constraints = _cuts(task.values, task.levels, prior.values, atoms)
+    constraints = quantile_cuts(task.values, task.levels, prior.values, atoms)
     shifts = fit_shifts(task.mass, task.member, _gaps(constraints, prior.cdf))
     cells = Ordered(task.mass, task.member, constraints, prior.cdf, shifts)
     probabilities, conflict = hold(task, cells, constraints, prior.cdf[constraints.cut], progress)
@@ -45,33 +49,3 @@ def _gaps(constraints: Constraints, cdf: FloatArray) -> FloatArray:
     """How far each row lies above the prior, in normal scores."""
     gaps = ndtri(cdf[constraints.cut].clip(1e-6, 1 - 1e-6)) - ndtri(constraints.target)
     return np.bincount(constraints.row, gaps) / np.bincount(constraints.row)
-
-
-def _atoms(task: Task) -> FloatArray:
-    """The values that many households must share: tied quantiles, or ones on a limit."""
-    values = task.values
-    tied = values[:, 1:][values[:, 1:] == np.fmax.accumulate(values, axis=1)[:, :-1]]
-    return np.unique(np.r_[tied, values[(values == task.lowest) | (values == task.ceiling)]])
-
-
-def _cuts(
-    values: FloatArray, levels: FloatArray, grid: FloatArray, atoms: FloatArray
-) -> Constraints:
-    """One constraint per quantile. One on an atom only brackets the shares on either side."""
-    row, column = np.nonzero(~np.isnan(values))
-    value, level = values[row, column], levels[column]
-    starts, ends = np.diff(row, prepend=-1) > 0, np.diff(row, append=len(values)) > 0
-    before = np.where(starts, 0, np.roll(level, 1))
-    after = np.where(ends, 1, np.roll(level, -1))
-    cut, atom = np.searchsorted(grid, value), np.isin(value, atoms)
-    first = atom & (starts | (value != np.roll(value, 1))) & (cut > 0)
-    last = atom & (ends | (value != np.roll(value, -1))) & ((cut + 2 < len(grid)) | (cut == 0))
-    kinds = [
-        (~atom, cut, level, 0 * level),
-        (first, cut, (before + level) / 2, (level - before) / 2),
-        (last, cut + 1, (level + after) / 2, (after - level) / 2),
-    ]
-    parts = [[field[chosen] for field in (row, column, *fields)] for chosen, *fields in kinds]
-    fields = [np.concatenate(pieces) for pieces in zip(*parts, strict=True)]
-    order = np.argsort(fields[0], kind="stable")
-    return Constraints(*(field[order] for field in fields))

@@ -27,19 +27,41 @@ class Prior(NamedTuple):
     notes: tuple[str, ...]
 
 
-def smooth_prior(task: Task, levels: FloatArray, atoms: FloatArray) -> Prior:
-    """A log-normal body, and from its ninth decile a Pareto tail of the same density.
+class Points(NamedTuple):
+    """In a row that is `weights[k]` of the zone, a share `levels[k]` lies below `values[k]`."""
 
-    It is tabulated on a fine grid that includes every quantile, from the floor to the ceiling.
-    """
+    values: FloatArray
+    levels: FloatArray
+    weights: FloatArray
+
+
+def smooth_prior(task: Task, levels: FloatArray, atoms: FloatArray) -> Prior:
+    """The prior of a zone whose figures are all quantiles."""
     floor, known = task.lowest, ~np.isnan(task.values)
     origin, quantiles = min(floor, 0.0), task.values[known]
     ceiling = task.ceiling
     if ceiling is None:
         ceiling = origin + CEILING * (quantiles.max() - origin)
     row, column = np.nonzero(known & (task.values > origin))
-    logs, scores = np.log(task.values[row, column] - origin), ndtri(levels[column])
-    centre, spread = _normal(logs, scores, task.shares[row])
+    points = Points(task.values[row, column], levels[column], task.shares[row])
+    return prior_through(points, floor, ceiling, quantiles, atoms)
+
+
+def prior_through(
+    points: Points,
+    floor: float,
+    ceiling: float,
+    cuts: FloatArray,
+    atoms: FloatArray,
+    flat_start: bool = False,
+) -> Prior:
+    """A log-normal body, and from its ninth decile a Pareto tail of the same density.
+
+    It is tabulated on a fine grid that includes every cut, from the floor to the ceiling. With
+    `flat_start`, the density below the mode is that of the mode, and does not fall to 0.
+    """
+    origin = min(floor, 0.0)
+    centre, spread = _normal(np.log(points.values - origin), ndtri(points.levels), points.weights)
     notes = () if spread else ("The figures say nothing of the spread, so incomes' was assumed.",)
     spread = spread or SPREAD
     start = np.exp(centre + spread * _TAIL)
@@ -47,13 +69,18 @@ def smooth_prior(task: Task, levels: FloatArray, atoms: FloatArray) -> Prior:
         np.exp(centre + spread * np.r_[np.linspace(-5, _STEPS[0], 20, endpoint=False), _STEPS]),
         start * np.exp(spread * np.linspace(0, 8, 160)[1:]),
     ]
-    grid = np.unique(np.r_[floor, (origin + grid).clip(floor, ceiling), quantiles, ceiling])
+    grid = np.unique(np.r_[floor, (origin + grid).clip(floor, ceiling), cuts, atoms, ceiling])
     values = np.sort(np.r_[grid, atoms])
     with np.errstate(divide="ignore"):
         score = (np.log(values - origin) - centre) / spread
     hazard = np.exp(-(_TAIL**2) / 2 - log_ndtr(-_TAIL)) / np.sqrt(2 * np.pi)
     tail = 1 - ndtr(-_TAIL) * np.exp(-hazard * (score - _TAIL).clip(0))
-    mass = np.diff(np.where(score < _TAIL, ndtr(score), tail)) + _EVERYWHERE / len(values)
+    cdf = np.where(score < _TAIL, ndtr(score), tail)
+    if flat_start:
+        short_of_mode = 1 - (values - origin) / np.exp(centre - spread**2)
+        rise = np.exp(-(spread**2) / 2) / (np.sqrt(2 * np.pi) * spread)
+        cdf = np.where(short_of_mode > 0, ndtr(-spread) - rise * short_of_mode, cdf)
+    mass = np.diff(cdf) + _EVERYWHERE / len(values)
     mass += _ATOM * mass.sum() * (np.diff(values) == 0)
     return Prior(values, np.r_[0, np.cumsum(mass)] / np.cumsum(mass)[-1], notes)
 

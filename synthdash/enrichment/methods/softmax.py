@@ -125,6 +125,57 @@ class Ordered(Softmax):
         return self._where(product, np.less_equal) + self._where(product.copy(), np.less).T
 
 
+class Gridded(Softmax):
+    """The bins of a fine grid, which lie at `centres`. Each cell has a `prior` of its own.
+
+    A constraint counts the bins below its cut, plus the value times its own one of `factors`. A
+    mean has a cut of 0, and every other constraint has a factor of 0.
+    """
+
+    def __init__(
+        self,
+        mass: FloatArray,
+        member: IntArray,
+        constraints: Constraints,
+        prior: FloatArray,
+        centres: FloatArray,
+        factors: FloatArray,
+    ) -> None:
+        super().__init__(mass, member, constraints)
+        self._centres, self._factors = centres, np.append(factors, 0)[self.slots]
+        self._shape = (len(mass), len(centres) + 1)
+        self._at = (
+            np.arange(len(mass))[:, None] * self._shape[1] + np.append(self.cut, 0)[self.slots]
+        )
+        with np.errstate(divide="ignore"):
+            self._prior = np.log(prior)
+
+    def logits(self, multipliers: FloatArray) -> FloatArray:
+        steps = np.bincount(self._at.ravel(), multipliers.ravel(), self._shape[0] * self._shape[1])
+        below = steps.reshape(self._shape)[:, :0:-1].cumsum(axis=1)[:, ::-1]
+        slope = (multipliers * self._factors).sum(axis=1, keepdims=True)
+        return self._prior + below + slope * self._centres
+
+    def counted(self, probabilities: FloatArray) -> FloatArray:
+        return self._below(probabilities) + self._factors * (probabilities @ self._centres)[:, None]
+
+    def hessian(self, probabilities: FloatArray) -> Any:
+        """Two cuts covary as in `Ordered`, and a cut and a mean by E[x − mean; x ≤ cut]."""
+        below = self._below(probabilities)
+        product = self._product(below, (1 - below).clip(0))
+        cuts = self._where(product, np.less_equal) + self._where(product.copy(), np.less).T
+        deviations = self._centres - (probabilities @ self._centres)[:, None]
+        variance = (probabilities * deviations**2).sum(axis=1, keepdims=True)
+        with_value = self._below(probabilities * deviations) + self._factors * variance / 2
+        means = self._product(with_value, self._factors)
+        return cuts + means + means.T
+
+    def _below(self, by_bin: FloatArray) -> FloatArray:
+        sums = np.zeros(self._shape)
+        np.cumsum(by_bin, axis=1, out=sums[:, 1:])
+        return sums.ravel()[self._at]
+
+
 class Unordered(Softmax):
     """One bin per category. One that a cell's row leaves empty is ruled out for that cell."""
 

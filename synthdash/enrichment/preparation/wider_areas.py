@@ -38,6 +38,7 @@ class AreaRows:
         self.lines = {area: {keys[at]: at for at in own} for area, own in coded.areas.rows.items()}
         self._values = np.where(fitted, coded.published.values, np.nan)
         self._numeric = coded.published.levels is not None
+        self._brackets, self._is_amount = coded.published.brackets, ~coded.published.is_share
         self._sizes = np.bincount(coded.areas.zone)
         self._averages: dict[Area, dict[Key, FloatArray]] = {}
 
@@ -46,15 +47,16 @@ class AreaRows:
         chain = self._areas.chains[zone]
         own = {key: row for key, row in self._rows(chain[0]).items() if key in keys}
         wider, sources = self._wider(chain, own)
-        factor = _ratio(own, wider) if self._numeric else 1.0
+        factor = self._ratio(own, wider)
         values = dict(own)
         borrowed = {key: np.zeros(len(row), bool) for key, row in own.items()}
         for key in wider.keys() & keys:
             if key not in own and (key != EVERYONE or not own):
-                values[key] = factor * wider[key]
+                values[key] = self._scaled(wider[key], factor)
                 borrowed[key] = ~np.isnan(wider[key])
             elif key in own and self._numeric and _count(own[key]) < FEW:
-                values[key] = _completed(own[key], wider[key] * _ratio({key: own[key]}, wider))
+                lent = self._scaled(wider[key], self._ratio({key: own[key]}, wider))
+                values[key] = self._completed(own[key], lent)
                 borrowed[key] = np.isnan(own[key]) & ~np.isnan(values[key])
         lenders = {sources[key] for key, mask in borrowed.items() if mask.any()}
         return Figures(values, borrowed, " and ".join(sorted(lenders)), factor)
@@ -68,6 +70,28 @@ class AreaRows:
         mean = _mean([(rows[key], 1) for key in sorted(rows)])
         source = "the mean of modalities that nobody there has"
         return Figures({EVERYONE: mean}, {EVERYONE: ~np.isnan(mean)}, source, 1.0)
+
+    def _ratio(self, own: dict[Key, FloatArray], wider: dict[Key, FloatArray]) -> float:
+        """The median ratio of a zone's quantiles and means to the same ones of its wider area."""
+        pairs = [(own[key], wider[key]) for key in own.keys() & wider.keys()]
+        if not pairs:
+            return 1.0
+        here, there = np.hstack(pairs)
+        positive = (here > 0) & (there > 0) & np.tile(self._is_amount, len(pairs))
+        return float(np.median(here[positive] / there[positive])) if positive.any() else 1.0
+
+    def _scaled(self, row: FloatArray, factor: float) -> FloatArray:
+        return factor * row if self._brackets is None else self._brackets.scaled(row, factor)
+
+    def _completed(self, own: FloatArray, borrowed: FloatArray) -> FloatArray:
+        """Fill a row's blanks with borrowed figures. A row with brackets of its own takes none."""
+        if self._brackets is None:
+            return _completed(own, borrowed)
+        if _count(own[self._brackets.columns]):
+            return own
+        row, start = np.where(np.isnan(own), borrowed, own), self._brackets.start
+        row[:start] = _completed(own[:start], borrowed[:start])
+        return row
 
     def _rows(self, area: Area) -> dict[Key, FloatArray]:
         rows = {key: self._values[at] for key, at in self.lines.get(area, {}).items()}
@@ -86,9 +110,9 @@ class AreaRows:
             return rows, sources
         for area in chain[1:]:
             if self._enough(average := self._average(area)) or (average and area == chain[-1]):
-                factor = _ratio(rows, average) if self._numeric else 1.0
+                factor = self._ratio(rows, average)
                 source = f"the mean of the published zones of {_name(area)}"
-                scaled = {key: factor * row for key, row in average.items()}
+                scaled = {key: self._scaled(row, factor) for key, row in average.items()}
                 return rows | scaled, sources | dict.fromkeys(average, source)
         return rows, sources
 
@@ -122,16 +146,6 @@ def _name(area: Area) -> str:
 
 def _count(row: FloatArray) -> int:
     return len(row) - int(np.count_nonzero(np.isnan(row)))
-
-
-def _ratio(own: dict[Key, FloatArray], wider: dict[Key, FloatArray]) -> float:
-    """The median ratio of a zone's quantiles to the same ones of its wider area."""
-    pairs = [(own[key], wider[key]) for key in own.keys() & wider.keys()]
-    if not pairs:
-        return 1.0
-    here, there = np.hstack(pairs)
-    positive = (here > 0) & (there > 0)
-    return float(np.median(here[positive] / there[positive])) if positive.any() else 1.0
 
 
 def _completed(own: FloatArray, borrowed: FloatArray) -> FloatArray:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from synthdash.core.arrays import BoolArray, FloatArray
 from synthdash.core.wording import counted, listing, quoted
-from synthdash.enrichment.methods.interface import Curves
+from synthdash.enrichment.methods.interface import Curves, OutOfReach
 from synthdash.enrichment.preparation.wider_areas import EVERYONE, AreaRows, Key
 from synthdash.enrichment.preparation.zone_targets import Zone
 from synthdash.enrichment.problem import Coded
@@ -46,9 +46,16 @@ class ZoneNotes:
         published, name = self._coded.published, self._coded.areas.names[at]
         lines = self._area_rows.lines.get(self._coded.areas.chains[at][0], {})
         conflicting = [zone.keys[row] for row in curves.conflict.rows] if curves.conflict else []
+        only_means = (
+            [zone.keys[row] for row in curves.conflict.only_means] if curves.conflict else []
+        )
+        beyond = {zone.keys[one.row]: one for one in curves.out_of_reach}
+        beyond = {key: one for key, one in beyond.items() if not zone.task.borrowed[one.row].any()}
         for key, households in zone.households.items():
             values = zone.figures.values.get(key, np.full(len(published.columns), np.nan))
-            role = CONFLICTING if key in conflicting else FITTED
+            role = np.full(len(values), FITTED)
+            if key in conflicting or key in beyond:
+                role[0 if key in conflicting and key not in only_means else -1 :] = CONFLICTING
             roles = np.where(zone.figures.borrowed.get(key, False), BORROWED, role)
             held = np.zeros(len(values), bool)
             if key in lines:
@@ -57,9 +64,12 @@ class ZoneNotes:
             self._rows.append((at, *key, households))
             self._values.append(values)
             self._roles.append(np.where(held, HELD_OUT, roles))
+        found = [self._unreached(name, key, one, lines) for key, one in beyond.items()]
         if curves.conflict:
             against = [zone.keys[row] for row in curves.conflict.against]
-            self._conflicts.append(self._conflict(name, conflicting, against, lines))
+            found.append(self._conflict(name, conflicting, against, lines, only_means))
+        if found:
+            self._conflicts.append(" ".join(found[-_MOST_CONFLICTS:]))
         for note in (*curves.notes, *self._gaps(zone, lines), *self._scaled(zone, lines, weights)):
             self._notes[note].append(name)
 
@@ -78,12 +88,34 @@ class ZoneNotes:
             notes.append(where + note[0].lower() + note[1:] if self._coded.areas.columns else note)
         return notes
 
+    def _unreached(self, zone: str, key: Key, reach: OutOfReach, lines: dict[Key, int]) -> str:
+        published, line = self._coded.published, lines[key]
+        mean = published.values[line, -1]
+        cure = "the ceiling" if mean > reach.most else "the floor"
+        has_brackets = not np.isnan(published.values[line, published.is_share]).all()
+        return (
+            f"{published.name}{f', zone {zone}' if zone else ''}: the mean of {_named(key)} (row "
+            f"{published.rows['line'].iloc[line]}), {mean:.7g}, conflicts with its "
+            f"{'brackets' if has_brackets else 'quantiles'}, which allow {reach.least:.7g} to "
+            f"{reach.most:.7g}, and gave way. Check the figures, their unit and {cure}."
+        )
+
     def _conflict(
-        self, zone: str, rows: list[Key], against: list[Key], lines: dict[Key, int]
+        self,
+        zone: str,
+        rows: list[Key],
+        against: list[Key],
+        lines: dict[Key, int],
+        only_means: list[Key],
     ) -> str:
         published = self._coded.published
         numbers = published.rows["line"]
-        named = listing((f"{_named(key)} (row {numbers.iloc[lines[key]]})" for key in rows), most=6)
+        names = (
+            f"{'the mean of ' * (key in only_means)}{_named(key)} (row {numbers.iloc[lines[key]]})"
+            for key in rows
+        )
+        named = listing(names, most=6)
+        rest = "the other rows" if published.brackets is None else "the other figures"
         others = listing(map(_named, against), most=6)
         if rows == [EVERYONE]:
             others = f"the rows of {listing(sorted({attribute for attribute, _ in against}))}"
@@ -92,7 +124,7 @@ class ZoneNotes:
             cure = "If the figures count persons, as INSEE's do, weight by household size."
         return (
             f"{published.name}{f', zone {zone}' if zone else ''}: {named} "
-            f"conflict{'s' * (len(rows) == 1)} with {others if against else 'the other rows'}, "
+            f"conflict{'s' * (len(rows) == 1)} with {others if against else rest}, "
             f"and gave way. {cure}"
         )
 
@@ -125,7 +157,7 @@ class ZoneNotes:
             return []
         found = zone.task.shares * weights.sum()
         pairs = ((totals[lines[k]], n) for k, n in zip(zone.keys, found, strict=True) if k in lines)
-        if all(abs(published - present) < 0.5 for published, present in pairs):
+        if not any(abs(published - present) >= 0.5 for published, present in pairs):
             return []
         return ["The published counts do not add up to the population's, and were used as shares."]
 

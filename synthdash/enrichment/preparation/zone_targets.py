@@ -62,7 +62,7 @@ def set_up(
         households |= {(name, modalities[at]): int(counts[at]) for at in np.flatnonzero(counts)}
     figures = area_rows.figures(zone, households)
     if coded.published.levels is not None:
-        figures = _within(figures, limits)
+        figures = _within(figures, limits, coded.published.is_share)
     keys, counted = [key for key in households if key in figures.values], households
     if not keys:
         if (resort := area_rows.last_resort(zone)) is None:
@@ -90,18 +90,20 @@ def set_up(
         coded.published.levels,
         coded.published.rounding,
         *limits,
+        coded.published.brackets,
     )
     return Zone(task, keys, cell, figures, households)
 
 
-def _within(figures: Figures, limits: Limits) -> Figures:
-    """Drop the borrowed quantiles that scaling has taken past the floor or the ceiling."""
+def _within(figures: Figures, limits: Limits, is_share: BoolArray) -> Figures:
+    """Drop the borrowed amounts that scaling has taken past the floor or the ceiling."""
     if not figures.source or (limits.floor is None and limits.ceiling is None):
         return figures
     low = -np.inf if limits.floor is None else limits.floor
     high = np.inf if limits.ceiling is None else limits.ceiling
     inside: dict[Key, BoolArray] = {
-        key: (row >= low) & (row <= high) for key, row in figures.values.items()
+        key: np.where(is_share, ~np.isnan(row), (row >= low) & (row <= high))
+        for key, row in figures.values.items()
     }
     values = {k: np.where(inside[k], figures.values[k], np.nan) for k in inside if inside[k].any()}
     return figures._replace(values=values)

@@ -1,5 +1,5 @@
 """From fitted distributions to values.
 
-`draw` gives each household a value from its cell's distribution. `measures` takes the quantiles and
-shares of those values, by group.
+`draw` gives each household a value from its cell's distribution, and `exact_means` removes the
+noise from the means. `measures` and `inequality` describe those values, by group.
 """

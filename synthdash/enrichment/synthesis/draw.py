@@ -18,6 +18,7 @@ def draw(
     each with room in proportion to its weight. The spacing starts from an offset, which is
     chosen so that the cells' rounding errors cancel within each published row.
     """
+    task = task._replace(values=task.thresholds, brackets=None)
     order = rng.permutation(len(cell))
     order = order[np.argsort(cell.astype(np.min_scalar_type(cell.max()))[order], kind="stable")]
     cell, weights = cell[order], weights[order]

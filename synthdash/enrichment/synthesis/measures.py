@@ -3,6 +3,7 @@
 import numpy as np
 
 from synthdash.core.arrays import FloatArray, IntArray
+from synthdash.enrichment.inputs.brackets import Brackets
 
 
 def group_quantiles(
@@ -40,3 +41,17 @@ def group_shares(
     table = counts.reshape(-1, categories)[1:]
     totals = table.sum(axis=1, keepdims=True)
     return table / np.where(totals > 0, totals, np.nan)
+
+
+def group_brackets(
+    values: FloatArray, weights: FloatArray, group: IntArray, groups: int, brackets: Brackets
+) -> FloatArray:
+    """Each group's share of weight in each bracket, with the same conventions."""
+    single = brackets.low == brackets.high
+    low = np.where(~single & np.isin(brackets.low, brackets.low[single]), np.inf, brackets.low)
+    low, high = np.nextafter(brackets.low, low), np.where(single, np.inf, brackets.high)
+    high = np.nextafter(brackets.high, high)  # a single value belongs to its own bracket alone
+    starts = np.unique(np.r_[-np.inf, low, high])
+    piece = np.searchsorted(starts, values, side="right") - 1
+    holds = (starts[:, None] >= low) & (starts[:, None] < high)
+    return group_shares(piece, weights, group, groups, len(starts)) @ holds

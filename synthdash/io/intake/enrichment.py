@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from synthdash.core.errors import InputError
 from synthdash.core.labels import as_label, find_column
 from synthdash.core.ranges import parse
 from synthdash.core.wording import counted, listing
 from synthdash.enrichment import Problem
+from synthdash.enrichment.inputs.mixed_figures import sort_headers
 from synthdash.enrichment.inputs.published import ALL
 from synthdash.io.intake.checkup import Findings
 from synthdash.io.intake.matching import Matcher
@@ -21,7 +23,8 @@ PUBLISHED = "published table"
 
 def findings(problem: Problem) -> Findings:
     """What is published, and which households and rows do not meet."""
-    figures = counted(len(problem.figures), "category" if problem.categorical else "quantile")
+    noun = "quantile" if problem._coded.published.brackets is None else "figure"
+    figures = counted(len(problem.figures), "category" if problem.categorical else noun)
     by = f" by {listing(problem.attributes)}" if problem.attributes else ""
     summary = (
         f"An enrichment of {counted(len(problem.population), 'household')} from {figures} in "
@@ -40,8 +43,8 @@ class Enrichment(Task):
         self._zones, self._area = zones, area
         self.roles = {
             "population": "One row per household, with the attributes that figures are given by",
-            PUBLISHED: "attribute, modality, then quantiles (D1 to D9, P5, median…) or a column "
-            "per category; zone if you wish. Or INSEE's FiLoSoFi files as published.",
+            PUBLISHED: "attribute, modality, then quantiles (D1 to D9, P5, median…), brackets "
+            "and a mean, or a column per category; zone if you wish. Or INSEE's FiLoSoFi files.",
         }
 
     def certain(self, file: Upload) -> str | None:
@@ -53,6 +56,8 @@ class Enrichment(Task):
         if has_deciles(file.reading.table) or (file.has("attribute") and file.has("modality")):
             return PUBLISHED
         if file.reading.form == "xlsx" and "filo" in file.base:
+            return PUBLISHED
+        if _has_only_figures(file):
             return PUBLISHED
         return None if file.has("D1") or _has_keys(file) else "population"
 
@@ -74,6 +79,17 @@ class Enrichment(Task):
         published = [file.handed() for file in by_role[PUBLISHED]]
         population = by_role["population"][0].source
         return findings(read_problem(population, published, self._zones, self._area))
+
+
+def _has_only_figures(file: Upload) -> bool:
+    """Whether it has brackets, quantiles or a mean, and beside them at most a zone and its name."""
+    try:
+        figures = sort_headers(list(file.cells.columns), file.name).names
+    except InputError:  # the check-up says what is wrong with these figures
+        return bool(file.has("zone"))
+    others = len(file.cells.columns) - len(figures)
+    most = (1 + (len(figures) > 2)) * bool(file.has("zone"))
+    return bool(figures) and others <= most and not file.has("household_id")
 
 
 def _has_keys(file: Upload) -> bool:

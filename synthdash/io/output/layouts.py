@@ -3,7 +3,7 @@
 import csv
 import gzip
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -72,17 +72,17 @@ def has_output_layout(file: Path, report: Mapping[str, Any]) -> bool:
     return False
 
 
-def is_enriched(file: Path, population: pd.DataFrame, column: str) -> bool:
-    """Whether the file holds this very population, row by row, and then `column`."""
+def is_enriched(file: Path, population: pd.DataFrame, added: Sequence[str]) -> bool:
+    """Whether the file holds this very population, row by row, and then the `added` columns."""
     try:
         found = read_table(file, verbatim=True).cells
-        if list(found.columns) != [*population, column]:
+        if list(found.columns) != [*population, *added]:
             return False
         wanted = read_table(Source("population", as_file(population).getvalue()), True).cells
     except ValueError:
         return False
     return len(found) == len(wanted) and all(
-        _same_cells(found[name], wanted[name]) for name in found.columns[:-1]
+        _same_cells(found[name], wanted[name]) for name in found.columns[: -len(added)]
     )
 
 

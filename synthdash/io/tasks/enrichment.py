@@ -23,6 +23,7 @@ from synthdash.enrichment.inputs.published import (
     Published,
     figures,
     parse_published,
+    with_keys,
 )
 from synthdash.io.output.files import Files
 from synthdash.io.output.json_report import with_report
@@ -44,6 +45,7 @@ def read_problem(
     area: str | None = None,
     columns: Mapping[str, str] | None = None,
     persons: Readable | None = None,
+    numbers: bool = False,
 ) -> Problem:
     """Read a population and one or more published tables, laid out as in docs/enrichment.md.
 
@@ -66,6 +68,7 @@ def read_problem(
         zones=zones,
         area=area,
         persons=members,
+        numbers=numbers,
         decimal_comma=households.decimal_comma,
         names=names,
         notes=tuple(notes),
@@ -73,12 +76,15 @@ def read_problem(
 
 
 def check_against_columns(
-    population: Input, published: Readable | Sequence[Readable], columns: Mapping[str, str]
+    population: Input,
+    published: Readable | Sequence[Readable],
+    columns: Mapping[str, str],
+    numbers: bool = False,
 ) -> Published:
     """Read the published tables for a population of which only the columns are known yet."""
     tables = _all_published(published, population.cells, columns, [])
     table = Input.of(_names(tables), _stacked(tables))
-    parsed = parse_published(table, population.cells, [])
+    parsed = parse_published(table, population.cells, [], numbers)
     match_attributes(population, parsed, [])
     return parsed
 
@@ -132,6 +138,8 @@ def output_files(result: Result, settings: Mapping[str, Any], stem: str | None =
         "worst_figures": worst.to_dict("records"),
         "conflicts": result.conflicts.to_dict("records"),
     }
+    if not result.problem.categorical:
+        findings["inequality"] = result.inequality().to_dict("records")[0]
     tables = dict(zip(names, (result.population, result.residuals), strict=True))
     return with_report(tables, "enrich", settings, findings, result.warnings)
 
@@ -200,7 +208,7 @@ def _published(
     notes: list[str],
 ) -> Table:
     notes += table.notes
-    cells = _with_figures(table, population, notes)
+    cells = with_keys(_with_figures(table, population, notes), population)
     if key := find_column(cells, "attribute"):
         if not insee and (unknown := columns.keys() - set(cells[key])):
             raise InputError(f"{table.name}: there is no attribute {quoted(unknown)} to rename.")

@@ -1,5 +1,7 @@
 """The new attribute within any groups of households, from `Result.distribution`."""
 
+from typing import Any
+
 import holoviews as hv
 import numpy as np
 import pandas as pd
@@ -73,25 +75,14 @@ def boxes(table: pd.DataFrame, name: str, span: tuple[float, float]) -> Chart:
 
 def cumulative_curves(table: pd.DataFrame, name: str, span: tuple[float, float]) -> Chart:
     """The distribution function of as many of the largest groups as there are colours."""
-    largest = np.sort(np.argsort(-table["households"].to_numpy(), kind="stable")[: len(PALETTE)])
     lines = {
         label: pd.DataFrame({"x": row.to_numpy(float), "y": 100 * np.array(LEVELS), "label": label})
-        for label, row in table.iloc[largest][list(LEVELS)].iterrows()
+        for label, row in _largest(table)[list(LEVELS)].iterrows()
     }
 
     def draw() -> hv.Overlay:
-        tooltips = [("group", "@label"), ("value", "@x{0,0.[00]}"), ("% below", "@y")]
-        curves = [
-            layer(
-                hv.Curve(line, "x", ["y", "label"], label=plain(label)),
-                color=ink,
-                line_width=2,
-                hover_tooltips=tooltips,
-            )
-            for (label, line), ink in zip(lines.items(), PALETTE, strict=False)
-        ]
         return overlay(
-            curves,
+            _curves(lines, ("value", "@x{0,0.[00]}"), ("% below", "@y")),
             "Distribution" + " in the largest groups" * (len(lines) < len(table)),
             height=400,
             xlabel=name,
@@ -104,6 +95,49 @@ def cumulative_curves(table: pd.DataFrame, name: str, span: tuple[float, float])
         )
 
     return Chart((list(lines), len(lines) < len(table), name, span), list(lines.values()), draw)
+
+
+def lorenz_curves(table: pd.DataFrame, name: str) -> Chart:
+    """The same groups' Lorenz curves, from `Result.lorenz`, below the line of equality."""
+    x = 100 * np.array([0, *LEVELS, 1])
+    lines = {
+        label: pd.DataFrame({"x": x, "y": 100 * np.r_[0, row.to_numpy(float), 1], "label": label})
+        for label, row in _largest(table)[list(LEVELS)].iterrows()
+    }
+    equality = pd.DataFrame([[0.0, 0.0, 100.0, 100.0]], columns=list(SEGMENT))
+
+    def draw() -> hv.Overlay:
+        curves = _curves(lines, ("% of households", "@x{0}"), ("% of the total", "@y{0.0}"))
+        return overlay(
+            [layer(hv.Segments(equality, SEGMENT), color="#999"), *curves],
+            "Lorenz curve" + " in the largest groups" * (len(lines) < len(table)),
+            height=400,
+            xlabel="households, from the lowest value up (%)",
+            ylabel=f"share of all {name} (%)",
+            xlim=(0, 100),
+            ylim=(0, 100),
+            legend_position="top_left",
+            show_grid=True,
+        )
+
+    return Chart((list(lines), len(lines) < len(table), name), [equality, *lines.values()], draw)
+
+
+def _largest(table: pd.DataFrame) -> pd.DataFrame:
+    ranks = np.argsort(-table["households"].to_numpy(), kind="stable")
+    return table.iloc[np.sort(ranks[: len(PALETTE)])]
+
+
+def _curves(lines: dict[Any, pd.DataFrame], *tooltips: tuple[str, str]) -> list[Any]:
+    return [
+        layer(
+            hv.Curve(line, "x", ["y", "label"], label=plain(label)),
+            color=ink,
+            line_width=2,
+            hover_tooltips=[("group", "@label"), *tooltips],
+        )
+        for (label, line), ink in zip(lines.items(), PALETTE, strict=False)
+    ]
 
 
 def share_map(table: pd.DataFrame, name: str) -> Chart:

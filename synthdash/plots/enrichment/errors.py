@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from synthdash.enrichment.inputs.mixed_figures import MEAN
 from synthdash.plots.axes import linear_axis
 from synthdash.plots.chart import Chart
 from synthdash.plots.enrichment.style import round_span, row_names, short
@@ -21,7 +22,9 @@ def error_maps(
 ) -> list[Chart]:
     """The absolute and the relative miss on the published rows `names`, with their signs."""
     index = pd.Index(names, name="modality")
-    columns = pd.Index(figures, name="category" if shares else "quantile")
+    columns = pd.Index(
+        figures, name="category" if shares else "figure" if MEAN in figures else "quantile"
+    )
     scale = 100 if shares else 1
     span = SPAN if shares else round_span(0, rows["published"].abs().median() * SPAN / 100)[1]
     rows = rows.assign(row=row_names(rows)).set_index(["row", "figure"])

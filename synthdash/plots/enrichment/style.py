@@ -1,7 +1,33 @@
-"""What the charts of an enrichment share: the names of rows, and short numbers."""
+"""What the charts of an enrichment share: the names of rows, scales, and short numbers."""
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+
+from synthdash.enrichment import Problem
+
+
+class Scale(NamedTuple):
+    """Figures that can share an axis: either `shares`, or amounts in the attribute's unit."""
+
+    figures: list[str]
+    shares: bool
+
+    def of(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The residuals of these figures."""
+        return rows[rows["figure"].isin(self.figures)]
+
+    def measure(self, name: str) -> str:
+        """What an axis calls these figures of the attribute `name`."""
+        return f"share of {name}" if self.shares else name
+
+
+def scales(problem: Problem, rows: pd.DataFrame) -> list[Scale]:
+    """The scales that some of these residuals are on, with the shares first."""
+    marked = list(zip(problem.figures, problem._coded.published.is_share, strict=True))
+    both = (Scale([name for name, own in marked if own == kind], kind) for kind in (True, False))
+    return [scale for scale in both if len(scale.of(rows))]
 
 
 def row_names(rows: pd.DataFrame) -> pd.Series:

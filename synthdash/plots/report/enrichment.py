@@ -3,7 +3,8 @@
 from typing import Any
 
 from synthdash.plots import enrichment as plots
-from synthdash.plots.enrichment.style import row_names
+from synthdash.plots.enrichment.distributions import LEVELS
+from synthdash.plots.enrichment.style import row_names, scales
 from synthdash.plots.report.contents import Contents
 
 MOST_ROWS = 21
@@ -21,14 +22,23 @@ def contents(model: Any, result: Any) -> Contents:
     own = rows[rows["zone"] == zone]
     names = row_names(own).unique().tolist()
     where += f" Only the first {MOST_ROWS} rows are drawn." * (len(names) > MOST_ROWS)
-    names, measure = names[:MOST_ROWS], f"share of {result.name}" if shares else result.name
-    maps = plots.error_maps(own, names, problem.figures, result.method, shares)
-    charts = [(chart, f"Obtained minus published, on each figure.{where}") for chart in maps]
-    panels = plots.qq_plots({result.method: own}, names, measure, shares)
-    charts.insert(0, (panels, f"A figure that is met lies on the diagonal.{where}"))
+    names, charts = names[:MOST_ROWS], []
+    for scale in scales(problem, own):
+        part, measure = scale.of(own), scale.measure(result.name)
+        panels = plots.qq_plots({result.method: part}, names, measure, shares)
+        charts.append((panels, f"A figure that is met lies on the diagonal.{where}"))
+        maps = plots.error_maps(part, names, scale.figures, result.method, scale.shares)
+        charts += [(chart, f"Obtained minus published, on each figure.{where}") for chart in maps]
     metrics = {
         "Errors by role": result.errors,
         "The worst figures": rows.nlargest(10, "error").set_index("zone"),
         "Rows in conflict": result.conflicts.set_index("zone"),
     }
+    if not shares:
+        # The page shows any column "mean" as an error, in percent.
+        names_shown = {"mean": "mean value", "gini": "Gini index"}
+        table = result.inequality().rename(columns=names_shown)
+        metrics["Inequality"] = table.set_index("households")
+        curve = plots.lorenz_curves(result.lorenz(levels=LEVELS), result.name)
+        charts.append((curve, "The further the curve is below the diagonal, the less equal."))
     return Contents(f"Adding {result.name} to a population", inputs, metrics, charts, wide=True)

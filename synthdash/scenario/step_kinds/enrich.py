@@ -44,12 +44,12 @@ class Enrich(Kind):
         return inputs | {key: value for key, value in places.items() if value}, files
 
     def check(self, model: EnrichmentModel) -> Columns:
-        problem = model.problem
+        problem = model._posed()
         units.check_names(problem, model.column, model.consumption_units)
         units.household_units(problem, model.consumption_units)
         checks.household_weights(problem, model.weight)
         checks.fitted_figures(problem, model.held_out)
-        checks.check_limits(problem, model.floor, model.ceiling, [])
+        checks.check_limits(problem._coded, model.floor, model.ceiling, [])
         added = units.added_columns(model.column.strip(), model.consumption_units)
         return {"population": [*problem.population, *added]}
 
@@ -68,9 +68,8 @@ class Enrich(Kind):
             units.source_columns(population, persons, source)
         for wanted in filter(None, [settings.get("weight"), *arguments.get("zones", ())]):
             population.column(wanted)
-        published = check_against_columns(
-            population, arguments["published"], arguments.get("columns", {})
-        )
+        renamed, numbers = arguments.get("columns", {}), settings.get("numbers", False)
+        published = check_against_columns(population, arguments["published"], renamed, numbers)
         choices = dict.fromkeys([*published.rows["attribute"], *published.columns])
         for held_out in settings.get("held_out", ()):
             known(held_out, choices, "held_out")

@@ -7,12 +7,13 @@ from synthdash.enrichment import Problem
 from synthdash.plots import enrichment as plots
 from synthdash.plots.enrichment.distributions import LEVELS
 from synthdash.plots.enrichment.style import row_names
-from tests.enrichment.cases import counts, planted, publish, with_cars
+from tests.enrichment.cases import brackets, counts, planted, publish, with_cars
 from tests.views.repainting import assert_repainted_in_place
 
 HOMES = planted(households=1000).assign(street=[*range(50)] * 20)
 TABLES = {
     "categories": counts(with_cars(HOMES)).reset_index(),
+    "brackets and a mean": brackets(HOMES),
     "many rows": publish(HOMES, ["street"]),
     "one negative figure": publish(HOMES, ["all"], {"median": 0.5}).assign(median=-4),
 }
@@ -28,6 +29,7 @@ def test_charts_are_repainted_in_place():
         return [
             plots.qq_plots(both, names, "income", shares=False),
             *plots.error_maps(rows, names, model.problem.figures, "maxent", shares=False),
+            plots.lorenz_curves(model.result.lorenz("age", LEVELS), "income"),
             plots.boxes(table, "income", (0, 9e4)),
             plots.cumulative_curves(table, "income", (0, 9e4)),
         ]
@@ -45,4 +47,15 @@ def test_every_tab_shows_any_kind_of_problem(table):
     for tab in tabs:
         tab.prepare(model.result, silent)()
     figures = [len(tab.layout.select(pn.pane.Bokeh)) for tab in tabs]
-    assert figures == [1, 2, 2, 0 if table == "one negative figure" else 2, 1]
+    scales, lorenz = 1 + (table == "brackets and a mean"), int(table != "categories")
+    assert figures == [scales, 2 * scales, 2, lorenz, 0 if table == "one negative figure" else 2, 1]
+
+
+def test_the_box_for_numbers_shows_for_brackets_and_gives_them():
+    model = sd.EnrichmentModel(Problem(HOMES, brackets(HOMES).drop(columns="mean")))
+    view = model.view()
+    boxes = pn.panel(view.controls).select(pn.widgets.Checkbox)
+    box = next(box for box in boxes if box.label == "Numbers from brackets")
+    assert box.visible and model.result.problem.categorical
+    box.value = True
+    assert model.result.inequality()["mean"].item() == pytest.approx(HOMES["truth"].mean(), 0.03)

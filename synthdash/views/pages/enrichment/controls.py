@@ -1,13 +1,16 @@
 """The column of settings."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 import pandas as pd
 import panel as pn
 
+from synthdash.core.errors import InputError
 from synthdash.enrichment import Problem
+from synthdash.enrichment.inputs.brackets import bracket_limits
 from synthdash.enrichment.inputs.published import ALL
 from synthdash.models.enrichment import EnrichmentModel
 from synthdash.views.pages.enrichment.focus import Focus
@@ -38,9 +41,10 @@ class Controls(pn.viewable.Viewer):
             placeholder="none, or adults,children",
             **COMPACT,
         )
+        self._numbers = pn.widgets.Checkbox.from_param(settings.numbers, **COMPACT)
         self._attributes = pn.widgets.CheckBoxGroup(**COMPACT)
         self._quantiles = pn.widgets.CheckBoxGroup(inline=True, stylesheets=[_WRAPPED], **COMPACT)
-        self._quantile_title = text.pane(text.heading("Quantiles to fit"))
+        self._quantile_title = text.pane(text.heading("Figures to fit"))
         self._layout = settings_column(
             model,
             [
@@ -48,6 +52,7 @@ class Controls(pn.viewable.Viewer):
                 pn.widgets.TextInput.from_param(settings.column, **COMPACT),
             ],
             focus.select,
+            self._numbers,
             focus.page,
             row(self._weight, self._floor),
             pn.Spacer(height=8),
@@ -60,7 +65,15 @@ class Controls(pn.viewable.Viewer):
             self._units,
         )
         self._follow()
-        followed = ["problem", "weight", "consumption_units", "held_out", "sample_size", "ceiling"]
+        followed = [
+            "problem",
+            "numbers",
+            "weight",
+            "consumption_units",
+            "held_out",
+            "sample_size",
+            "ceiling",
+        ]
         settings.watch(self._follow, followed)
         self._units.param.watch(
             partial(self._lead, "consumption_units", lambda: self._units.value or None), "value"
@@ -74,8 +87,13 @@ class Controls(pn.viewable.Viewer):
     def _follow(self, *_events: object) -> None:
         model, self._following = self._model, True
         try:
-            if rebuilt := model.problem is not self._problem:
-                self._adopt(model.problem)
+            problem = model.problem
+            with suppress(InputError):  # the status line says why
+                problem = model._posed()
+            if rebuilt := problem is not self._problem:
+                self._adopt(problem)
+            has_labels = problem.categorical and len(bracket_limits(problem.figures)) > 1
+            self._numbers.visible = model.numbers or has_labels
             for name, slider in self._sliders.items():
                 value = getattr(model, name)
                 slider.show(value if value and value > 0 else None)
@@ -99,14 +117,18 @@ class Controls(pn.viewable.Viewer):
         }
         attributes = problem._coded.attributes
         self._attributes.options = {"whole population" if a == ALL else a: a for a in attributes}
-        self._quantiles.options = [] if problem.categorical else list(problem.figures)
-        for widget in (self._quantile_title, self._quantiles, self._floor, self._units):
-            widget.visible = not problem.categorical
+        published = problem._coded.published
+        self._quantiles.options = published.amount_columns
+        self._quantile_title.visible = self._quantiles.visible = bool(published.amount_columns)
+        self._floor.visible = self._units.visible = not problem.categorical
         ranges: dict[str, tuple[tuple[float, float], Scale]] = {
             "sample_size": ((min(100, households), households), Scale(None, "all", "", True))
         }
-        highest = np.nanmax(problem._coded.published.values, initial=0)
-        if highest > 0 and not problem.categorical:
+        amounts = published.values[:, ~published.is_share]
+        if published.is_total is not None:
+            amounts[published.is_total, -1] = np.nan
+        edges = np.empty(0) if published.brackets is None else published.brackets.low
+        if (highest := np.nanmax(np.r_[amounts.ravel(), edges], initial=0)) > 0:
             # A slider rounds to two digits, which must not take it below the highest quantile.
             ranges["ceiling"] = ((1.06 * highest, 20 * highest), Scale(None, "automatic"))
         self._sliders = {

@@ -22,7 +22,7 @@ class Inputs(FileTab):
 
     FRESH: ClassVar = dict.fromkeys(
         ["weight", "consumption_units", "sample_size", "floor", "ceiling"]
-    )
+    ) | {"numbers": False}
     EXAMPLES = tuple(EXAMPLES)
 
     def __init__(self, model: EnrichmentModel) -> None:

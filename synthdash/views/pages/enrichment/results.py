@@ -1,11 +1,17 @@
 """The tabs that set what was obtained against what is published."""
 
+from collections.abc import Sequence
+from typing import Any
+
+import panel as pn
+
 from synthdash.core.errors import SynthdashError
 from synthdash.core.progress import Progress
 from synthdash.enrichment import METHODS, Result
 from synthdash.models.enrichment import EnrichmentModel
 from synthdash.plots import enrichment as plots
 from synthdash.plots.chart import Chart
+from synthdash.plots.enrichment.style import row_names, scales
 from synthdash.views.pages.enrichment.focus import Focus
 from synthdash.views.widgets import text
 from synthdash.views.widgets.layout import column, row
@@ -28,12 +34,13 @@ class Quantiles:
     def __init__(self, model: EnrichmentModel, focus: Focus) -> None:
         self._model, self._focus = model, focus
         self._results: dict[str, Result] = {}
-        self._chart = LiveChart(
+        note = (
             "Each panel is one published row, and each point one of its quantiles or shares. A "
             "point on the diagonal is met. Hollow points were held out of the fit. All panels "
             "have the same scale, and a point beyond it is drawn on the edge."
         )
-        self.layout = column(self._chart)
+        self._charts = [LiveChart(note), LiveChart(note)]
+        self.layout = column(self._charts[0])
 
     def prepare(self, result: Result, progress: Progress) -> Paint:
         try:
@@ -43,10 +50,13 @@ class Quantiles:
                 self._results = {result.method: result}
         result = self._results.get(result.method, result)
         residuals = {method: self._focus.rows(own) for method, own in self._results.items()}
-        shares = result.problem.categorical
-        measure = f"share of {result.name}" if shares else result.name
-        names = self._focus.names(residuals[result.method])
-        return self._chart.prepare(plots.qq_plots(residuals, names, measure, shares))
+        rows = residuals[result.method]
+        names, charts = self._focus.names(rows), []
+        for scale in scales(result.problem, rows[row_names(rows).isin(names)]):
+            parts = {method: scale.of(own) for method, own in residuals.items()}
+            measure = scale.measure(result.name)
+            charts.append(plots.qq_plots(parts, names, measure, result.problem.categorical))
+        return _showing_only(self.layout, self._charts, self._charts, charts)
 
 
 class Errors:
@@ -54,17 +64,25 @@ class Errors:
 
     def __init__(self, focus: Focus) -> None:
         self._focus = focus
-        self._charts = [
-            LiveChart("Obtained minus published, in the attribute's own unit." + _SIGNS),
-            LiveChart("The same miss, as a percentage of the published figure." + _SIGNS),
-        ]
-        self.layout = column(row(*self._charts))
+        notes = (
+            "Obtained minus published, in the attribute's own unit or in points of a share.",
+            "The same miss, as a percentage of the published figure.",
+        )
+        self._charts = [LiveChart(note + _SIGNS) for note in notes * 2]
+        self._rows = [row(*self._charts[:2]), row(*self._charts[2:])]
+        self.layout = column(self._rows[0])
 
     def prepare(self, result: Result, progress: Progress) -> Paint:
         rows, problem = self._focus.rows(result), result.problem
         names = self._focus.names(rows)
-        charts = plots.error_maps(rows, names, problem.figures, result.method, problem.categorical)
-        return showing(self._charts, charts)
+        charts = [
+            chart
+            for one in scales(problem, rows)
+            for chart in plots.error_maps(
+                one.of(rows), names, one.figures, result.method, one.shares
+            )
+        ]
+        return _showing_only(self.layout, self._rows, self._charts, charts)
 
 
 class HeldOut:
@@ -87,3 +105,18 @@ class HeldOut:
             for at, method in enumerate(self._charts)
         ]
         return showing(list(self._charts.values()), charts)
+
+
+def _showing_only(
+    layout: pn.Column, parts: Sequence[Any], views: list[LiveChart], charts: Sequence[Chart]
+) -> Paint:
+    """Show as many of the `parts`, which hold the `views`, as the charts fill."""
+    paint_charts = showing(views[: len(charts)], charts)
+    count = len(parts) * len(charts) // len(views)
+
+    def paint() -> None:
+        paint_charts()
+        if len(layout) != count:
+            layout.objects = list(parts[:count])
+
+    return paint

@@ -2,6 +2,7 @@
 
 from synthdash.core.wording import counted, listing
 from synthdash.enrichment import Problem, Result
+from synthdash.enrichment.inputs.mixed_figures import MEAN
 from synthdash.views.widgets.try_this import Trial
 
 _PLAIN: dict[str, object] = {"method": "maxent", "held_out": [], "sample_size": None}
@@ -10,7 +11,7 @@ _FEW = 500
 
 def trials(problem: Problem) -> list[Trial]:
     """The first four of those that these figures and this population allow."""
-    quantiles = [] if problem.categorical else list(problem.figures)
+    quantiles = [name for name in problem._coded.published.amount_columns if name != MEAN]
     persons = Trial(
         "Count persons",
         _PLAIN | {"weight": "persons"},
