@@ -18,7 +18,7 @@ from synthdash.io.intake.uploads import Upload
 from synthdash.io.readers.filosofi import has_deciles
 from synthdash.io.tasks.enrichment import read_problem
 
-PUBLISHED = "published table"
+PUBLISHED, PERSONS = "published table", "persons"
 
 
 def findings(problem: Problem) -> Findings:
@@ -30,6 +30,10 @@ def findings(problem: Problem) -> Findings:
         f"An enrichment of {counted(len(problem.population), 'household')} from {figures} in "
         f"{counted(len(problem.published), 'published row')}{by}."
     )
+    if problem.persons is not None:
+        summary += (
+            f" Consumption units can be counted from {counted(len(problem.persons), 'person')}."
+        )
     return Findings(problem, summary, problem._coded.warnings)
 
 
@@ -45,6 +49,7 @@ class Enrichment(Task):
             "population": "One row per household, with the attributes that figures are given by",
             PUBLISHED: "attribute, modality, then quantiles (D1 to D9, P5, median…), brackets "
             "and a mean, or a column per category; zone if you wish. Or INSEE's FiLoSoFi files.",
+            PERSONS: "Optional: household_id and each person's age, to count consumption units",
         }
 
     def certain(self, file: Upload) -> str | None:
@@ -59,10 +64,12 @@ class Enrichment(Task):
             return PUBLISHED
         if _has_only_figures(file):
             return PUBLISHED
-        return None if file.has("D1") or _has_keys(file) else "population"
+        return None if file.has("D1") or _has_keys(file) or holds_persons(file) else "population"
 
     def guess(self, file: Upload, files: Sequence[Upload]) -> Sequence[str]:
-        """What has columns like a published table's is one."""
+        """What has columns like a published table's is one. Persons alone are the population."""
+        if holds_persons(file):
+            return ["population", PERSONS]
         return [PUBLISHED] if file.has("D1") or _has_keys(file) else ["population", PUBLISHED]
 
     def match(self, by_role: FilesByRole, matcher: Matcher) -> None:
@@ -78,7 +85,13 @@ class Enrichment(Task):
         """The population is read anew, verbatim."""
         published = [file.handed() for file in by_role[PUBLISHED]]
         population = by_role["population"][0].source
-        return findings(read_problem(population, published, self._zones, self._area))
+        persons = next((file.handed() for file in by_role[PERSONS]), None)
+        return findings(read_problem(population, published, self._zones, self._area, None, persons))
+
+
+def holds_persons(file: Upload) -> bool:
+    """Whether its name and its header are those of the members of some households."""
+    return file.stem == PERSONS and file.has("household_id")
 
 
 def _has_only_figures(file: Upload) -> bool:

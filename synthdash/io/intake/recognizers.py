@@ -58,11 +58,20 @@ def _published(files: list[Upload]) -> list[Upload]:
 
 def _population_and_published(inputs: Inputs) -> Findings | None:
     published = _published(inputs.files)
-    homes = [file.source for file in inputs.files if file not in published]
+    homes = [file for file in inputs.files if file not in published]
+    persons = next(filter(enrichment.holds_persons, homes), None) if len(homes) == 2 else None
+    homes = [file for file in homes if file is not persons]
     if not published or len(homes) != 1:
         return None
     tables = [file.source for file in published]
-    problem = enrichment_files.read_problem(homes[0], tables, inputs.zones, inputs.area)
+    problem = enrichment_files.read_problem(
+        homes[0].source,
+        tables,
+        inputs.zones,
+        inputs.area,
+        None,
+        persons.source if persons else None,
+    )
     return enrichment.findings(problem)
 
 
