@@ -14,6 +14,11 @@ _ADULT = 15
 _MOST_WRITTEN = 7
 """Age classes up to which a cell has room for its count."""
 
+_TOO_LONG = 100_000
+
+_MOST_BARS = 38
+"""With more types and sizes, their labels would not all be shown."""
+
 
 def couple_map(couples: pd.DataFrame, ages: pd.DataFrame, persons: int) -> Chart:
     """Couples by the ages of head and partner. Childhood is left out unless a couple is in it."""
@@ -24,7 +29,7 @@ def couple_map(couples: pd.DataFrame, ages: pd.DataFrame, persons: int) -> Chart
     )
     most = steady_limit(max(persons / len(ages) / 6, 2), table.to_numpy().max())
     marks = None
-    if len(table) <= _MOST_WRITTEN:
+    if len(table) <= _MOST_WRITTEN and table.to_numpy().max() < _TOO_LONG:
         marks = table.map(lambda count: f"{count:,}" if count else "").to_numpy()
     return heat_map(
         table, (0, most), title="Couples by age", height=240, marks=marks, most=(9, 17), sparse=True
@@ -32,20 +37,24 @@ def couple_map(couples: pd.DataFrame, ages: pd.DataFrame, persons: int) -> Chart
 
 
 def type_size_bars(target: Target, persons: int) -> Chart:
-    """Households of each type and size, over those that were wanted."""
-    counts = target.counts
+    """Households of each type and size, or of each type if those are many, over the wanted."""
+    counts, by_size = target.counts, len(target.counts) <= _MOST_BARS
+    labels = [f"{_short(kind)}, {size}" for kind, size in counts.index]
+    if not by_size:
+        counts = counts.groupby("type", sort=False).sum()
+        labels = [_short(kind, 9, 22) for kind in counts.index]
     return paired_bars(
-        [f"{_short(kind)}, {size}" for kind, size in counts.index],
+        labels,
         counts["wanted"].to_numpy(),
         counts["obtained"].to_numpy(),
-        title="Households by type and size",
+        title="Households by type" + " and size" * by_size,
         measure="households",
-        category="type, size",
+        category="type, size" if by_size else "type",
         names=(f"wanted by {target.source}", "built"),
         usual=persons / 5,
     )
 
 
-def _short(kind: str) -> str:
+def _short(kind: str, start: int = 14, end: int = 10) -> str:
     """Shorten a type, so that the axis does not cut off the size that follows it."""
-    return kind if len(kind) <= 25 else f"{kind[:14]}…{kind[-10:]}"
+    return kind if len(kind) <= start + 1 + end else f"{kind[:start]}…{kind[-end:]}"
