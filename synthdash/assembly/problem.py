@@ -229,7 +229,7 @@ def _assumptions(coded: Coded, sources: Sources) -> Iterator[str]:
     if not coded.tables["households"]:
         yield "There is no table of households, so persons are made alone."
         return
-    members, limits = coded.compositions.members.any(axis=0), coded.limits
+    members, limits = coded.compositions.members.sum(axis=0) > 0, coded.limits
     if not sources.by_kind["age_limits"] and (coded.families or members[CHILD]):
         (_, apart), (least, most), _ = limits.gaps
         yield (

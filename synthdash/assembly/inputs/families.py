@@ -79,7 +79,8 @@ def list_families(
 ) -> tuple[Compositions, Families]:
     """List the compositions that need only the roles that are `present` among the persons."""
     allowed, has_heads = _allowed(types), member.AS_HEAD in present
-    sizes, found = household_sizes(tables, _OPEN_BY), {}
+    sizes = household_sizes(tables, _OPEN_BY)
+    found: dict[tuple[int, tuple[int, ...], tuple[int, ...]], None] = {}
     for tried, (code, families, singles) in enumerate(_households(allowed, sizes)):
         if tried > _MOST_TRIED:
             raise _too_many(types)

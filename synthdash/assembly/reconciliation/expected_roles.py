@@ -37,8 +37,8 @@ def _usual_rates(coded: Coded, kind: str) -> FloatArray:
     ages, kinds = coded.coder.ages, coded.compositions
     years = ages.by_year() / ages.width[:, None]
 
-    def by_class(*curve: list[float]) -> FloatArray:
-        return (years @ np.interp(np.arange(years.shape[1]), *curve))[coded.classes["age"]]
+    def by_class(at_ages: list[int], rates: list[float]) -> FloatArray:
+        return (years @ np.interp(np.arange(years.shape[1]), at_ages, rates))[coded.classes["age"]]
 
     if kind == "children":
         return by_class([17, 25, 35, 60], [1, 0.25, 0.04, 0])

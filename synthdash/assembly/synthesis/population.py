@@ -77,8 +77,8 @@ def complete(coded: Coded, assembly: Assembly, seed: int) -> Population:
     unbuilt = grid(len(built), kinds.codes)._replace(number=(assembly.plan - made).ravel())
     households, kind = _households(coded, by_zone, seed)
     unplaced = pool._replace(number=pool.number - _counts(row, len(pool.zone)))
-    left = (records.take(records.number > 0) for records in (unbuilt, unplaced))
-    return Population(households, kind, fallback, pool, home, role, row, *left)
+    unbuilt, unplaced = (records.take(records.number > 0) for records in (unbuilt, unplaced))
+    return Population(households, kind, fallback, pool, home, role, row, unbuilt, unplaced)
 
 
 def of_rows(

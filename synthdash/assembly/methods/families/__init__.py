@@ -73,8 +73,8 @@ def _build(
     changes = np.array([gap.clip(min=0).sum(), -gap.clip(max=0).sum(), aged])
     progress(1)
     outside = members.draw(zone, INSTITUTION, members.counts(zone)[INSTITUTION], rng)
-    rows, outside, composition = (own.astype(np.int32) for own in (rows, outside, composition))
-    return composition, role.astype(np.int8), rows, outside, changes
+    placed, others = rows.astype(np.int32), outside.astype(np.int32)
+    return composition.astype(np.int32), role.astype(np.int8), placed, others, changes
 
 
 def _settled(pool: Records, rows: Arrays, outside: Arrays) -> tuple[Records, np.ndarray]:
