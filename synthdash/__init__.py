@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from synthdash.models.enrichment import EnrichmentModel
     from synthdash.models.fitting import FittingModel
     from synthdash.models.learn import LearnModel
+    from synthdash.models.matching import MatchingModel
     from synthdash.models.pairing import PairingModel
     from synthdash.scenario.model import ScenarioModel
 
@@ -32,6 +33,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "LearnModel",
+    "MatchingModel",
     "PairingModel",
     "ScenarioModel",
     "SynthdashError",
@@ -47,6 +49,7 @@ _HOMES = {
     "EnrichmentModel": "models.enrichment",
     "FittingModel": "models.fitting",
     "LearnModel": "models.learn",
+    "MatchingModel": "models.matching",
     "PairingModel": "models.pairing",
     "ScenarioModel": "scenario.model",
     "ipf": "fitting",

@@ -96,7 +96,7 @@ TASKS = [
         route="enrichment",
         label="Enrich",
         card=Card(
-            "A population, and deciles or shares of something that it lacks",
+            "A population, and deciles, brackets or shares of something that it lacks",
             "Add an attribute",
             "The same population with one more column, such as income or cars.",
         ),
@@ -107,6 +107,23 @@ TASKS = [
         trials="synthdash.views.pages.enrichment.try_this:trials",
         room_limits="synthdash.server.task_limits:ENRICHMENT",
         check_up="synthdash.io.intake.recognizers:ENRICHMENT",
+    ),
+    Task(
+        name="match",
+        route="matching",
+        label="Match",
+        card=Card(
+            "A population, and a second survey",
+            "Copy from a survey",
+            "Each record with the answers of a similar donor, such as travel or spending.",
+            first_row=False,
+        ),
+        model="synthdash.models.matching:MatchingModel",
+        commands={"match": "synthdash.cli.match"},
+        step="synthdash.scenario.step_kinds.match:Match",
+        report="synthdash.plots.report.matching:contents",
+        trials="synthdash.views.pages.matching.try_this:trials",
+        room_limits="synthdash.server.matching_limits:MATCHING",
     ),
     Task(
         name="pair",

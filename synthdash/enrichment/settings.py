@@ -6,6 +6,7 @@ from numbers import Real
 import numpy as np
 
 from synthdash.core.arrays import BoolArray, FloatArray
+from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
 from synthdash.core.labels import find_column
 from synthdash.core.wording import quoted
@@ -25,12 +26,16 @@ def check_name(problem: Problem, name: str) -> None:
 
 
 def column_numbers(problem: Problem, column: str) -> FloatArray:
-    """The numbers in a column of the population, which may be text with a decimal comma."""
-    population = problem._coded.population
-    cells = population.cells[[population.column(column)]]
-    if problem.decimal_comma:
+    """The numbers in a column of the population."""
+    return numbers_in(problem._coded.population, column, problem.decimal_comma)
+
+
+def numbers_in(table: Input, column: str, decimal_comma: bool) -> FloatArray:
+    """The numbers in a column, which may be text with a decimal comma."""
+    cells = table.cells[[table.column(column)]]
+    if decimal_comma:
         cells = cells.replace(r"^\s*(\d+),(\d+)\s*$", r"\1.\2", regex=True)
-    return population._replace(cells=cells).numbers(column)
+    return table._replace(cells=cells).numbers(column)
 
 
 def household_weights(problem: Problem, column: str | None) -> FloatArray:

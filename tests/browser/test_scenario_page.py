@@ -15,7 +15,7 @@ def step(page, id):
 
 def test_a_step_opens_and_its_change_is_compared(page, server):
     page.goto(f"{server}/scenario")
-    expect(page.get_by_text("8 steps done")).to_be_visible()
+    expect(page.get_by_text("9 steps done")).to_be_visible()
     expect(step(page, "homes")).to_contain_text(re.compile(r"total error E\d\.\d\d%"))
     step(page, "cars").press("Enter")
     expect(page.get_by_text("maxent added cars")).to_be_visible()

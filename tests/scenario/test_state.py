@@ -24,6 +24,7 @@ SETTINGS = {
     | {"borrow": "auto", "trust": 3, "scaling": False},
     "assemble": {"inconsistency": 7.5, "seed": 2},
     "enrich": {"column": QUOTED, "held_out": ["D2", "D4"], "weight": "persons", "ceiling": 2e5},
+    "match": {"on": ["age", "tenure"], "copy": ["cars"], "min_donors": 5},
     "pair": {"relax_pairing": 0.03, "size_a": 900, "size_b": 800, "solver": "min-error"},
     "compare": {"rivals": ["balanced"], "seeds": 1, "pooled": True},
 }
@@ -46,6 +47,10 @@ def own(name, chain):
         homes = Source("h.csv", b"id;tenure;units\n" + b"007;own;1,5\n008;rent;2,25\n" * 40)
         published = Source("q.csv", QUARTILES.encode())
         return sd.EnrichmentModel.from_files(homes, published, weight="units", seed=1)
+    if name == "match":
+        homes = Source("h.csv", b"id,tenure\n" + b"007,own\n008,rent\n" * 40)
+        survey = Source("s.csv", b"tenure;cars;w\nown;1;1,5\nown;02;2,25\nrent;0;1\n")
+        return sd.MatchingModel.from_files(homes, survey, weight="w", min_donors=1)
     if name == "pair":
         return sd.ScenarioModel.from_file(chain).result.model("jobs")
     return sd.ComparisonModel((town.households, town.persons), rivals=["balanced"], seeds=1)

@@ -36,7 +36,7 @@ def match_attributes(
                 f"only {quoted(population.cells.columns, most=12)}. Rename one, or remove the row."
             )
         codes, labels = population.coded(name)
-        positions = _positions([*map(composed, labels)], modalities, name, notes)
+        positions = label_positions([*map(composed, labels)], modalities, name, notes)
         attributes[name] = Attribute(modalities, positions[codes])
         if (positions < 0).all():
             unmatched[name] = f"The {name} is {quoted(modalities)} there, and {quoted(labels)}"
@@ -57,8 +57,12 @@ def match_attributes(
     return attributes
 
 
-def _positions(
-    labels: list[str], modalities: tuple[str, ...], name: str, notes: list[str]
+def label_positions(
+    labels: list[str],
+    modalities: tuple[str, ...],
+    name: str,
+    notes: list[str],
+    whose: str = "published",
 ) -> IntArray:
     """Match a label as it is, else in any letter case, else as numbers within one class."""
     exact = {composed(label): at for at, label in enumerate(modalities)}
@@ -76,5 +80,5 @@ def _positions(
         positions[left[classed]] = holds.argmax(axis=0)[classed]
         first = left[classed][0]
         example = f'{labels[first]} as "{modalities[positions[first]]}"'
-        notes.append(f"Numbers in {name} were put in the published classes, such as {example}.")
+        notes.append(f"Numbers in {name} were put in the {whose} classes, such as {example}.")
     return positions

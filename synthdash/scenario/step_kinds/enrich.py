@@ -33,9 +33,7 @@ class Enrich(Kind):
 
     def saved(self, model: EnrichmentModel) -> tuple[dict[str, Any], Files]:
         problem = model.problem
-        population = problem.population
-        if problem.decimal_comma:  # which a reader tells from the semicolons
-            population = population.to_csv(sep=";", index=False, lineterminator="\n").encode()
+        population = saved_table(problem.population, problem.decimal_comma)
         inputs = {"population": "population.csv", "published": "published.csv"}
         places = {"zones": list(problem.zones), "area": problem.area}
         files = {"population.csv": population, "published.csv": problem.published}
@@ -54,7 +52,7 @@ class Enrich(Kind):
         return {"population": [*problem.population, *added]}
 
     def foresee(self, arguments: Arguments, settings: Mapping[str, Any]) -> Columns:
-        population = _header(arguments["population"])
+        population = header_of(arguments["population"])
         column = settings.get("column", self.model.param.column.default)
         source = settings.get("consumption_units")
         added = units.added_columns(column.strip(), source)
@@ -64,7 +62,7 @@ class Enrich(Kind):
                     f'column: "{new}" is blank, or {population.name} has it. Choose a new name.'
                 )
         if source is not None:
-            persons = _header(arguments["persons"]) if "persons" in arguments else None
+            persons = header_of(arguments["persons"]) if "persons" in arguments else None
             units.source_columns(population, persons, source)
         for wanted in filter(None, [settings.get("weight"), *arguments.get("zones", ())]):
             population.column(wanted)
@@ -79,7 +77,14 @@ class Enrich(Kind):
         return {f"mean error, {role}": errors["mean"] for role, errors in report["errors"].items()}
 
 
-def _header(table: Promised | Readable) -> Input:
+def saved_table(table: pd.DataFrame, decimal_comma: bool) -> pd.DataFrame | bytes:
+    """A table to save. Semicolons tell a reader that it has decimal commas."""
+    if decimal_comma:
+        return table.to_csv(sep=";", index=False, lineterminator="\n").encode()
+    return table
+
+
+def header_of(table: Promised | Readable) -> Input:
     """The columns of a file or of an earlier step's table, over one empty row."""
     if not isinstance(table, Promised):
         read = read_table(table)

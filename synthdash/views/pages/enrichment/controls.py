@@ -12,6 +12,7 @@ from synthdash.core.errors import InputError
 from synthdash.enrichment import Problem
 from synthdash.enrichment.inputs.brackets import bracket_limits
 from synthdash.enrichment.inputs.published import ALL
+from synthdash.enrichment.matching.settings import is_id
 from synthdash.models.enrichment import EnrichmentModel
 from synthdash.views.pages.enrichment.focus import Focus
 from synthdash.views.widgets import text
@@ -158,4 +159,4 @@ def _weights(problem: Problem) -> list[str]:
     first = problem.population.head(200).astype(str).replace(",", ".", regex=True)
     numeric = first.apply(pd.to_numeric, errors="coerce").ge(0).all()
     names = [str(name) for name in numeric.index[numeric] if name and name not in problem.zones]
-    return [name for name in names if name.casefold().rpartition("_")[2] != "id"]
+    return [name for name in names if not is_id(name)]
