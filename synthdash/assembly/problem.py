@@ -24,7 +24,9 @@ from synthdash.assembly.inputs.member_limits import HEAD_PARTNER, Limits, check_
 from synthdash.assembly.inputs.relationships import (
     COLUMN,
     INSTITUTION,
+    MEMBERS,
     TABLE,
+    has_ages,
     member_roles,
     with_relationship,
 )
@@ -243,6 +245,7 @@ def _assumptions(coded: Coded, sources: Sources) -> Iterator[str]:
             f"standard deviation of {deviation:g}. Set mean and sd in age_limits.csv to change it."
         )
     if coded.families:
+        yield from _relationship_notes(coded, coded.families)
         if scored := [table.name for kind in COUNTED[2:] for table in coded.tables[kind]]:
             yield f"{quoted(scored)}: only scored, since the relationships give the roles."
     elif missing := [
@@ -251,6 +254,23 @@ def _assumptions(coded: Coded, sources: Sources) -> Iterator[str]:
         if members[role] and not coded.tables[kind]
     ]:
         yield f"There is no table of {listing(missing, 'or')}, so their ages follow default rates."
+
+
+def _relationship_notes(coded: Coded, families: Families) -> Iterator[str]:
+    tables = [table for table in coded.tables["persons"] if COLUMN in table.columns]
+    if not has_ages(tables):
+        yield (
+            f'No table gives "{COLUMN}" by age, so children are taken to be young, and heads, '
+            "partners, parents and those who live alone to be 15 or older."
+        )
+    placed, column = families.needs.sum(axis=0), tables[-1].columns[COLUMN]
+    for code in np.unique(column.codes[tables[-1].counts > 0]):
+        if (role := families.roles[code]) != INSTITUTION and not placed[role]:
+            yield (
+                f'{tables[-1].name}: everyone who is "{column.labels[code]}" is left out, as no '
+                f'household has a place for the role "{MEMBERS[role]}". Allow it in types.csv, or '
+                f"give them another role in {TABLE}.csv."
+            )
 
 
 def _is_whole(table: Table, tables: dict[str, list[Table]]) -> bool:
@@ -264,6 +284,11 @@ def _is_whole(table: Table, tables: dict[str, list[Table]]) -> bool:
 
 def _check_coverage(tables: dict[str, list[Table]], coder: Coder) -> None:
     for kind in ("persons", "households"):
+        if tables[kind] and all(table.is_shares for table in tables[kind]):
+            raise InputError(
+                f"{quoted(table.name for table in tables[kind])}: shares do not say how many "
+                f'{kind} there are. Give one table of {kind} a column "count", or add such a table.'
+            )
         if tables[kind] and not any(_is_whole(table, tables) for table in tables[kind]):
             raise InputError(
                 f"{quoted(table.name for table in tables[kind])}: no table counts all {kind} by "

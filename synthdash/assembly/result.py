@@ -128,7 +128,10 @@ class Result:
             for noun in ("person", "household")
             if (n := totals[f"leftover_{noun}s"])
         ]
-        outcome = f"Left over: {listing(left)}" if left else "Nobody is left over"
+        outcomes = [f"Left over: {listing(left)}"] if left else []
+        if left_out := self._population.left_out:
+            outcomes.append(f"{counted(left_out, 'person')} of the tables had to be left out")
+        outcome = "; ".join(outcomes) or "Nobody is left over"
         if totals["fallbacks"]:
             outcome += (
                 f'; {counted(totals["fallbacks"], "household")} fell back to type "{FALLBACK}"'

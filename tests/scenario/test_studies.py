@@ -18,6 +18,7 @@ from synthdash.io.intake.review import review
 from synthdash.io.intake.uploads import unpack
 from synthdash.io.readers.ruled_files import as_rules
 from synthdash.io.readers.source import Source
+from synthdash.views.pages.assembly.files import Inputs
 
 ROOT = Path(__file__).parents[2]
 STUDIES = ROOT / "data" / "studies"
@@ -95,6 +96,17 @@ def test_the_guided_import_takes_a_study_with_its_downloads(downloads):
         "reliability",
     }
     assert sd.AssemblyModel(found.checkup.findings.value).result.totals["households"] == 184
+    assert not found.questions
+
+
+def test_the_page_takes_a_studys_switches_and_names_its_other_settings(downloads):
+    study = (STUDIES / "melbourne.toml").read_bytes().replace(b"= true", b"= true\nseed = 4")
+    sources = [Source(path.name, path.read_bytes()) for path in downloads.iterdir()]
+    model = sd.AssemblyModel.example()
+    guide = Inputs(model)._import
+    guide._start([*sources, Source("study.toml", study)], at_once=True)
+    assert model.single_years and "relationships.csv" in model.problem.tables
+    assert "also sets seed, which" in guide._status.object
 
 
 def test_a_study_names_what_its_folder_lacks(tmp_path):

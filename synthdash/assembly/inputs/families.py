@@ -78,15 +78,16 @@ def list_families(
     types: Input, roles: IntArray, present: set[int], tables: list[Table], sources: list[Input]
 ) -> tuple[Compositions, Families]:
     """List the compositions that need only the roles that are `present` among the persons."""
-    allowed, has_heads = _allowed(types), member.AS_HEAD in present
     sizes = household_sizes(tables, _OPEN_BY)
+    allowed = _allowed(types) if is_by_members(types) else _beside_a_head(types, present, sizes[-1])
     found: dict[tuple[int, tuple[int, ...], tuple[int, ...]], None] = {}
     for tried, (code, families, singles) in enumerate(_households(allowed, sizes)):
         if tried > _MOST_TRIED:
             raise _too_many(types)
-        takes, becomes = _places(families, singles, has_heads)
-        if {*takes} <= present:
-            found[code, tuple(takes), tuple(becomes)] = None
+        takes, becomes = _places(families, singles)
+        for first in _first_members(takes[0], present):
+            if {first, *takes[1:]} <= present:
+                found[code, (first, *takes[1:]), tuple(becomes)] = None
     listed, width = [*found], len(member.MEMBERS)
     type_ = np.array([code for code, _, _ in listed], dtype=np.int64)
     needs = np.array([np.bincount(own, minlength=width) for _, own, _ in listed]).reshape(-1, width)
@@ -129,20 +130,42 @@ def _too_many(types: Input) -> InputError:
     )
 
 
+def _first_members(role: int, present: set[int]) -> list[int]:
+    """A head takes the first place, but a table may count lone parents and those alone apart."""
+    if member.AS_HEAD not in present:
+        return [role]
+    return [member.AS_HEAD, *{role} & {member.LONE_PARENT, member.ALONE}]
+
+
+def _beside_a_head(types: Input, present: set[int], largest: int) -> list[tuple[int, IntArray]]:
+    """As `_allowed`, for types that count those beside a head. Other adults may be unrelated."""
+    names = [name for name in (*COLUMNS, "other_families") if name != "children"]
+    if mixed := [name for name in names if find_column(types.cells, name)]:
+        raise InputError(
+            f"{types.name}, header: {quoted(mixed)} cannot stand beside partners and other_adults. "
+            "Count either all of a type's members, or those beside its head."
+        )
+    found, none, one = [], (0, 0), (1, 1)
+    for code, (_, partners, children, others) in enumerate(check_types(types).allowed):
+        is_childless = partners[0] == children[0] == 0
+        options = [[one, none, children, others]] * int(partners[1])
+        if partners[0] == 0:
+            options.append([none, one, (max(children[0], 1), children[1]), others])
+        if is_childless:
+            fewest = max(others[0] + 1, 2 if member.ALONE in present else 1)
+            options.append([none, none, none, (fewest, others[1] + 1)])
+        for *family, (low, high) in options:
+            for n in range(min(high, largest) + 1 if member.UNRELATED in present else 1):
+                relatives = (max(low - n, 0), high - n)
+                found.append((code, np.array([*family, relatives, (n, n), none, none])))
+        if is_childless and others[0] == 0:
+            found.append((code, np.array([*[none] * 5, one, none])))
+    return found
+
+
 def _allowed(types: Input) -> list[tuple[int, IntArray]]:
     """Each type's code, with the ranges of `COLUMNS` and of its other families."""
     names = (*COLUMNS, "other_families")
-    if not is_by_members(types):
-        found = []
-        for code, (_, partners, children, others) in enumerate(check_types(types).allowed):
-            none, one, parent = (0, 0), (1, 1), (max(children[0], 1), children[1])
-            options = [[one, none, children, others, none, none, none]] * int(partners[1])
-            if partners[0] == 0:
-                options.append([none, one, parent, others, none, none, none])
-            if partners[0] == children[0] == 0:
-                options.append([none, none, none, others + 1, none, none, none])
-            found += [(code, np.array(option)) for option in options]
-        return found
     if strange := [c for c in types.cells if c.casefold() not in ("type", *names, "same_sex")]:
         raise InputError(
             f"{types.name}, header: {quoted(strange)} is no kind of member. Choose among "
@@ -160,6 +183,15 @@ def _allowed(types: Input) -> list[tuple[int, IntArray]]:
             f"{types.row(int(many.argmax()))}: the first family has one couple or one lone parent "
             'at most. Count any more under "other_families".'
         )
+    (_, couples), (parents, most_parents), (children, most_children) = allowed[:, :3].transpose(
+        1, 2, 0
+    )
+    for wrong, cause in (
+        ((children > 0) & (couples + most_parents == 0), "children need a couple or a lone parent"),
+        ((parents > 0) & (most_children == 0), "a lone parent needs children"),
+    ):
+        if wrong.any():
+            raise InputError(f"{types.row(int(wrong.argmax()))}: {cause}. Fill in that column.")
     return [*enumerate(allowed)]
 
 
@@ -206,9 +238,7 @@ def _other_families(count: int, room: int) -> Iterator[tuple[Family, ...]]:
             yield chosen
 
 
-def _places(
-    families: list[Family], singles: tuple[int, ...], has_heads: bool
-) -> tuple[list[int], list[int]]:
+def _places(families: list[Family], singles: tuple[int, ...]) -> tuple[list[int], list[int]]:
     """Family after family, each with its adults first, and then those who are in none."""
     takes, becomes = [], []
     for adults, children in families:
@@ -218,4 +248,4 @@ def _places(
     for role, count in zip((member.RELATIVE, member.UNRELATED, member.ALONE), singles, strict=True):
         takes += [role] * count
         becomes += [OTHER] * count
-    return [member.AS_HEAD if has_heads else takes[0], *takes[1:]], [HEAD, *becomes[1:]]
+    return takes, [HEAD, *becomes[1:]]

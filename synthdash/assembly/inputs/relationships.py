@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from synthdash.assembly.inputs.ages import Ages
 from synthdash.assembly.inputs.sources import kind_of
-from synthdash.core.arrays import IntArray
+from synthdash.assembly.inputs.tables import Table
+from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
 from synthdash.core.labels import find_column
@@ -59,6 +61,21 @@ def member_roles(tables: list[Input], labels: list[str], notes: list[str]) -> In
         raise InputError(f"{name}: {quoted(missing)} has no role. Add a row for each.")
     role_of = dict(zip(listed, map(_role, given), strict=True))
     return np.array([role_of[label] for label in labels])
+
+
+def has_ages(tables: list[Table]) -> bool:
+    """Whether some table of persons gives their relationships by age."""
+    return any({COLUMN, "age"} <= table.columns.keys() for table in tables)
+
+
+def by_age(ages: Ages) -> FloatArray:
+    """How well each of `MEMBERS` suits each class of age, for tables that do not say."""
+    middle = (ages.low + ages.high) / 2
+    adult = np.where(ages.high < 15, 1e-9, 1 / (1 + np.exp((22 - middle) / 2.5)))
+    weights = np.tile(adult[:, None], len(MEMBERS))
+    weights[:, AS_CHILD] = np.exp(-np.maximum(middle - 17, 0) / 5)
+    weights[:, [RELATIVE, INSTITUTION]] += 0.01
+    return weights
 
 
 def _role(label: str) -> int:

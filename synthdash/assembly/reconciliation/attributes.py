@@ -45,19 +45,20 @@ def expect(
     """Split each row over the attribute's values, by IPF on the tables' frequencies.
 
     `tables` run from the least trusted to the most, which prevails where they disagree. Its cell of
-    each row and value is given too. `seed` weighs the values that no table tells apart.
+    each row and value is given too. `seed` weighs the values that no table tells apart, for all
+    rows or for each.
     """
-    if len(records.zone) * len(seed) > _MOST:
+    if len(records.zone) * seed.shape[-1] > _MOST:
         raise InputError(
             f'{tables[-1].name}: "{name}" has too many values for this many zones and '
             "attributes. Merge some of them, or assemble fewer zones at a time."
         )
-    numbers, ones = records.number[:, None].astype(float), np.ones((len(seed), 1))
+    numbers, ones = records.number[:, None].astype(float), np.ones((seed.shape[-1], 1))
 
     def by_row(expected: FloatArray) -> FloatArray:
         return expected * ratio(numbers, expected @ ones)
 
-    expected = by_row(np.tile(seed, (len(numbers), 1)))
+    expected = by_row(np.broadcast_to(seed, (len(numbers), len(ones))))
     if records.codes:  # for a cell that the tables leave empty: the region, by age if possible
         for keep in ([name], [name, "age", "type"]):
             wide = _Margin(records, tables[-1].widened(keep), name).scale(expected)
@@ -78,7 +79,7 @@ def attach(
     """
     tables = [table for table in tables if name in table.columns]
     expected, cells = expect(records, name, tables, seed)
-    counts = np.zeros((len(expected), len(seed) + 1), dtype=np.int64)
+    counts = np.zeros((len(expected), seed.shape[-1] + 1), dtype=np.int64)
     edges = np.searchsorted(records.zone, np.arange(len(zones) + 1))
     for zone, start, end in zip(zones, edges, edges[1:], strict=False):
         rng = stream(draw, name, zone)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from synthdash.assembly.inputs.relationships import COLUMN, by_age, has_ages
 from synthdash.assembly.inputs.tables import Records, sums
 from synthdash.assembly.problem import Coded
 from synthdash.assembly.reconciliation.attributes import attach
@@ -16,6 +17,8 @@ def make_pool(coded: Coded, persons: IntArray, seed: int, progress: Progress) ->
     for done, (name, labels) in enumerate(attributes.items()):
         progress(done / len(attributes))
         weights = age_seed(coded) if name == "age" else np.ones(len(labels))
+        if name == COLUMN and coded.families and not has_ages(coded.tables["persons"]):
+            weights = by_age(coded.coder.ages)[:, coded.families.roles][pool.codes["age"]]
         pool = attach(pool, name, coded.tables["persons"], weights, coded.zones, seed)
     return pool
 

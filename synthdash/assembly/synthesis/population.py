@@ -9,7 +9,7 @@ import pandas as pd
 
 from synthdash.assembly.inputs.coding import NUMBERS
 from synthdash.assembly.inputs.compositions import CHILD, FALLBACK, HEAD, OTHER, ROLES, Compositions
-from synthdash.assembly.inputs.tables import Records, grid
+from synthdash.assembly.inputs.tables import Records, grid, sums
 from synthdash.assembly.methods.interface import Assembly, Built
 from synthdash.assembly.problem import Coded
 from synthdash.assembly.reconciliation.attributes import attach
@@ -27,7 +27,8 @@ class Population(NamedTuple):
 
     Household `h` is the row `kind[h]` of `households`. `unbuilt` and `unplaced` count what was
     planned or pooled, and left over. Persons who live in no household come last, with a `home`
-    one past the last. `years` has everyone's age, if single years were asked for.
+    one past the last. `years` has everyone's age, if single years were asked for. `left_out` counts
+    the published persons who were not made, because their table gave way.
     """
 
     households: Records
@@ -40,6 +41,7 @@ class Population(NamedTuple):
     unbuilt: Records
     unplaced: Records
     years: np.ndarray | None = None
+    left_out: int = 0
 
     @property
     def housed(self) -> int:
@@ -78,7 +80,9 @@ def complete(coded: Coded, assembly: Assembly, seed: int) -> Population:
     households, kind = _households(coded, by_zone, seed)
     unplaced = pool._replace(number=pool.number - _counts(row, len(pool.zone)))
     unbuilt, unplaced = (records.take(records.number > 0) for records in (unbuilt, unplaced))
-    return Population(households, kind, fallback, pool, home, role, row, unbuilt, unplaced)
+    population = Population(households, kind, fallback, pool, home, role, row, unbuilt, unplaced)
+    short = coded.anchor("persons").totals.round() - sums(pool.zone, pool.number, len(labels))
+    return population._replace(left_out=int(short.clip(min=0).sum()))
 
 
 def of_rows(

@@ -12,6 +12,7 @@ from synthdash.assembly.inputs.sources import COUNTED, kind_of
 from synthdash.assembly.inputs.tables import sums
 from synthdash.assembly.problem import Coded
 from synthdash.core.columns import Input
+from synthdash.core.errors import InputError
 from synthdash.core.ranges import span
 from synthdash.core.wording import counted, figure
 from synthdash.io.intake.checkup import Findings
@@ -19,6 +20,7 @@ from synthdash.io.intake.matching import Matcher
 from synthdash.io.intake.suggestions import words
 from synthdash.io.intake.task import FilesByRole, Task
 from synthdash.io.intake.uploads import Upload
+from synthdash.io.readers.count_tables import with_count
 from synthdash.io.tasks.assembly import PopulationFiles, read_population, read_problem
 
 _COLUMNS = {
@@ -183,9 +185,19 @@ def _matched(
         needed = ["type"]
     elif role in COUNTED and any("=" in column for column in file.cells):
         needed, optional = [], [name for name in optional if name == "zone"]
-    elif share_column(role, file.cells):
+    elif share_column(role, file.cells) or (role in COUNTED and _has_unnamed_counts(file)):
         needed = []
     return matcher.columns(file, needed, optional)
+
+
+def _has_unnamed_counts(file: Upload) -> bool:
+    """Whether the reader finds the counts in a column whose heading does not suggest them."""
+    if file.reading is None or file.like("count"):
+        return False
+    try:
+        return with_count(file.reading.table, []) is not None
+    except InputError:  # the check-up reports it
+        return False
 
 
 def _name(file: Upload, role: str, at: int) -> str:

@@ -3,7 +3,9 @@
 The number of `persons` sets each scale, since no setting changes it.
 """
 
+import holoviews as hv
 import pandas as pd
+from bokeh.models.formatters import NumeralTickFormatter
 
 from synthdash.assembly.diagnostics.summaries import Target
 from synthdash.plots.bars import paired_bars
@@ -31,9 +33,15 @@ def couple_map(couples: pd.DataFrame, ages: pd.DataFrame, persons: int) -> Chart
     marks = None
     if len(table) <= _MOST_WRITTEN and table.to_numpy().max() < _TOO_LONG:
         marks = table.map(lambda count: f"{count:,}" if count else "").to_numpy()
-    return heat_map(
+    chart = heat_map(
         table, (0, most), title="Couples by age", height=240, marks=marks, most=(9, 17), sparse=True
     )
+
+    def draw() -> hv.Overlay:
+        plain = {"cformatter": NumeralTickFormatter(format="0,0.[0]")}
+        return chart.draw().opts({"Rectangles": plain}, backend="bokeh")
+
+    return chart._replace(draw=draw)
 
 
 def type_size_bars(target: Target, persons: int) -> Chart:

@@ -1,6 +1,7 @@
 """The import that every page shares: drop files, say what they are, match, check, and solve."""
 
 import asyncio
+import tomllib
 from collections.abc import Callable, Sequence
 from functools import partial
 from html import escape
@@ -31,6 +32,7 @@ from synthdash.views.widgets.transfers import TABLES, UNCHANGED, cause
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS, _PREVIEW_LETTERS = 3, 12, 24
 _MOST_OPTIONS = 2000
+_NOT_SETTINGS = ("id", "kind", "files", "tables")
 _LABEL = "label { font-size: 12px; white-space: normal; overflow-wrap: anywhere; }"
 _CARD = {"border": "1px solid #ddd", "border-radius": "6px", "min-width": "0"}
 
@@ -56,6 +58,7 @@ class GuidedImport:
         self._answers: dict[Key, str] = {}
         self._review: Review | None = None
         self._rules: list[Source] = []
+        self._settings: dict[str, object] = {}
         self._turn, self._in_line, self._spent = 0, asyncio.Lock(), False
         self._status, self._checkup = text.pane(), text.pane()
         self._solve = pn.widgets.Button(
@@ -106,6 +109,7 @@ class GuidedImport:
     def clear(self, *_events: object) -> None:
         """Forget the files. The model keeps what it has."""
         self._files, self._answers, self._review, self._rules = {}, {}, None, []
+        self._settings = {}
         self._turn += 1
         self._status.object, self._cards.objects = "", []
         self._guide.visible, self._steps.visible = True, False
@@ -114,6 +118,11 @@ class GuidedImport:
         """Review the files again, after a change to what `choose` gives."""
         if self._files:
             self._start([], at_once=True)
+
+    def take_switches(self, *names: str) -> dict[str, object]:
+        """Those of these switches that a dropped study sets. The user is told of all the rest."""
+        taken = [name for name in names if isinstance(self._settings.get(name), bool)]
+        return {name: self._settings.pop(name) for name in taken}
 
     def _answer(self, key: Key, event: Any) -> None:
         self._answers[key] = event.new
@@ -153,10 +162,11 @@ class GuidedImport:
                 paint_soon(partial(self._show, found, at_once, turn))
 
     def _read(self, sources: list[Source], answers: dict[Key, str]) -> tuple[list[Upload], Review]:
-        files, sources = [*self._files], [*map(as_rules, sources)]
+        files, dropped, sources = [*self._files], sources, [*map(as_rules, sources)]
         if rules := [source for source in sources if is_rules_file(source.name)]:
             files = unpack([*dict.fromkeys(file.saved for file in files), *rules])
             self._rules = rules
+            self._settings = _study_settings([s for s in dropped if s not in sources])
         tables = [source for source in sources if source not in rules]
         if new := unpack([*tables, *self._rules]):
             task = self._choose(new)
@@ -197,7 +207,11 @@ class GuidedImport:
         self._use(found.checkup.findings.value)
         self._solve.disabled = True
         self._spent = found.task.piecemeal
-        self._say(f"Loaded {listing(file.name for file, role in found.roles.items() if role)}.")
+        line = f"Loaded {listing(file.name for file, role in found.roles.items() if role)}."
+        if self._settings:
+            line += f" The study also sets {listing(self._settings)}, which this page did not take."
+        self._settings = {}
+        self._say(line)
 
     def _card(self, file: Upload, whole: Upload, found: Review) -> pn.Column:
         """One file: what it is, its first rows, and the questions. `whole` has every column."""
@@ -254,6 +268,15 @@ class GuidedImport:
 
     def _refuse(self, *lines: str) -> None:
         self._status.object = text.problem(*lines, UNCHANGED)
+
+
+def _study_settings(studies: list[Source]) -> dict[str, object]:
+    """What the steps that have import rules set besides."""
+    steps = [
+        s for study in studies for s in tomllib.loads(study.content.decode("utf-8-sig"))["steps"]
+    ]
+    given = {name: value for step in steps if step.get("tables") for name, value in step.items()}
+    return {name: value for name, value in given.items() if name not in _NOT_SETTINGS}
 
 
 def _preview(file: Upload) -> str:

@@ -74,7 +74,7 @@ def test_a_type_may_have_couples_of_one_sex():
     )
     result = assemble(Problem(tables))
     sexes = result.persons.groupby("household_id")["sex"].nunique().to_numpy()
-    assert ((sexes == 1) == result.households["type"].eq("same")).mean() > 0.93
+    assert ((sexes == 1) == result.households["type"].eq("same")).all()
 
 
 @pytest.mark.parametrize("trusted", ["persons", "households"])
@@ -115,6 +115,69 @@ def test_roles_beside_a_head_work_with_the_types_that_count_those_beside_it():
     assert result.errors["pgp"].tolist() == [1, 1]
 
 
+@pytest.mark.parametrize(("women", "missed"), [(30, 0), (50, 10)])
+def test_heads_get_partners_of_the_sex_that_their_type_asks_or_a_warning(women, missed):
+    tables = village(
+        persons=f"role,sex,age,count;head,f,30,{women};head,m,30,{50 - women};partner,f,30,30;"
+        "partner,m,30,20",
+        relationships="",
+        households="type,size,count;mixed,2,30;same,2,20",
+        types="type,couples,same_sex;mixed,1,0;same,1,1",
+    )
+    result = assemble(Problem(tables))
+    sexes = result.persons.groupby("household_id")["sex"].nunique().to_numpy()
+    assert ((sexes == 1) != result.households["type"].eq("same")).sum() == missed
+    assert any(f"left {missed} couples" in note for note in result.warnings) == bool(missed)
+
+
+def test_lone_parents_and_those_alone_may_be_counted_apart_from_the_heads():
+    tables = village(
+        persons="role,sex,age,count;head,m,40,20;partner,f,40,20;lone parent,f,40,10;"
+        "child,f,9,50;alone,f,80,9",
+        relationships="",
+        households="type,size,count;family,4,20;mother,2,10;one,1,9",
+    )
+    assert assemble(Problem(tables)).errors["pgp"].tolist() == [1, 1]
+
+
+def test_types_that_count_those_beside_a_head_take_the_unrelated_and_those_alone():
+    types = "type,partners,children,other_adults;couple,1,0,0;men,1,0,0;family,1,1+,0;"
+    types += "mother,0,1+,0;group,0,0,1+;one,0,0,0"
+    assert assemble(Problem(village(types=types))).errors["pgp"].tolist() == [1, 1]
+
+
+def test_relationships_that_no_table_gives_by_age_go_to_ages_that_suit_them():
+    tables = village()
+    counts = tables["persons"].astype({"count": int})
+    for name, columns in (("persons", ["sex", "age"]), ("persons_kin", ["sex", "relationship"])):
+        tables[name] = counts.groupby(columns, as_index=False)["count"].sum()
+    result = assemble(Problem(tables))
+    assert {*result.persons.query("age == '0-14'")["relationship"]} <= {"kid", "nun"}
+    assert result.errors["pgp"].min() > 0.97
+    assert any('No table gives "relationship" by age' in note for note in result.warnings)
+
+
+def test_persons_who_are_left_out_are_in_the_summary_and_their_role_is_named():
+    tables = village()
+    tables["relationships"] = tables["relationships"].replace("institution", "relative")
+    result = assemble(Problem(tables))
+    assert result.summary.endswith("zone. 7 persons of the tables had to be left out.")
+    assert any('everyone who is "nun" is left out' in note for note in result.warnings)
+    tables = village(
+        persons="sex,age,count;f,40,40;m,40,40",
+        relationships="",
+        households="type,size,count;couple,2,30",
+        types="type,partners,children,other_adults;couple,1,0,0",
+        reliability="table,reliability;households,2",
+    )
+    assert "20 persons of the tables had to be left out" in assemble(Problem(tables)).summary
+
+
+def test_shares_that_add_up_within_each_sex_get_a_warning():
+    tables = village(persons_job="sex,job,percent;f,yes,50;f,no,50;m,yes,75;m,no,25")
+    assert any('within each "sex"' in note for note in assemble(Problem(tables)).warnings)
+
+
 def test_the_same_seed_gives_the_same_persons_and_noise_keeps_the_relationships():
     problem = with_noise(Problem(village()), 0.2)
     one, other = (assemble(problem, seed=3, single_years=True).persons for _ in range(2))
@@ -132,7 +195,11 @@ def test_the_same_seed_gives_the_same_persons_and_noise_keeps_the_relationships(
         ({"households": "type,size,count;a,4,1", "types": "type,couples;a,2"}, "other_families"),
         ({"households": "type,size,count;a,2,1", "types": "type,couples,dogs;a,1,1"}, '"dogs"'),
         ({"age_limits": "older,younger,min,max,sd;head,child,15,50,0"}, 'column "sd"'),
-        ({"age_limits": "older,younger,min,max;head,child,90,95"}, "Widen them"),
+        ({"age_limits": "older,younger,min,max;head,child,90,95"}, "Widen them in age_limits.csv"),
+        ({"types": "type,children,alone;a,1+,", "households": "type,count;a,1"}, "need a couple"),
+        ({"types": "type,lone_parents;a,1", "households": "type,count;a,1"}, "needs children"),
+        ({"types": "type,partners,alone;a,0,1", "households": "type,count;a,1"}, "cannot stand"),
+        ({"households": "type,size,percent;couple,2,100"}, "shares do not say how many"),
         ({"households": ""}, "households is missing"),
     ],
 )

@@ -50,7 +50,9 @@ def by_relationship(
     role = np.concatenate([*roles, np.full(sum(map(len, outside)), OTHER, dtype=np.int8)])
     plan = np.array([np.bincount(own, minlength=expected.shape[1]) for own in compositions])
     made = of_rows(coded, [*compositions], settled, role, row, settings.seed)
-    return made, plan, _notes(anchor.name, *np.sum(changes, axis=0))
+    added, removed, aged, missed = np.sum(changes, axis=0).tolist()
+    notes = _notes(anchor.name, added, removed, aged, missed)
+    return made._replace(left_out=removed), plan, notes
 
 
 def _build(
@@ -68,9 +70,9 @@ def _build(
     persons = members.counts(zone) * (np.arange(len(MEMBERS)) != INSTITUTION)
     plan = plan_zone(kinds, families.needs, expected[zone], persons, households_hold, rng)
     composition = rng.permutation(np.arange(len(plan)).repeat(plan))
-    role, rows, aged = members.fill(zone, composition, rng)
+    role, rows, misses = members.fill(zone, composition, rng)
     gap = plan @ families.needs - persons
-    changes = np.array([gap.clip(min=0).sum(), -gap.clip(max=0).sum(), aged])
+    changes = np.array([gap.clip(min=0).sum(), -gap.clip(max=0).sum(), *misses])
     progress(1)
     outside = members.draw(zone, INSTITUTION, members.counts(zone)[INSTITUTION], rng)
     placed, others = rows.astype(np.int32), outside.astype(np.int32)
@@ -93,16 +95,21 @@ def _settled(pool: Records, rows: Arrays, outside: Arrays) -> tuple[Records, np.
     return settled, np.concatenate([*inside, *others])
 
 
-def _notes(table: str, added: int, removed: int, aged: int) -> list[str]:
+def _notes(table: str, added: int, removed: int, aged: int, missed: int) -> list[str]:
     notes = []
     if added or removed:
         notes.append(
             f"{table}: so that every household has the members of its type, "
-            f"{counted(added, 'person')} were added and {removed:,} left out."
+            f"{counted(added, 'person')} had to be added and {removed:,} left out."
         )
     if aged:
         notes.append(
             f"{table}: {counted(aged, 'person')} got another age, as no family in their zone could "
             "take them within the age limits."
+        )
+    if missed:
+        notes.append(
+            f"{table}: the sexes of the partners in their zone left {counted(missed, 'couple')} of "
+            'one sex, or of two, against "same_sex" in types.csv, which is 0 unless it is given.'
         )
     return notes

@@ -59,8 +59,8 @@ class Members:
 
     def fill(
         self, zone: int, composition: IntArray, rng: Generator
-    ) -> tuple[IntArray, IntArray, int]:
-        """Each place's role and row, and how many persons had to get another age."""
+    ) -> tuple[IntArray, IntArray, tuple[int, int]]:
+        """Each place's role and row, the ages changed, and the couples that miss `same_sex`."""
         families, kinds = self._families, self._coded.compositions
         size = kinds.size[composition]
         at = np.arange(size.sum()) + (families.starts[composition] - size.cumsum() + size).repeat(
@@ -70,11 +70,38 @@ class Members:
         for taken, count in enumerate(np.bincount(takes)):
             rows[takes == taken] = self.draw(zone, taken, count, rng)
         same = rng.random(len(at)) < families.same_sex[kinds.type[composition]].repeat(size)
-        self._pair_sexes(rows, takes, np.flatnonzero(role == PARTNER), same)
+        partners = np.flatnonzero(role == PARTNER)
+        if same[partners].any():
+            self._balance_sexes(rows, takes, partners, same[partners], rng)
+        self._pair_sexes(rows, takes, partners, same)
+        missed = (self._sex[rows[partners]] == self._sex[rows[partners - 1]]) != same[partners]
         group = takes * len(self._coded.coder.persons["sex"]) + self._sex[rows]
         sweeps = max(_SWEEPS, _SWEEPS_PER_AGE * len(self._coded.coder.ages.low))
         rows = rows[self._costs.exchange(role, self._age[rows], group, sweeps, rng)]
-        return role, rows, self._change_ages(rows, Kin.of(role), rng)
+        return role, rows, (self._change_ages(rows, Kin.of(role), rng), int(missed.sum()))
+
+    def _balance_sexes(
+        self, rows: IntArray, takes: IntArray, partners: IntArray, same: np.ndarray, rng: Generator
+    ) -> None:
+        """Place the partners so that the first members whom they want are the ones there are."""
+        sex = np.bincount(self._sex[rows[partners]]).argmax()
+        if (takes[partners - 1] == IN_COUPLE).all():  # either member can be the first
+            both = rng.permutation(rows[takes == IN_COUPLE])
+            both = both[np.argsort(self._sex[both], kind="stable")]
+            rows[partners], rows[partners - 1] = rng.permutation(both.reshape(-1, 2)).T
+        firsts = np.isin(takes, takes[partners - 1])
+        firsts[partners] = False
+        is_of_sex = self._sex[rows[partners]] == sex
+        own, others = rows[partners[is_of_sex]], rows[partners[~is_of_sex]]
+        # With `alike` of `own` in couples of one sex, 2 × alike + mixed − own firsts have that sex.
+        mixed, spare = (~same).sum(), firsts.sum() - len(partners)
+        twice = (self._sex[rows[firsts]] == sex).sum() + len(own) - mixed
+        alike = np.clip((same & is_of_sex).sum(), (twice - spare + 1) // 2, twice // 2)
+        alike = np.clip(alike, max(len(own) - mixed, 0), min(same.sum(), len(own)))
+        chosen = np.zeros(len(partners), dtype=bool)
+        for couples, count in ((same, alike), (~same, len(own) - alike)):
+            chosen[rng.permutation(np.flatnonzero(couples))[:count]] = True
+        rows[partners[chosen]], rows[partners[~chosen]] = own, others
 
     def _pair_sexes(
         self, rows: IntArray, takes: IntArray, partners: IntArray, same: np.ndarray
@@ -102,8 +129,9 @@ class Members:
             new, kept = self._costs.nearest(kin.rank[family], age[family], options)
             if not kept:
                 raise InputError(
-                    "age_limits.csv: no ages that the tables have can make a family of "
-                    f"{', '.join(MEMBERS[role] for role in roles)} within the limits. Widen them."
+                    "No ages that the tables have can make a family of "
+                    f"{', '.join(MEMBERS[role] for role in roles)} within the age limits. Widen "
+                    "them in age_limits.csv, or correct the roles in relationships.csv."
                 )
             for at in np.flatnonzero(new != age[family]):
                 place = family.start + at

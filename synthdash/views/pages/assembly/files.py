@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import ClassVar
 
+from synthdash.assembly import Problem
 from synthdash.core.wording import counted, listing
 from synthdash.io.export import FORMATS
 from synthdash.io.intake.assembly import tables_or_population
@@ -39,6 +40,10 @@ class Inputs(FileTab):
 
     def _templates(self) -> Files:
         return problem_files(AssemblyModel.example().problem)
+
+    def _use(self, found: Problem) -> None:
+        switches = self._import.take_switches("single_years", "links")
+        self._model.param.update(problem=found, **self.FRESH, **switches)
 
     def _task(self, files: Sequence[Upload]) -> Task:
         return tables_or_population(files)
