@@ -226,7 +226,7 @@ class GuidedImport:
         if whole.reading and found.roles[file]:
             ignored = pn.widgets.MultiChoice(
                 label="Columns to ignore",
-                options=[*whole.cells.columns[:_MOST_OPTIONS]],
+                options={escape(name): name for name in whole.cells.columns[:_MOST_OPTIONS]},
                 value=ignored_columns(whole, self._answers),
                 width=260,
                 margin=(2, 5),
