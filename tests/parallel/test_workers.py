@@ -70,7 +70,10 @@ def test_a_script_needs_no_guard_and_no_dask(tmp_path, command):
         "print({'dask', 'distributed'} & set(sys.modules))\n"
     )
     done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
-    assert (done.stdout, done.stderr) == ("set()\n", "")
+    assert done.stdout == "set()\n"
+    warning, line = done.stderr.splitlines()  # the script's own, given once and by no worker
+    assert 'SynthdashWarning: population.xml.gz: "age" is not in whole years' in warning
+    assert line.strip().startswith("model.export(")
     assert main([*command, "--format", "matsim"]) == 0
     assert contents(tmp_path / "a") == contents(tmp_path / "out")
 

@@ -178,7 +178,7 @@ def _allowed(types: Input) -> list[tuple[int, IntArray]]:
             filled.cells[name] = [label or "0" for label in types.labels(name, may_be_empty=True)]
             codes, _, ends = spans(filled, name)
             allowed[:, at] = ends[codes]
-    if (many := allowed[:, :2, 0].sum(axis=1) > 1).any():
+    if (many := (allowed[:, :2, 0].sum(axis=1) > 1) | (allowed[:, :2, 1] > 1).any(axis=1)).any():
         raise InputError(
             f"{types.row(int(many.argmax()))}: the first family has one couple or one lone parent "
             'at most. Count any more under "other_families".'

@@ -1,5 +1,6 @@
 """The files of an enrichment: a population and published figures in; the population out."""
 
+import re
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
@@ -35,6 +36,7 @@ from synthdash.io.readers.recoding import recoded
 from synthdash.io.readers.source import Readable, Source, load, rules_of
 from synthdash.io.readers.tables import Table, read_table
 
+_BASE = re.compile(r"(?i)((un)?weighted )?(n|base|number|sample( size)?|effectifs?|anzahl)")
 _LABELS = ("attribute", "modality", "geography", "zone", "codgeo", "category", "quantile")
 
 
@@ -227,6 +229,7 @@ def _published(
 
 def _with_figures(table: Table, population: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """The table's cells, with every figure spelled plainly."""
+    table = table._replace(cells=_without_bases(table, notes))
     cells, guesses = table.cells.copy(), list[str]()
     for name, column in table.cells.items():
         label = name.casefold() in _LABELS or find_column(population, name)
@@ -242,6 +245,17 @@ def _with_figures(table: Table, population: pd.DataFrame, notes: list[str]) -> p
         cells[name] = text.mask(negative, "-" + text)
     notes += [f"{table.name}, {guess}" for guess in guesses[:1]]
     return cells
+
+
+def _without_bases(table: Table, notes: list[str]) -> pd.DataFrame:
+    """Beside percentages, a column such as N is what they are shares of, and no category."""
+    texts = {name: column for name, column in table.cells.items() if holds_text(column)}
+    shares = [name for name, column in texts.items() if column.str.endswith("%", na=False).any()]
+    bases = [name for name in texts if _BASE.fullmatch(name) and name not in shares]
+    if len(shares) < 2 or not bases:
+        return table.cells
+    notes.append(f"{table.name}: left out {quoted(bases)}, the base of the percentages.")
+    return table.cells.drop(columns=bases)
 
 
 def _stacked(tables: list[Table]) -> pd.DataFrame:

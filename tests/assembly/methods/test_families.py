@@ -200,6 +200,7 @@ def test_the_same_seed_gives_the_same_persons_and_noise_keeps_the_relationships(
         ({"types": "type,lone_parents;a,1", "households": "type,count;a,1"}, "needs children"),
         ({"types": "type,partners,alone;a,0,1", "households": "type,count;a,1"}, "cannot stand"),
         ({"households": "type,size,percent;couple,2,100"}, "shares do not say how many"),
+        ({"households": "type,size,count;a,2,1", "types": "type,couples;a,1-2"}, "other_families"),
         ({"households": ""}, "households is missing"),
     ],
 )

@@ -266,3 +266,12 @@ def test_an_enrichments_totals_margins_and_repeated_labels():
     assert model.problem.attributes == ("tenure",)
     shares = model.result.population.groupby("tenure")["cars"].agg(lambda c: (c == "no car").mean())
     assert shares.tolist() == pytest.approx([0.2, 0.75], abs=0.035)
+
+
+def test_the_base_of_an_enrichments_percentages_is_no_category():
+    files = {
+        "h.csv": "id\n1\n2\n",
+        "p.csv": "attribute,modality,none,one,N\nall,all,30%,70%,1234\n",
+    }
+    model = EnrichmentModel.from_files(*sources(files), column="cars")
+    assert model.problem.figures == ("none", "one")
