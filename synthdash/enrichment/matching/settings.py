@@ -1,5 +1,6 @@
 """Settle which columns are matched on and copied, and what each donor weighs."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -15,6 +16,9 @@ from synthdash.enrichment.settings import numbers_in
 
 PREFIX = "survey_"
 """Put before the name of a copied column that the population has too."""
+
+_WEIGHTS = re.compile(r"weight|wgt|(?<![a-z])(?:wt|poids|pond)(?![a-z])", re.IGNORECASE)
+_ID = re.compile(r"(?i:(?:^|[\W_])(?:hh|household|person|p|h)?id)$|[a-z]I[Dd]$")
 
 
 class Choice(NamedTuple):
@@ -58,7 +62,24 @@ def choose_columns(
                 f'{survey.name}, header: "{name}" cannot be copied, since both that name and '
                 f'"{new}" are taken. Rename it.'
             )
+    if not weight:
+        notes += _doubts_on_weights(survey, weights, columns)
     return Choice(attributes, copied, notes)
+
+
+def _doubts_on_weights(survey: Input, default: str | None, copied: list[str]) -> list[str]:
+    """Warn if the default passes over the survey's weights, or may take body weights for them."""
+    if default and (default in copied or find_column(survey.cells, "height")):
+        return [
+            f'{survey.name}: donors were weighted by "{default}". If that is a body weight, rename '
+            "it, or choose the survey's weights with --weight."
+        ]
+    if not default and (likely := [name for name in survey.cells if _WEIGHTS.search(name)]):
+        return [
+            f"{survey.name}: all donors count alike. If {quoted(likely[:1])} has the survey's "
+            "weights, choose it with --weight."
+        ]
+    return []
 
 
 def _weight_column(survey: Input, chosen: str | None) -> str | None:
@@ -66,8 +87,8 @@ def _weight_column(survey: Input, chosen: str | None) -> str | None:
 
 
 def is_id(column: str) -> bool:
-    """Whether a column's name says that it identifies records, as `household_id` does."""
-    return column.casefold().rpartition("_")[2] == "id"
+    """Whether a column's name says that it identifies records, as `household_id` and `hhid` do."""
+    return bool(_ID.search(column))
 
 
 def donor_weights(problem: MatchingProblem, column: str | None) -> FloatArray:

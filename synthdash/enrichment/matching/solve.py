@@ -20,8 +20,8 @@ from synthdash.enrichment.matching.settings import choose_columns, donor_weights
 
 MIN_DONORS = 20
 
-_MOST_PAIRS = 10**7
-"""Pairs of labels beyond which they are matched exactly, and not tried as classes of numbers."""
+_MOST_CLASSES = 200
+"""A column with more values than this is not tried as classes of the other table's numbers."""
 
 
 def match(
@@ -77,20 +77,17 @@ def _shared_codes(problem: MatchingProblem, name: str, notes: list[str]) -> IntA
     Either table may have numbers where the other has classes.
     """
     population, survey = problem._population, problem._survey
-    (own, labels), (theirs, known) = population.coded(name), survey.coded(name)
-    labels, known = [*map(composed, labels)], [*map(composed, known)]
-    if len(labels) * len(known) > _MOST_PAIRS:
-        positions = pd.Index(known).get_indexer(pd.Index(labels))
-    else:
-        forward, backward = list[str](), list[str]()
+    (own, labels), (theirs, known) = _spelled_alike(population.coded(name), survey.coded(name))
+    positions = pd.Index(known).get_indexer(pd.Index(labels))
+    forward, backward = list[str](), list[str]()
+    if len(known) <= _MOST_CLASSES:
         positions = label_positions(labels, tuple(known), name, forward, "survey's")
+    if len(labels) <= _MOST_CLASSES and not forward:
         reverse = label_positions(known, tuple(labels), name, backward, "population's")
-        if backward and not forward:
-            positions = np.where(
-                np.isin(np.arange(len(labels)), reverse), np.arange(len(labels)), -1
-            )
-            theirs, forward = reverse[theirs], backward
-        notes += forward
+        if backward:
+            every = np.arange(len(labels))
+            positions, theirs = np.where(np.isin(every, reverse), every, -1), reverse[theirs]
+    notes += forward + backward
     if (positions < 0).all():
         raise InputError(
             f'{survey.name}, column "{name}": its values, {quoted(known)}, are none of those in '
@@ -102,6 +99,19 @@ def _shared_codes(problem: MatchingProblem, name: str, notes: list[str]) -> IntA
             "on the attributes before it."
         )
     return np.r_[np.where(positions < 0, len(labels) + len(known), positions)[own], theirs]
+
+
+def _spelled_alike(*columns: tuple[IntArray, Sequence[str]]) -> list[tuple[IntArray, list[str]]]:
+    """Merge labels that differ only in letter case, unless both tables tell them apart."""
+    labels, known = ([*map(composed, own)] for _, own in columns)
+    common = set(labels) & set(known)
+    usual = {label.casefold(): label for label in [*labels, *known, *sorted(common)]}
+    merged = []
+    for (codes, _), own in zip(columns, (labels, known), strict=True):
+        spelled = [label if label in common else usual[label.casefold()] for label in own]
+        positions, distinct = pd.factorize(np.array(spelled, dtype=object))
+        merged.append((positions[codes], list(distinct)))
+    return merged
 
 
 def _draw(cell: IntArray, donor_cell: IntArray, weights: FloatArray, rng: Generator) -> IntArray:

@@ -136,3 +136,33 @@ def test_the_guided_import_takes_the_smaller_table_as_the_survey():
     files = [Upload.of(Source(name, t.to_csv(index=False).encode())) for name, t in tables.items()]
     found = review(PopulationAndSurvey(), files, {})
     assert found.checkup.findings.summary == "A matching of 130 records with 5 donors."
+
+
+def by_default(persons, survey):
+    problem = MatchingProblem(pd.DataFrame(persons), pd.DataFrame(survey))
+    return sd.MatchingModel(problem, min_donors=1).result
+
+
+def test_a_table_may_spell_a_value_in_two_letter_cases():
+    result = by_default({"sex": ["M", "m", "f", "f"]}, {"sex": ["m", "f", "F"], "y": [1, 2, 3]})
+    assert sorted(result.population["y"]) == [1, 1, 2, 3]
+    assert result.levels["records"].tolist() == [4, 0]
+
+
+def test_many_different_numbers_go_to_their_classes():
+    classes = {"income": [f"[{n}, {n + 1})" for n in range(200)], "y": range(200)}
+    drawn = by_default({"income": pd.RangeIndex(51_200) / 256}, classes).population
+    assert (drawn["y"] == drawn["income"] // 1).all()
+
+
+def test_ids_are_not_matched_by_default():
+    shared = {name: [1] for name in ("hhid", "PersonID", "Household Id", "paid")}
+    assert by_default(shared, shared | {"y": [1]}).on == ("paid",)
+
+
+@pytest.mark.parametrize(
+    ("columns", "warning"),
+    [({"person_weight": [9]}, "count alike"), ({"weight": [70], "height": [170]}, "body weight")],
+)
+def test_doubtful_weights_bring_a_warning(columns, warning):
+    assert any(warning in note for note in by_default({"a": [1]}, {"a": [1]} | columns).warnings)
