@@ -1,6 +1,7 @@
 """Solve each zone, and draw its households' values."""
 
 from collections.abc import Collection
+from functools import partial
 
 import numpy as np
 
@@ -26,7 +27,7 @@ from synthdash.enrichment.problem import Problem
 from synthdash.enrichment.result import Result
 from synthdash.enrichment.settings import check_limits, fitted_figures, household_weights
 from synthdash.enrichment.synthesis.draw import draw
-from synthdash.enrichment.synthesis.exact_means import with_exact_means
+from synthdash.enrichment.synthesis.exact_means import rounded_with_means
 
 RELAXATION = 0.1
 
@@ -131,8 +132,8 @@ def enrich(
             curves = solver(zone.task, part(progress, at / len(sizes), (at + 1) / len(sizes)))
             rng = stream(seed, "enrich", name, coded.areas.names[at])
             found = draw(zone.task, curves, zone.cell, own, rng)
-            found = with_exact_means(zone.task, curves, zone.cell, own, found)
-            values[members] = _rounded(found, zone.task, decimals)
+            rounded = partial(_rounded, task=zone.task, decimals=decimals)
+            values[members] = rounded_with_means(zone.task, curves, zone.cell, own, found, rounded)
             zone_notes.record(at, zone, curves, own if len(rows) == len(weights) else None)
     if not matched:
         raise NothingToFit(coded)

@@ -69,17 +69,30 @@ class Brackets(NamedTuple):
         return scaled
 
 
+def overlaps(low: FloatArray, high: FloatArray) -> BoolArray:
+    """For each pair of different brackets, whether they overlap."""
+    return (low[:, None] < high) & (low < high[:, None]) & ~np.eye(len(low), dtype=bool)
+
+
 def bracket_limits(columns: Sequence[str]) -> dict[str, tuple[float, float]]:
     """The columns that are brackets, each with its two ends, lowest first.
 
-    A bracket of whole numbers runs up to the next one, unless another bracket starts at its end.
+    A bracket of whole numbers runs up to the next number, unless it shares an end with a
+    neighbour, as "10-20" and "20-50" do. After "11-20" and "21-50", "over 50" starts at 51.
 
     >>> bracket_limits(["10 to 14", "under 10", "15+", "source"])
     {'under 10': (-inf, 10.0), '10 to 14': (10.0, 15.0), '15+': (15.0, inf)}
     """
     ranges = {column: found for column in columns if (found := parse(column))}
-    starts = {found.low for found in ranges.values() if found.low < found.high}
+    lasts = {found.high for found in ranges.values() if found.whole and found.with_high}
+    is_stepped = any(found.with_low and found.low - 1 in lasts for found in ranges.values())
+    for column, found in ranges.items():
+        if is_stepped and found.whole and not found.with_low and found.low in lasts - {0}:
+            ranges[column] = found._replace(low=found.low + 1)
+    wide = [found for found in ranges.values() if found.low < found.high]
+    starts, ends = {found.low for found in wide}, {found.high for found in wide if found.with_high}
     limits = {}
     for column, (low, high, _, with_high, whole) in ranges.items():
-        limits[column] = (low, high + (whole and with_high and low < high and high not in starts))
+        shares_end = high in starts or (low in ends and high + 1 not in starts)
+        limits[column] = (low, high + (whole and with_high and low < high and not shares_end))
     return dict(sorted(limits.items(), key=lambda item: item[1]))

@@ -10,14 +10,17 @@ from synthdash.core.arrays import BoolArray, FloatArray
 from synthdash.core.errors import InputError
 from synthdash.core.vocabulary import folded
 from synthdash.core.wording import counted, quoted
-from synthdash.enrichment.inputs.brackets import Brackets, bracket_limits
+from synthdash.enrichment.inputs.brackets import Brackets, bracket_limits, overlaps
 from synthdash.enrichment.inputs.quantile_headers import quantile_levels
 from synthdash.enrichment.inputs.shares import Shares, as_shares
 
 MEAN = "mean"
 """The name of the figure that means and totals become."""
 
-_SUBJECT = r"(?:household )?(?:incomes?|earnings|wages?|value|amount|revenus?)"
+_SUBJECT = (
+    r"(?:(?:household|annual|monthly|weekly|gross|net|disposable) )*"
+    r"(?:incomes?|earnings|wages?|salary|value|amount|revenus?)"
+)
 _MEAN, _TOTAL = "mean|average|avg|moyenne|moyen", "total|sum|aggregate"
 
 
@@ -33,6 +36,12 @@ class Headers(NamedTuple):
     def names(self) -> list[str]:
         """All those columns, in that order."""
         return [*self.levels, *self.limits, *filter(None, [self.mean, self.total])]
+
+    @property
+    def ends(self) -> tuple[FloatArray, FloatArray]:
+        """The brackets' low ends, and their high ends."""
+        low, high = np.array([*self.limits.values()], float).reshape(-1, 2).T
+        return low, high
 
 
 class Mixed(NamedTuple):
@@ -83,8 +92,7 @@ def parse_mixed(
     headers: Headers, values: FloatArray, kind: str, place: Callable[[int], str], notes: list[str]
 ) -> Mixed:
     """`values` has a column for each of the headers' names. `kind` is as for `as_shares`."""
-    low, high = np.array([*headers.limits.values()], float).reshape(-1, 2).T
-    brackets = Brackets(len(headers.levels), low, high)
+    brackets = Brackets(len(headers.levels), *headers.ends)
     counts, blank = values[:, brackets.columns], np.full(len(values), np.nan)
     shares = _bracket_shares(counts, [*headers.limits], brackets, kind, place, notes)
     means = values[:, brackets.columns.stop] if headers.mean else blank
@@ -93,6 +101,12 @@ def parse_mixed(
         sums = np.nansum(counts, axis=1)
         if ((sums > 0) & np.isclose(totals, sums, rtol=0.02)).any():
             notes.append(f'{place(0)}: left out "{headers.total}", which adds up the brackets.')
+            totals = blank
+        elif (~np.isnan(totals) & (~np.isnan(means) | _in_shares(shares))).any():
+            notes.append(
+                f'{place(0)}: left out "{headers.total}", which beside shares or a mean usually '
+                'counts households. If it adds up their values, call it "aggregate".'
+            )
             totals = blank
     if len(both := np.flatnonzero(~np.isnan(means + totals))):
         notes.append(
@@ -130,8 +144,7 @@ def _bracket_shares(
     values, totals = np.full(figures.shape, np.nan), np.full(len(figures), np.nan)
     if not names:
         return Shares(values, 0.0, None)
-    overlap = (brackets.low[:, None] < brackets.high) & (brackets.low < brackets.high[:, None])
-    np.fill_diagonal(overlap, False)
+    overlap = overlaps(brackets.low, brackets.high)
     patterns, pattern = np.unique(~np.isnan(figures), axis=0, return_inverse=True)
     rounding, partial = 0.0, []
     for at, filled in enumerate(patterns):
@@ -145,6 +158,12 @@ def _bracket_shares(
             partial += rows.tolist() if filled.any() else []
             continue
         labels = [names[one] for one in np.flatnonzero(filled)]
+        low, high = brackets.low[filled], brackets.high[filled]
+        if len(gaps := np.flatnonzero(low[1:] - high[:-1] > 1)):
+            notes.append(
+                f"{place(rows[0])}: no bracket lies between {quoted(labels[gaps[0] :][:2])}, so "
+                "nobody gets a value there. Add the bracket if it is missing."
+            )
         own = as_shares(figures[rows][:, filled], labels, kind, _among(rows, place), notes)
         values[np.ix_(rows, filled)], rounding = own.values, max(rounding, own.rounding)
         totals[rows] = np.nan if own.totals is None else own.totals
@@ -154,6 +173,12 @@ def _bracket_shares(
             f"{counted(len(partial), 'such row')}. Write 0 where there is nobody."
         )
     return Shares(values, rounding, totals)
+
+
+def _in_shares(shares: Shares) -> BoolArray:
+    """The rows whose brackets were published as shares, and not as counts."""
+    filled = ~np.isnan(shares.values).all(axis=1)
+    return np.asarray(filled if shares.totals is None else filled & np.isnan(shares.totals))
 
 
 def _among(rows: np.ndarray, place: Callable[[int], str]) -> Callable[[int], str]:

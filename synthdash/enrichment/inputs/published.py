@@ -16,7 +16,7 @@ from synthdash.core.ranges import parse
 from synthdash.core.table_totals import Counts, find_totals, has_totals, is_plain_total
 from synthdash.core.vocabulary import SUPPRESSED, is_descriptive
 from synthdash.core.wording import counted, listing, quoted
-from synthdash.enrichment.inputs.brackets import Brackets
+from synthdash.enrichment.inputs.brackets import Brackets, overlaps
 from synthdash.enrichment.inputs.mixed_figures import Headers, mixed_headers, parse_mixed
 from synthdash.enrichment.inputs.quantile_headers import quantile_levels
 from synthdash.enrichment.inputs.shares import as_shares
@@ -157,11 +157,15 @@ def with_keys(cells: pd.DataFrame, population: pd.DataFrame) -> pd.DataFrame:
 def _listed(
     headers: Headers, columns: list[str], row: np.ndarray, column: np.ndarray, given: FloatArray
 ) -> FloatArray:
-    """A long table's figures by header. In a row that lists brackets, the others hold nobody."""
+    """A long table's figures by header. The brackets that complete a row's own hold nobody."""
     values = np.full((row.max() + 1, len(columns)), np.nan)
-    is_bracket = np.isin(columns, list(headers.limits))
-    values[np.ix_(np.unique(row[is_bracket[column]]), is_bracket)] = 0
-    values[row, column] = given
+    listed = np.zeros(values.shape, bool)
+    values[row, column], listed[row, column] = given, True
+    places = [columns.index(name) for name in headers.limits]
+    listed = listed[:, places]
+    for at, others in enumerate(overlaps(*headers.ends)):
+        empty = listed.any(axis=1) & ~listed[:, at] & ~listed[:, others].any(axis=1)
+        values[empty, places[at]], listed[empty, at] = 0, True
     return values[:, [columns.index(name) for name in headers.names]]
 
 
@@ -289,9 +293,12 @@ def _is_text(cells: pd.Series) -> bool:
 
 
 def figures(table: Input, column: str) -> FloatArray:
-    """A column's numbers, of either sign, with NaN for what is withheld."""
+    """A column's numbers, of either sign and without any %, with NaN for what is withheld."""
     cells = table.cells[column]
-    numbers = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)
+    bare = cells
+    if not pd.api.types.is_numeric_dtype(cells):
+        bare = cells.map(lambda cell: cell.removesuffix("%") if isinstance(cell, str) else cell)
+    numbers = pd.to_numeric(bare, errors="coerce").to_numpy(float, na_value=np.nan)
     doubtful = np.flatnonzero(~(np.abs(numbers) < 1e15) & cells.notna().to_numpy())
     wrong = ~cells.iloc[doubtful].astype(str).str.strip().str.casefold().isin(WITHHELD).to_numpy()
     if wrong.any():

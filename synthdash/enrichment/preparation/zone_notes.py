@@ -120,7 +120,7 @@ class ZoneNotes:
         if rows == [EVERYONE]:
             others = f"the rows of {listing(sorted({attribute for attribute, _ in against}))}"
         cure = "Check the figures, and that they describe this population."
-        if EVERYONE in rows and not self._weighted:
+        if EVERYONE in rows and not self._weighted and (against or published.brackets is None):
             cure = "If the figures count persons, as INSEE's do, weight by household size."
         return (
             f"{published.name}{f', zone {zone}' if zone else ''}: {named} "

@@ -1,5 +1,7 @@
 """Move the drawn values within their brackets, until they have the means that were fitted."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.special import expit, logit
 
@@ -7,9 +9,41 @@ from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.enrichment.methods.interface import Curves, Task
 
 _ITERATIONS, _HALVINGS, _CLOSE, _FARTHEST = 30, 12, 1e-7, 5.0
+_ROUNDINGS, _CLOSE_ROUNDED = 8, 1e-4
 
 
-def with_exact_means(
+def rounded_with_means(
+    task: Task,
+    curves: Curves,
+    cell: IntArray,
+    weights: FloatArray,
+    values: FloatArray,
+    rounded: Callable[[FloatArray], FloatArray],
+) -> FloatArray:
+    """Coarse rounding within brackets lowers a mean, so the aim is moved by what it takes away."""
+    rows = np.flatnonzero(~np.isnan(curves.means))
+    if not len(rows):
+        return rounded(values)
+    design, aims = _membership(task, rows), curves.means.copy()
+    sizes = (np.bincount(cell, weights) @ design).clip(1e-300)
+    best, least = values, np.inf
+    for _ in range(_ROUNDINGS):
+        found = rounded(_with_means(task, curves._replace(means=aims), cell, weights, values))
+        misses = np.bincount(cell, weights * found) @ design / sizes - curves.means[rows]
+        if (worst := np.abs(misses).max()) < least:
+            best, least = found, worst
+        if worst <= _CLOSE_ROUNDED * np.abs(curves.means[rows]).max():
+            break
+        aims[rows] -= misses
+    return best
+
+
+def _membership(task: Task, rows: IntArray) -> FloatArray:
+    """1 where a cell is in one of these rows, and 0 elsewhere."""
+    return np.asarray((task.member[:, :, None] == rows).any(axis=1), float)
+
+
+def _with_means(
     task: Task, curves: Curves, cell: IntArray, weights: FloatArray, values: FloatArray
 ) -> FloatArray:
     """A few very high values make a mean noisy, however evenly they are drawn.
@@ -19,8 +53,6 @@ def with_exact_means(
     grows with the room that a value has, so the tail, where the noise comes from, takes most.
     """
     rows = np.flatnonzero(~np.isnan(curves.means))
-    if not len(rows):
-        return values
     low, high = _limits(task, curves, cell, values)
     span = high - low
     place = ((values - low) / np.where(span > 0, span, 1)).clip(0, 1)
@@ -28,7 +60,7 @@ def with_exact_means(
     if not (usual := np.sqrt(np.average(room**2, weights=weights))):
         return values
     start, speed = logit(place), room / usual
-    design = (task.member[:, :, None] == rows).any(axis=1).astype(float)
+    design = _membership(task, rows)
     sizes, unit = np.bincount(cell, weights) @ design, np.average(np.abs(values), weights=weights)
     averaging = design.T / (unit * sizes.clip(1e-300))[:, None]
 

@@ -198,3 +198,37 @@ def test_us_counties_have_the_gini_indices_of_the_census():
         (enrich(Problem(homes, table)).inequality("zone")[list(truth)] / truth - 1).abs().mean()
     )
     assert errors["mean"] <= 0.0015 and errors["gini"] <= 0.008
+
+
+def test_a_closed_top_bracket_ends_as_its_neighbours_do():
+    values = everyone({"0-1": 500, "1-2": 500, "2-3": 1000}).population["income"]
+    assert 2.9 < values.max() <= 3
+
+
+def test_over_a_whole_number_starts_at_the_next():
+    values = everyone({"0": 500, "1-2": 1000, "more than 2": 500}, decimals=0).population["income"]
+    assert (values > 2).sum() == pytest.approx(500, abs=1)
+
+
+def test_a_gap_between_brackets_brings_a_warning():
+    result = everyone({"under 10": 20, "20-50": 60, "50+": 20})
+    assert any('between "under 10" and "20-50"' in note for note in result.warnings)
+
+
+def test_the_mean_holds_after_coarse_rounding():
+    figures = {"under 2": "30%", "2-4": "40%", "4+": "30%", "Mean annual income": 3.2}
+    values = everyone(figures, decimals=0).population["income"]
+    assert values.mean() == pytest.approx(3.2, abs=0.005)
+    assert (values < 2).mean() == pytest.approx(0.3, abs=0.001)
+
+
+def test_a_bare_total_beside_shares_counts_households():
+    assert everyone({"Total": 30_000, "0-9": 75, "10+": 25}).problem.figures == ("0-9", "10+")
+
+
+def test_rows_of_a_long_table_may_use_different_brackets():
+    rows = [["own", "<10", 20], ["own", "10+", 80], ["rent", "<20", 70], ["rent", "20+", 30]]
+    table = pd.DataFrame(rows, columns=["modality", "category", "count"]).assign(attribute="tenure")
+    homes = pd.DataFrame({"tenure": ["own", "rent"] * 100})
+    values = enrich(Problem(homes, table, numbers=True)).population["income"]
+    assert [(values[::2] < 10).sum(), (values[1::2] < 20).sum()] == pytest.approx([20, 70], abs=1)
