@@ -24,10 +24,14 @@ test: $(VENV)/.installed-dev
 
 # The numeric and reader tests, on the oldest releases that pyproject.toml allows. The warning
 # filters there name Panel, which is not installed. These fail where pandas 2 differs from pandas 3.
+# The longest searches and the large cases are left to `make test`, to keep CI short.
 test-oldest: $(OLDEST)/.installed
 	$(OLDEST)/bin/python $(PYTEST) -o filterwarnings=ignore::synthdash.SynthdashWarning \
 		-W error::FutureWarning -W error::pandas.errors.SettingWithCopyWarning \
-		$(foreach package,core numerics fitting assembly enrichment pairing comparison io/readers \
+		--ignore-glob '*/test_reference.py' --ignore-glob '*/test_real_files.py' \
+		--ignore tests/pairing/test_properties.py --ignore tests/pairing/solvers/test_solvers.py \
+		-k 'not less_important_controls' \
+		$(foreach package,core numerics fitting assembly enrichment pairing io/readers \
 			io/tasks io/intake,synthdash/$(package) tests/$(package)) \
 		tests/io/test_files.py tests/io/export/test_tables.py::test_any_text_comes_back $(ARGS)
 

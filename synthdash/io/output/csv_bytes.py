@@ -102,6 +102,10 @@ def _cells(column: pd.Series, seen: Seen) -> list[Cells] | None:
     else:
         codes, values = column.array.factorize()
         texts = np.asarray(values, object).tolist()
+        if column.dtype == object:  # pandas 2 takes texts that differ only after a NUL for one
+            known = codes >= 0
+            if (np.asarray(values, object)[codes[known]] != column.to_numpy()[known]).any():
+                return None
         if column.dtype.kind == "O":
             seen(texts)
         else:
