@@ -13,7 +13,7 @@ import tomlkit
 
 from synthdash.core.checks import checked_seed
 from synthdash.core.errors import InputError, located
-from synthdash.io.readers.import_rules import TableRules, table_rules
+from synthdash.io.readers.import_rules import TableRules, inline, table_rules
 from synthdash.io.readers.limits import in_room
 from synthdash.io.readers.source import Readable, Source, decode, load
 from synthdash.scenario import settings
@@ -123,7 +123,7 @@ class Scenario:
         for name, value in changes.items():
             table.pop(name, None)
             if value is not None or isinstance(parameters[name], param.Number):
-                table[name] = _inline(settings.NONE if value is None else value)
+                table[name] = inline(settings.NONE if value is None else value)
         return parse(document.as_string(), self.files, self.place)
 
 
@@ -135,7 +135,7 @@ def one_step(step: Step, files: Bundle, seed: int) -> Scenario:
 
 def step_text(step: Step) -> str:
     """A step as TOML, with one line for each key."""
-    return tomlkit.dumps({key: _inline(value) for key, value in step.plain().items()})
+    return tomlkit.dumps({key: inline(value) for key, value in step.plain().items()})
 
 
 def read_scenario(file: Readable, data: str | PathLike[str] | None = None) -> Scenario:
@@ -268,13 +268,3 @@ def _reference(table: dict[str, Any], earlier: list[str]) -> Reference:
     name = expected("table", table.get("table"), str | None, "text in quotation marks")
     columns = texts("household_columns", table.get("household_columns", []))
     return Reference(step, name, tuple(columns))
-
-
-def _inline(value: Any) -> Any:
-    if isinstance(value, list):
-        return [*map(_inline, value)]
-    if not isinstance(value, Mapping):
-        return value
-    table = tomlkit.inline_table()
-    table.update({key: _inline(item) for key, item in value.items()})
-    return table

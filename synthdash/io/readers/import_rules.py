@@ -152,16 +152,22 @@ def table_rules(entries: object, prefix: str = "") -> list[TableRules]:
     return found
 
 
+def inline(value: Any) -> Any:
+    """A value whose tables TOML writes in braces, on one line."""
+    import tomlkit
+
+    if isinstance(value, list):
+        return [*map(inline, value)]
+    if not isinstance(value, Mapping):
+        return value
+    table = tomlkit.inline_table()
+    table.update({key: inline(item) for key, item in value.items()})
+    return table
+
+
 def rules_text(rules: Sequence[TableRules]) -> str:
     """The text of a synthdash.toml."""
     import tomlkit
-
-    def inline(value: Any) -> Any:
-        if not isinstance(value, Mapping):
-            return value
-        table = tomlkit.inline_table()
-        table.update(value)
-        return table
 
     parts = [f"format_version = {FORMAT_VERSION}\n"]
     for entry in rules:
