@@ -15,11 +15,18 @@ _DECIMAL = re.compile(r"-?(0|[1-9][0-9]*)\.[0-9]+")
 
 
 class Layout(NamedTuple):
-    """The columns of `zones`, finest first; the tables of `records`; their columns of `labels`."""
+    """The columns of `zones`, finest first; the tables of `records`; their columns of `labels`.
+
+    A placed population has `x` and `y` in the coordinate system `crs`, which is an authority's code
+    or WKT. Each of its `activities` is a column of persons that names their destination, and the
+    columns NAME_x and NAME_y say where that is.
+    """
 
     zones: Sequence[str] = ()
     records: Collection[str] = ("households.csv", "persons.csv")
     labels: Collection[str] = ()
+    crs: str | None = None
+    activities: Sequence[str] = ()
 
 
 def categories(files: Files) -> set[str]:
@@ -49,11 +56,11 @@ def typed(table: Table, layout: Layout) -> Table:
 
 def number_types(table: Table, layout: Layout) -> dict[str, str]:
     """The columns that `typed` changes, each with its new type. The whole column decides."""
+    texts = {*layout.zones, *layout.labels, *layout.activities}
     return {
         name: found
         for name, column in values(table).items()
-        if not (name in layout.zones or name in layout.labels or _ID.search(str(name)))
-        and (found := number_type(column))
+        if not (name in texts or _ID.search(str(name))) and (found := number_type(column))
     }
 
 
