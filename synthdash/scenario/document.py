@@ -1,7 +1,6 @@
 """The scenario file. docs/scenarios.md gives its layout."""
 
 import re
-import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -16,6 +15,7 @@ from synthdash.core.errors import InputError, located
 from synthdash.io.readers.import_rules import TableRules, inline, table_rules
 from synthdash.io.readers.limits import in_room
 from synthdash.io.readers.source import Readable, Source, decode, load
+from synthdash.io.readers.versioned_toml import check_version, parse_toml
 from synthdash.scenario import settings
 from synthdash.scenario.files import Bundle, Disk, unpack
 from synthdash.scenario.settings import expected, known, texts
@@ -163,8 +163,8 @@ def parse(text: str, files: Disk | Bundle, place: str = "scenario.toml") -> Scen
     with located(place):
         if len(text) > LONGEST:
             raise InputError(f"top level: it has over {LONGEST:,} characters. Put data in files.")
-        top = _toml(text)
-        _check_version(top.get("format_version"))
+        top = parse_toml(text)
+        check_version(top, FORMAT_VERSION)
         for key in top:
             known(key, ("format_version", "name", "seed", "steps"), "top level", "key ")
         name = expected("name", top.get("name", ""), str, "text in quotation marks")
@@ -184,29 +184,6 @@ def parse(text: str, files: Disk | Bundle, place: str = "scenario.toml") -> Scen
     if faults:
         raise InputError("\n".join(faults))
     return Scenario(tuple(steps), files, seed, name, place, text)
-
-
-def _toml(text: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except RecursionError:
-        raise InputError("top level: the brackets nest too deeply for a scenario.") from None
-    except ValueError as error:
-        cause, _, line = str(error).removesuffix(")").partition(" (at ")
-        raise InputError(
-            f"{line or 'top level'}: this is not valid TOML ({cause}). Look for text without "
-            "straight quotation marks, a key given twice, or a \\ in a path, which should be /."
-        ) from None
-
-
-def _check_version(version: object) -> None:
-    if version is None:
-        raise InputError(f"top level: start the file with format_version = {FORMAT_VERSION}.")
-    if str(version) != str(FORMAT_VERSION):
-        raise InputError(
-            f"format_version: this release reads {FORMAT_VERSION}, not {settings.shown(version)}. "
-            "Upgrade synthdash."
-        )
 
 
 def _step(table: dict[str, Any], earlier: list[str]) -> Step:

@@ -58,24 +58,17 @@ def find_tables(
     def wanted(file: Readable) -> bool:
         return _table(file) in names or bool(also(_table(file)))
 
-    files: list[Readable]
-    if isinstance(folder, Source) or (isinstance(folder, str | PathLike) and _is_bundle(folder)):
-        folder = [folder]
-    if isinstance(folder, str | PathLike):
-        place, files, chosen = str(folder), [*_listed(Path(folder))], []
-        paths = [Path(folder), *(f for f in files if wanted(f) or is_rules_file(str(f)))]
-        files = ruled_tables(files, Path(folder))
-        paths += [
-            Path(folder, rules.file) for file in files for rules in rules_of(file) if not rules.text
-        ]
+    if isinstance(folder, str | PathLike) and not _is_bundle(folder):
+        place, files, chosen = str(folder), files_of(folder), []
+        listed = (f for f in _listed(Path(folder)) if wanted(f) or is_rules_file(str(f)))
+        ruled = (rules.file for file in files for rules in rules_of(file) if not rules.text)
+        paths: list[Readable] = [Path(folder), *listed, *(Path(folder, name) for name in ruled)]
     else:
-        files = list(folder)
-        chosen, paths = [*files], [file for file in files if not isinstance(file, Source)]
-        place = name_of(files[0]) if len(files) == 1 and _is_bundle(files[0]) else "the files given"
-        paths += filter(None, dict.fromkeys(map(rules_file_of, paths)))
-        rules = [*rules_among(files), *stated_rules()]
-        files = [one for file in files for one in _unzipped(file, wanted, rules)]
-        files = ruled_tables(files)
+        chosen = _one_by_one(folder)
+        is_one = len(chosen) == 1 and _is_bundle(chosen[0])
+        place = name_of(chosen[0]) if is_one else "the files given"
+        files = files_of(chosen, wanted)
+        paths = [*chosen, *filter(None, dict.fromkeys(map(rules_file_of, chosen)))]
     files = [file for file in files if _table(file) != UNUSED]
 
     # An archive beside the table that it was unpacked into, or an .xls saved again, is not meant.
@@ -125,13 +118,20 @@ def table_names(folder: Folder) -> set[str]:
     return {_table(file) or _base(file).casefold().partition(".")[0] for file in files_of(folder)}
 
 
-def files_of(folder: Folder) -> list[Readable]:
-    """The files in a folder, in zips, or in a list, paired with their import rules."""
+def files_of(folder: Folder, wanted: Callable[[str], bool] = is_rules_file) -> list[Readable]:
+    """The files in a folder, in zips, or in a list, paired with their import rules.
+
+    The files in a zip that are not `wanted` may stay packed, and then have no bytes.
+    """
     if isinstance(folder, str | PathLike) and not _is_bundle(folder):
         return ruled_tables(_listed(Path(folder)), Path(folder))
-    files = [folder] if isinstance(folder, str | PathLike | Source) else [*folder]
-    rules = rules_among(files)
-    return ruled_tables([one for f in files for one in _unzipped(f, is_rules_file, rules)])
+    files = _one_by_one(folder)
+    rules = [*rules_among(files), *stated_rules()]
+    return ruled_tables([one for file in files for one in _unzipped(file, wanted, rules)])
+
+
+def _one_by_one(folder: Folder) -> list[Readable]:
+    return [folder] if isinstance(folder, str | PathLike | Source) else [*folder]
 
 
 def _base(file: Readable) -> str:

@@ -19,6 +19,7 @@ from unicodedata import normalize
 from synthdash.core.errors import InputError, located
 from synthdash.core.labels import as_label
 from synthdash.core.wording import quoted
+from synthdash.io.readers.versioned_toml import check_version, parse_toml
 
 FILE_NAME, FORMAT_VERSION = "synthdash.toml", 1
 UNUSED = "none"
@@ -100,29 +101,18 @@ def parse_rules(name: str, content: bytes) -> list[TableRules]:
     """Check a whole synthdash.toml. An empty one, as `check --suggest >` begins with, has none."""
     is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        top = tomllib.loads(normalize("NFC", content.decode("utf-16" if is_wide else "utf-8-sig")))
+        text = normalize("NFC", content.decode("utf-16" if is_wide else "utf-8-sig"))
     except UnicodeDecodeError:
         raise InputError(f"{name}: it is not in UTF-8. Save it as UTF-8.") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{name}: this is not valid TOML ({error}). Put text, and any name with a space or "
-            "a sign in it, between straight quotation marks."
-        ) from None
-    if not top:
-        return []
-    if (version := top.get("format_version")) is None:
-        raise InputError(f"{name}: start the file with format_version = {FORMAT_VERSION}.")
-    if str(version) != str(FORMAT_VERSION):
-        raise InputError(
-            f"{name}, format_version: this release reads {FORMAT_VERSION}, not {version}. "
-            "Upgrade synthdash."
-        )
-    if strange := top.keys() - {"format_version", "tables"}:
-        raise InputError(
-            f"{name}: there is no key {quoted(sorted(strange))} at the top. Start each file's "
-            "rules with the line [[tables]]."
-        )
     with located(name):
+        if not (top := parse_toml(text)):
+            return []
+        check_version(top, FORMAT_VERSION)
+        if strange := top.keys() - {"format_version", "tables"}:
+            raise InputError(
+                f"top level: there is no key {quoted(sorted(strange))}. Start each file's rules "
+                "with the line [[tables]]."
+            )
         return table_rules(top.get("tables", []), f"{name}, ")
 
 

@@ -15,7 +15,7 @@ from synthdash.io.readers.import_rules import (
     rules_of_study,
     stated_rules,
 )
-from synthdash.io.readers.source import Readable, Source, load, name_of, rules_of, with_rules
+from synthdash.io.readers.source import Readable, Source, load, name_of, rules_for, with_rules
 from synthdash.io.readers.workbooks import sheet_of
 
 
@@ -56,13 +56,7 @@ def ruled_tables(
                 )
     found: list[Readable] = []
     for file in tables:
-        name = name_of(file)
-        beside = (
-            rules_of(file) if isinstance(file, Source) or given else rules_in(Path(file).parent)
-        )
-        options = ([e for e in own if e.is_about(name)] for own in (stated_rules(), given, beside))
-        entries = next(filter(None, options), [])
-        found += [ruled_table(load(file), entry) for entry in entries] or [file]
+        found += [ruled_table(load(file), entry) for entry in rules_for(file, given)] or [file]
     return found
 
 

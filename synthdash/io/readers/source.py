@@ -56,14 +56,28 @@ def with_rules(source: Source, rules: Sequence[TableRules]) -> Source:
     return ruled if rules else source
 
 
+def rules_for(file: Readable, given: Sequence[TableRules] = ()) -> Sequence[TableRules]:
+    """The import rules by which a file is read.
+
+    Those in force come first, then those `given` with the file, and then its own. A file on disk
+    that was given no rules at all takes those of its folder.
+    """
+
+    def naming(entries: Sequence[TableRules]) -> list[TableRules]:
+        return [entry for entry in entries if entry.is_about(name_of(file))]
+
+    own, stated = rules_of(file), naming(stated_rules())
+    if any(entry in stated for entry in own):
+        return own  # it has been paired with one of several entries already
+    if isinstance(file, Source) or given or stated or Path(file).suffix == ".toml":
+        return stated or naming(given) or own
+    return naming(rules_in(Path(file).parent))
+
+
 def load(file: Readable) -> Source:
     """Fetch a file's bytes, unzipped if they are gzip, with any import rules that name it."""
-    own = rules_of(file)
-    stated = [entry for entry in stated_rules() if entry.is_about(name_of(file))]
-    rules = own if any(entry in stated for entry in own) else stated or own
+    own, rules = rules_of(file), rules_for(file)
     if not isinstance(file, Source):
-        if not rules and Path(file).suffix != ".toml":
-            rules = [entry for entry in rules_in(Path(file).parent) if entry.is_about(str(file))]
         try:
             check_bytes(str(file), Path(file).stat().st_size, "holds")
             file = Source(str(file), Path(file).read_bytes())
