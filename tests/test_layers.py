@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.io.export.cases import write_inputs
+
 ROOT = Path(__file__).parents[1]
 NUMERIC_LAYERS = [
     {"core"},
@@ -39,6 +41,7 @@ ENTRY_POINTS = {
 }
 NUMERIC = set().union(*NUMERIC_LAYERS)
 NUMERIC_LIBRARIES = {"numpy", "scipy", "pandas", "clarabel", "numba", "threadpoolctl", "synthdash"}
+GEOMETRY_LIBRARIES = {"shapely", "pyproj"}
 INTERFACE_LIBRARIES = {"panel", "holoviews", "bokeh"}
 FILE_MODULES = {"csv", "glob", "gzip", "io", "pathlib", "pickle", "shutil", "tempfile", "zipfile"}
 FILE_CALLS = {"open", "load", "loadtxt", "save", "savetxt", "to_csv", "to_excel", "to_parquet"}
@@ -50,6 +53,7 @@ FILES = sorted(
 def faults(path, code):
     """Every rule that `code` would break if it lived at `path`."""
     layer = "apps" if path.parts[0] == "apps" else ENTRY_POINTS.get(path.parts[1], path.parts[1])
+    allowed = NUMERIC_LIBRARIES | GEOMETRY_LIBRARIES
     for node in ast.walk(ast.parse(code)):
         if isinstance(node, ast.Call) and layer in NUMERIC:
             called = getattr(node.func, "attr", getattr(node.func, "id", ""))
@@ -62,7 +66,7 @@ def faults(path, code):
                 if target != layer and HEIGHT[target] >= HEIGHT[layer]:
                     yield f"imports {target} from above"
             elif layer in NUMERIC:
-                if top not in (sys.stdlib_module_names - FILE_MODULES) | NUMERIC_LIBRARIES:
+                if top not in (sys.stdlib_module_names - FILE_MODULES) | allowed:
                     yield f"imports {top}"
             elif top in INTERFACE_LIBRARIES and layer not in ("plots", "views", "server", "apps"):
                 yield f"imports {top}"
@@ -118,6 +122,17 @@ def test_importing_and_pairing_load_no_interface_library(tmp_path):
         "import sys, synthdash, synthdash.cli\n"
         f"assert synthdash.cli.main({words!r}) == 0\n"
         f"print(sorted({INTERFACE_LIBRARIES!r} & set(sys.modules)))"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stdout.splitlines()[-1] == "[]"
+
+
+def test_importing_and_fitting_load_no_geometry_library(tmp_path):
+    words = ["fit", str(write_inputs(tmp_path / "in")), "--out", str(tmp_path / "out")]
+    code = (
+        "import sys, synthdash, synthdash.cli, synthdash.io.readers.layers\n"
+        f"assert synthdash.cli.main({words!r}) == 0\n"
+        f"print(sorted({GEOMETRY_LIBRARIES | {'pyogrio'}!r} & set(sys.modules)))"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout.splitlines()[-1] == "[]"

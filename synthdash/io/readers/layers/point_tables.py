@@ -1,0 +1,57 @@
+"""A plain table with a point in each row, such as a list of addresses."""
+
+import numpy as np
+import pandas as pd
+
+from synthdash.core.arrays import FloatArray
+from synthdash.core.errors import InputError, located
+from synthdash.core.frames import as_text
+from synthdash.core.geometry.coordinates import LONGITUDE_LATITUDE
+from synthdash.core.geometry.layer import Layer
+from synthdash.core.labels import find_column
+from synthdash.core.wording import quoted
+from synthdash.io.readers.layers.features import layer_of
+from synthdash.io.readers.numbers import plain_column
+from synthdash.io.readers.source import Source
+from synthdash.io.readers.tables import Table, read_table
+
+_DEGREES = (("lon", "lat"), ("longitude", "latitude"), ("lng", "lat"), ("long", "lat"))
+_PLANE = (("x", "y"), ("easting", "northing"), ("x_coord", "y_coord"), ("point_x", "point_y"))
+
+
+def read_points(source: Source) -> Layer:
+    """Read points from lon and lat, or else from x and y, whose system is then unknown."""
+    import shapely
+
+    table = read_table(source)
+    name, cells = table.name, table.cells
+    for pair in (*_DEGREES, *_PLANE):
+        if len(axes := [found for axis in pair if (found := find_column(cells, axis))]) == 2:
+            break
+    else:
+        raise InputError(
+            f"{name}, header: there are no columns x and y, or lon and lat, only "
+            f"{quoted(cells.columns, most=12)}. Add them, or give a file of shapes."
+        )
+    points = np.column_stack([_coordinates(table, axis) for axis in axes])
+    geometries = np.where(np.isnan(points).any(axis=1), np.array(None), shapely.points(points))
+    columns = {column: cells[column] for column in cells if column not in axes}
+    crs = LONGITUDE_LATITUDE if pair in _DEGREES else None
+    return layer_of(name, columns, geometries, crs, table.notes)
+
+
+def _coordinates(table: Table, axis: str) -> FloatArray:
+    with located(table.name):
+        text = plain_column(as_text(table.cells[axis]).fillna(""), table.decimal_comma)
+    if table.decimal_comma:
+        text = text.str.replace(",", ".")
+    else:  # a minus sign is not expected in a count
+        text = text.str.replace(r"^(-\d+),(\d{1,2}|\d{4,})$", r"\1.\2", regex=True)
+    numbers = pd.to_numeric(text, errors="coerce").to_numpy(float, na_value=np.nan)
+    if (wrong := ~np.isfinite(numbers) & ~text.isin(["", "NA"]).to_numpy()).any():
+        row = int(wrong.argmax())
+        raise InputError(
+            f'{table.name}, row {text.index[row]}, column "{axis}": {text.iloc[row][:40]!r} is '
+            "not a number. Write one such as -1.25."
+        )
+    return numbers
