@@ -135,7 +135,6 @@ class EnrichmentModel(Model[Result]):
 
     def __init__(self, problem: Problem, **params: Any) -> None:
         super().__init__(problem=problem, **params)
-        self._reread: tuple[Problem, Problem] | None = None
         self.numbers = params.get("numbers", problem.numbers)
 
     @classmethod
@@ -221,12 +220,10 @@ class EnrichmentModel(Model[Result]):
 
     def _posed(self) -> Problem:
         """The problem, with its brackets read as `numbers` says."""
-        problem, numbers, reread = self.problem, self.numbers, self._reread
+        problem, numbers = self.problem, self.numbers
         if problem.numbers == numbers:
             return problem
-        if reread is None or reread[0] is not problem:
-            reread = self._reread = (problem, replace(problem, numbers=numbers))
-        return reread[1]
+        return self._stages.get("posed", (problem,), lambda: replace(problem, numbers=numbers))
 
     def _solve(self, progress: Progress, spread: Spread) -> Result:
         return self._run(self._settings(), progress)

@@ -39,6 +39,10 @@ class Stages:
         """Take another model's values. They are shared, and must only be read."""
         self._last.update(other._last)
 
+    def share(self, other: "Stages") -> None:
+        """From now on, keep values in the same place as `other`. Each keeps its own guard."""
+        self._last = other._last
+
 
 def _allow(_value: object) -> None:
     """Refuse nothing."""
