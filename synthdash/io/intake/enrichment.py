@@ -56,6 +56,8 @@ class Enrichment(Task):
         """By its header."""
         if file.fault:
             return None
+        if file.is_side_table:
+            return ""
         if file.reading is None:
             return PUBLISHED if file.base.endswith((".xls", ".xlsx")) else None
         if has_deciles(file.reading.table) or (file.has("attribute") and file.has("modality")):

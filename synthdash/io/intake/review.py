@@ -1,6 +1,6 @@
 """From uploads and the user's answers so far, to the questions that remain and the check-up."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from synthdash.core.errors import InputError
@@ -26,16 +26,20 @@ class Review(NamedTuple):
     clean: bool
 
 
-def assign_roles(task: Task, files: Sequence[Upload], answers: Answers) -> dict[Upload, str]:
-    """Each file's role: the user's choice, else the certain one, else the likeliest free one."""
+def assign_roles(
+    task: Task, files: Sequence[Upload], answers: Answers, taken: Collection[str] = ()
+) -> dict[Upload, str]:
+    """Each file's role: the user's choice, else the certain one, else the likeliest free one.
+
+    The `taken` roles are filled from elsewhere, and no file gets one.
+    """
     roles = {file: answers.get((file.name, "role"), _stated(task, file)) for file in files}
     roles = {f: r if r == "" or r in task.roles else task.certain(f) for f, r in roles.items()}
     for file in files:
-        if roles[file] is None:
-            free = (
-                r for r in task.guess(file, files) if r in task.several or r not in roles.values()
-            )
-            roles[file] = next(free, "")
+        if roles[file] is None or roles[file] in taken:
+            several = task.several if roles[file] is None else ()
+            free = (r for r in task.guess(file, files) if r in several or r not in roles.values())
+            roles[file] = next((role for role in free if role not in taken), "")
     return {file: role or "" for file, role in roles.items()}
 
 
@@ -44,22 +48,37 @@ def _stated(task: Task, file: Upload) -> str | None:
     return roles.get(file.rules.table)
 
 
-def merged(task: Task, old: dict[Upload, str], new: Sequence[Upload]) -> list[Upload]:
+def merged(
+    task: Task, old: dict[Upload, str], new: Sequence[Upload], taken: Collection[str] = ()
+) -> list[Upload]:
     """Files that are enough by themselves replace all. Others replace their likes, or are added."""
-    roles, names = {*assign_roles(task, new, {}).values()}, {file.base for file in new}
-    if task.needed and not _missing(task, roles):
+    roles, names = {*assign_roles(task, new, {}, taken).values()}, {file.base for file in new}
+    if task.needed and not _missing(task, {*roles, *taken}):
         return [*new]
+    if _missing(task, {*old.values(), *taken}):  # a file of no certain role may be the one lacking
+        settled: Answers = {
+            (f.name, "role"): role for f, role in old.items() if f.base not in names
+        }
+        together = assign_roles(
+            task, [*(f for f in old if f.base not in names), *new], settled, taken
+        )
+        if all(together[file] for file in new):
+            roles = {together[file] for file in new}
     replaced = roles - {*task.growing, ""}
     kept = (file for file, role in old.items() if role not in replaced and not file.fault)
     return [*(file for file in kept if file.base not in names), *new]
 
 
-def review(task: Task, files: Sequence[Upload], answers: Answers) -> Review:
-    """Assign roles, match and check."""
+def review(
+    task: Task, files: Sequence[Upload], answers: Answers, given: Mapping[str, Upload] | None = None
+) -> Review:
+    """Assign roles, match and check. The `given` tables fill their roles, whatever is uploaded."""
+    given = given or {}
     files = [_as_answered(file, answers) for file in files]
-    roles, matcher = assign_roles(task, files, answers), Matcher(answers)
+    roles, matcher = assign_roles(task, files, answers, given), Matcher(answers)
     by_role = {role: [file for file in files if roles[file] == role] for role in task.roles}
-    missing = _missing(task, {*roles.values()})
+    by_role |= {role: [table] for role, table in given.items()}
+    missing = _missing(task, {*roles.values(), *given})
     faults = [file.fault for file in files if file.fault]
     task.match(by_role, matcher)
     checkup = Checkup([], None, faults[0]) if faults else None

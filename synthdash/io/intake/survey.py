@@ -24,11 +24,15 @@ class PopulationAndSurvey(Task):
 
     def certain(self, file: Upload) -> str | None:
         """By its name."""
+        if file.is_side_table:
+            return ""
         return next((role for role in self.roles if role in file.stem), None)
 
     def guess(self, file: Upload, files: Sequence[Upload]) -> Sequence[str]:
-        """A survey has fewer rows than its population."""
-        is_smaller = any(len(other.cells) > len(file.cells) for other in files)
+        """A survey has fewer rows than its population. Neither level of an output is a survey."""
+        if _is_synthetic(file):
+            return ["population"]
+        is_smaller = any(len(f.cells) > len(file.cells) or _is_synthetic(f) for f in files)
         return ["survey", "population"] if is_smaller else ["population", "survey"]
 
     def match(self, by_role: FilesByRole, matcher: Matcher) -> None:
@@ -41,3 +45,12 @@ class PopulationAndSurvey(Task):
         records, donors = len(problem.population), len(problem.survey)
         summary = f"A matching of {counted(records, 'record')} with {counted(donors, 'donor')}."
         return Findings(problem, summary, problem.notes)
+
+
+def _is_synthetic(file: Upload) -> bool:
+    """Whether it is named, and starts, as the households or persons that synthdash writes."""
+    first = [*file.cells.columns[:2]]
+    if file.stem == "persons":
+        return first in (["person_id", "household_id"], ["person_id", "source_id"])
+    is_numbered = file.stem == "households" and first[:1] == ["household_id"]
+    return is_numbered and (file.has("source_id") or file.has("fallback"))

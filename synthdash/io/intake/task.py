@@ -27,7 +27,7 @@ class Task:
     piecemeal: ClassVar[bool] = False
 
     def certain(self, file: Upload) -> str | None:
-        """The role that a file's name or header leaves no doubt about."""
+        """The role that a file's name or header leaves no doubt about, or "" for no use."""
         return file.stem if file.stem in self.roles else None
 
     def is_named(self, file: Upload, role: str) -> bool:

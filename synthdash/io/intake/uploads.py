@@ -1,5 +1,6 @@
 """A file that was handed in, before it is known which table it is."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
@@ -10,6 +11,7 @@ import pandas as pd
 from synthdash.core.errors import InputError
 from synthdash.core.labels import as_label, find_column
 from synthdash.io.intake.suggestions import similar_column, synonyms, words
+from synthdash.io.output.layouts import HEADERS
 from synthdash.io.readers import filosofi
 from synthdash.io.readers.folders import ENDINGS, unzipped
 from synthdash.io.readers.import_rules import FILE_NAME, TableRules
@@ -22,6 +24,13 @@ from synthdash.io.readers.workbooks import Sheet
 _NOT_TABLES = (".json", ".yaml", ".yml", ".zip")
 _IN_A_ZIP = (*ENDINGS, ".txt", ".json", FILE_NAME)
 _NOT_INPUTS = (".", "~$", "readme", "license", "report.json")
+_SIDE_TABLES = {
+    **{stem: header for stem, header in HEADERS.items() if stem.startswith("leftover_")},
+    **{stem: HEADERS[stem] for stem in ("residuals", "zone_errors")},
+    "levels": r".*,records,share",
+    "donors": r".*,uses(,.*)?",
+}
+"""The columns of the tables that synthdash writes beside a population."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +89,12 @@ class Upload:
     def cells(self) -> pd.DataFrame:
         """The table, which is empty if there is none."""
         return self.reading.table.cells if self.reading else pd.DataFrame()
+
+    @property
+    def is_side_table(self) -> bool:
+        """Whether it is one of the tables of errors and counts that come with an output."""
+        header = _SIDE_TABLES.get(self.stem)
+        return bool(header and re.fullmatch(header, ",".join(map(str, self.cells.columns))))
 
     def has(self, name: str) -> bool:
         """Whether a column is there under this very name."""

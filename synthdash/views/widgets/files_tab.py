@@ -10,17 +10,20 @@ from synthdash.core.warnings import no_warnings
 from synthdash.io.intake.task import Task
 from synthdash.io.intake.uploads import Upload
 from synthdash.io.output.files import Files
+from synthdash.io.readers.source import Source
 from synthdash.models.base import Model
 from synthdash.views.widgets import text
 from synthdash.views.widgets.guided_import import GuidedImport
 from synthdash.views.widgets.layout import column
+from synthdash.views.widgets.page_memory import memory_of
 from synthdash.views.widgets.transfers import Download, Transfers
 
 
 class FileTab:
     """A subclass says what its task reads. Files that cannot be read change nothing.
 
-    `downloads` give the inputs in use, and `more` comes under the place to drop files.
+    `downloads` give the inputs in use, and `more` comes under the place to drop files. `asking`
+    is the part that takes files, for a step that has none yet.
     """
 
     ABOUT: ClassVar[str] = ""
@@ -41,24 +44,44 @@ class FileTab:
         self._model, self._in_use = model, text.pane()
         self._example = next(iter(self.EXAMPLES), "")
         transfers = Transfers(model)
+        memory = memory_of(model)
+        tools = self._suited(transfers) if memory.handed_on else self._examples(transfers)
+        self._import = GuidedImport(self._task, self._use, tools, self.ABOUT, self._trial, memory)
+        self.asking = self._import.layout
+        self.layout = column(
+            self._in_use,
+            *([pn.Row(*map(transfers.offer, downloads))] if downloads else []),
+            transfers.message,
+            self.asking,
+            *more,
+        )
+        self._follow()
+        self._import.resume()
+        model.param.watch(self._follow, "problem")
+
+    def _examples(self, transfers: Transfers) -> list[pn.viewable.Viewable]:
         labels = {f"Example: {name}": name for name in self.EXAMPLES} or {"Back to the example": ""}
-        tools = [
+        return [
             transfers.offer(Download("the example as files", "example.zip", self._templates)),
             *(
                 pn.widgets.Button(label=label, on_click=partial(self._choose_example, name))
                 for label, name in labels.items()
             ),
         ]
-        self._import = GuidedImport(self._task, self._use, tools, self.ABOUT, self._trial)
-        self.layout = column(
-            self._in_use,
-            *([pn.Row(*map(transfers.offer, downloads))] if downloads else []),
-            transfers.message,
-            self._import.layout,
-            *more,
-        )
-        self._follow()
-        model.param.watch(self._follow, "problem")
+
+    def _suited(self, transfers: Transfers) -> list[pn.viewable.Viewable]:
+        """Buttons for the example files that go with the population of an earlier step."""
+        tools: list[pn.viewable.Viewable] = []
+        for what, file in memory_of(self._model).suited.items():
+            use = partial(self._use_file, file)
+            tools += [
+                pn.widgets.Button(label=f"Use {what}", color="primary", on_click=use),
+                transfers.offer(Download(file.name, file.name, partial(dict, [file]))),
+            ]
+        return tools
+
+    def _use_file(self, file: Source, _event: object) -> None:
+        self._import.receive([file])
 
     def _describe(self) -> str:
         """A sentence on the inputs in use."""

@@ -3,10 +3,10 @@
 import asyncio
 import tomllib
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cached_property, partial
 from html import escape
 from io import BytesIO
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import panel as pn
@@ -28,6 +28,7 @@ from synthdash.views.widgets import text
 from synthdash.views.widgets.file_drop import Dropper, most_upload
 from synthdash.views.widgets.layout import column, row
 from synthdash.views.widgets.live import in_thread, paint_soon
+from synthdash.views.widgets.page_memory import PageMemory
 from synthdash.views.widgets.transfers import TABLES, UNCHANGED, cause
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS, _PREVIEW_LETTERS = 3, 12, 24
@@ -37,12 +38,24 @@ _LABEL = "label { font-size: 12px; white-space: normal; overflow-wrap: anywhere;
 _CARD = {"border": "1px solid #ddd", "border-radius": "6px", "min-width": "0"}
 
 
+class _Progress(NamedTuple):
+    """How far an import has come, for the next page to carry on from."""
+
+    files: dict[Upload, str]
+    answers: dict[Key, str]
+    rules: list[Source]
+    settings: dict[str, object]
+    in_use: bool
+    spent: bool
+
+
 class GuidedImport:
     """`choose` gives the task that some files are for, and `use` puts what they hold in the model.
 
     Files that leave nothing to guess are used at once, and others at a press of the button. Until
     then the model is not touched. `tools` stand beside the place to drop files. `trial` gives a
     model of what the files hold, by which those too large for a shared server are refused.
+    `memory` keeps the files and the choices, and has the tables that an earlier step hands on.
     """
 
     def __init__(
@@ -52,8 +65,15 @@ class GuidedImport:
         tools: Sequence[pn.viewable.Viewable],
         about: str = "",
         trial: Callable[[Any], Model | None] = lambda _: None,
+        memory: PageMemory | None = None,
     ) -> None:
         self._choose, self._use, self._trial = choose, use, trial
+        self._memory, roles = memory or PageMemory(), choose([]).roles
+        self._handed_on = {
+            role: table
+            for role, table in self._memory.handed_on.items()
+            if role in roles and isinstance(table, Source)
+        }
         self._files: dict[Upload, str] = {}
         self._answers: dict[Key, str] = {}
         self._review: Review | None = None
@@ -81,7 +101,8 @@ class GuidedImport:
             styles={"flex": "2", "min-width": "0"},
         )
         self._steps = row(self._cards, verdict)
-        layout = pd.DataFrame(choose([]).roles.items(), columns=["table", "what it holds"])
+        wanted = [item for item in roles.items() if item[0] not in self._handed_on]
+        layout = pd.DataFrame(wanted, columns=["table", "what it holds"])
         self._guide = text.pane(
             text.paragraph(
                 "Drop the files together, one by one or as a zip, under any name: CSV, gzip, "
@@ -91,7 +112,7 @@ class GuidedImport:
             + text.table(layout, index=False)
         )
         dropper = Dropper(
-            lambda sources: self._start(sources, at_once=True),
+            self.receive,
             self._refuse,
             self._say,
             accept=f"{TABLES},.xls,.zip,.json,.yaml,.yml,.toml",
@@ -104,10 +125,22 @@ class GuidedImport:
             self._guide,
             self._steps,
         )
-        self.clear()
+        self._steps.visible = False
+
+    def resume(self) -> None:
+        """Take up the files and the choices that an earlier page left. The model is not touched."""
+        if (left := self._memory.kept.get("import")) is not None:
+            self._files, self._answers = dict(left.files), dict(left.answers)
+            self._rules, self._settings, self._spent = left.rules, dict(left.settings), left.spent
+            self._start([], at_once=False, in_use=left.in_use)
+
+    def receive(self, sources: list[Source]) -> None:
+        """Take files as if they were dropped."""
+        self._start(sources, at_once=True)
 
     def clear(self, *_events: object) -> None:
         """Forget the files. The model keeps what it has."""
+        self._memory.kept.pop("import", None)
         self._files, self._answers, self._review, self._rules = {}, {}, None, []
         self._settings = {}
         self._turn += 1
@@ -124,6 +157,15 @@ class GuidedImport:
         taken = [name for name in names if isinstance(self._settings.get(name), bool)]
         return {name: self._settings.pop(name) for name in taken}
 
+    @cached_property
+    def _given(self) -> dict[str, Upload]:
+        return {role: Upload.of(table) for role, table in self._handed_on.items()}
+
+    def _remember(self, in_use: bool) -> None:
+        self._memory.kept["import"] = _Progress(
+            self._files, dict(self._answers), self._rules, dict(self._settings), in_use, self._spent
+        )
+
     def _answer(self, key: Key, event: Any) -> None:
         self._answers[key] = event.new
         self._start([], at_once=False)
@@ -136,15 +178,15 @@ class GuidedImport:
     def _draft(self) -> BytesIO:
         return BytesIO(draft(self._review).encode() if self._review else b"")
 
-    def _start(self, sources: list[Source], at_once: bool) -> None:
+    def _start(self, sources: list[Source], at_once: bool, in_use: bool = False) -> None:
         if sources and self._spent:
             self._files, self._spent = {}, False
         self._turn += 1
         self._solve.disabled = True
         self._say(f"Reading {listing(s.name for s in sources)}…" if sources else "Checking…")
-        pn.state.execute(partial(self._run, sources, at_once, self._turn))
+        pn.state.execute(partial(self._run, sources, at_once, in_use, self._turn))
 
-    async def _run(self, sources: list[Source], at_once: bool, turn: int) -> None:
+    async def _run(self, sources: list[Source], at_once: bool, in_use: bool, turn: int) -> None:
         """One at a time, so that files which are dropped in quick succession all count."""
         async with self._in_line:
             if turn != self._turn and not sources:
@@ -159,7 +201,8 @@ class GuidedImport:
                 return
             if before is self._files:  # else they were cleared meanwhile
                 self._files = dict(zip(files, found.roles.values(), strict=True))
-                paint_soon(partial(self._show, found, at_once, turn))
+                self._remember(in_use)
+                paint_soon(partial(self._show, found, at_once, in_use, turn))
 
     def _read(self, sources: list[Source], answers: dict[Key, str]) -> tuple[list[Upload], Review]:
         files, dropped, sources = [*self._files], sources, [*map(as_rules, sources)]
@@ -171,16 +214,18 @@ class GuidedImport:
         if new := unpack([*tables, *self._rules]):
             task = self._choose(new)
             alike = not files or type(task) is type(self._choose(files))
-            old = assign_roles(task, files, answers) if rules else self._files
-            files = merged(task, old, new) if alike else new
+            old = assign_roles(task, files, answers, self._handed_on) if rules else self._files
+            files = merged(task, old, new, self._handed_on) if alike else new
         check_together(files)
-        found = review(self._choose(files), files, answers)
+        if dropped:
+            self._memory.check_space(files)
+        found = review(self._choose(files), files, answers, self._given)
         findings = found.checkup and found.checkup.findings
         if findings and (model := self._trial(findings.value)) is not None:
             host().check_data(model)
         return files, found
 
-    def _show(self, found: Review, at_once: bool, turn: int) -> None:
+    def _show(self, found: Review, at_once: bool, in_use: bool, turn: int) -> None:
         if turn != self._turn:
             return
         self._review, checkup = found, found.checkup
@@ -191,7 +236,10 @@ class GuidedImport:
             for file, whole in zip(found.roles, self._files, strict=True)
         ]
         self._checkup.object, self._solve.disabled = _verdict(found), not usable
-        if usable and found.clean and at_once:
+        if in_use:
+            self._solve.disabled = True
+            self._say(_loaded(found))
+        elif usable and found.clean and at_once:
             self._confirm()
         elif usable:
             self._say("Look over the tables, the matches and the check-up, then solve.")
@@ -204,10 +252,11 @@ class GuidedImport:
         found = self._review
         if self._solve.disabled or not (found and found.checkup and found.checkup.findings):
             return
+        self._spent = found.task.piecemeal
+        self._remember(in_use=True)
         self._use(found.checkup.findings.value)
         self._solve.disabled = True
-        self._spent = found.task.piecemeal
-        line = f"Loaded {listing(file.name for file, role in found.roles.items() if role)}."
+        line = _loaded(found)
         if self._settings:
             line += f" The study also sets {listing(self._settings)}, which this page did not take."
         self._settings = {}
@@ -215,7 +264,8 @@ class GuidedImport:
 
     def _card(self, file: Upload, whole: Upload, found: Review) -> pn.Column:
         """One file: what it is, its first rows, and the questions. `whole` has every column."""
-        roles = {role: role for role in found.task.roles} | {"not used": ""}
+        roles = {role: role for role in found.task.roles if role not in self._handed_on}
+        roles["not used"] = ""
         choices: list[pn.widgets.Widget]
         choices = [self._select((file.name, "role"), "This file is", roles, found.roles[file])]
         pages = {page.name: codec for codec, page in CODE_PAGES.items()}
@@ -268,6 +318,10 @@ class GuidedImport:
 
     def _refuse(self, *lines: str) -> None:
         self._status.object = text.problem(*lines, UNCHANGED)
+
+
+def _loaded(found: Review) -> str:
+    return f"Loaded {listing(file.name for file, role in found.roles.items() if role)}."
 
 
 def _study_settings(studies: list[Source]) -> dict[str, object]:

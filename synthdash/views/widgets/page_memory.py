@@ -18,10 +18,12 @@ class PageMemory:
 
     kept: dict[str, Any] = field(default_factory=dict)
     """Data by a name of the view's choice. It must hold no widget and no model."""
-    handed_on: Mapping[str, Source] = field(default_factory=dict)
+    handed_on: Mapping[str, Source | list[Source]] = field(default_factory=dict)
     """The tables that an earlier step gives, by the name of their input."""
-    check_space: Callable[[int], object] = lambda _: None
-    """Raises `InputError` if so many more bytes cannot be kept."""
+    suited: Mapping[str, Source] = field(default_factory=dict)
+    """Example files that go with those tables, by what they hold."""
+    check_space: Callable[[object], object] = lambda _: None
+    """Raises `InputError` if some more data cannot be kept."""
 
 
 _memories: WeakKeyDictionary[Any, PageMemory] = WeakKeyDictionary()

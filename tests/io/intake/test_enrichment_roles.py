@@ -6,9 +6,12 @@ import pytest
 import synthdash as sd
 from synthdash.cli import main
 from synthdash.io.intake.enrichment import Enrichment
-from synthdash.io.intake.review import review
-from synthdash.io.intake.uploads import Upload
+from synthdash.io.intake.review import merged, review
+from synthdash.io.intake.survey import PopulationAndSurvey
+from synthdash.io.intake.uploads import Upload, unpack
+from synthdash.io.output.files import as_zip
 from synthdash.io.readers.source import Source
+from tests.scenario.cases import village
 
 FILES = {
     "persons.csv": "household_id,age\n1,40\n1,38\n1,5\n2,70\n",
@@ -48,3 +51,42 @@ def test_an_earlier_output_with_units_is_replaced(folder):
     model.result.population.assign(household_income=0).to_csv("out.csv", index=False)
     model.save("out.csv", overwrite=False)
     assert pd.read_csv("out.csv")["household_income"].gt(0).all()
+
+
+def exported(model):
+    return unpack([Source("synthdash.zip", as_zip(model.files()).getvalue())])
+
+
+def roles_of(found):
+    return {file.base: role for file, role in found.roles.items() if role}
+
+
+@pytest.fixture(scope="module")
+def fitted(tmp_path_factory):
+    return sd.FittingModel.from_files(village(tmp_path_factory.mktemp("v")).parent / "sample")
+
+
+def test_the_zip_of_a_fit_is_a_population_and_lacks_only_the_figures(fitted):
+    found = review(Enrichment(), exported(fitted), {})
+    assert roles_of(found) == {"households.csv": "population", "persons.csv": "persons"}
+    assert found.missing == ["published table"]
+
+
+def test_the_zip_of_a_fit_holds_no_survey_and_a_later_file_is_one(fitted):
+    task, donors = PopulationAndSurvey(), Source("trips.csv", b"tenure,mode\nown,car\nrent,bus\n")
+    found = review(task, exported(fitted), {})
+    assert roles_of(found) == {"households.csv": "population"} and found.missing == ["survey"]
+    found = review(task, merged(task, found.roles, unpack([donors])), {})
+    assert roles_of(found) == {"households.csv": "population", "trips.csv": "survey"}
+    matched = sd.MatchingModel(found.checkup.findings.value, min_donors=1)
+    assert roles_of(review(Enrichment(), exported(matched), {})) == {"population.csv": "population"}
+
+
+def test_a_population_that_is_handed_on_is_not_replaced_by_an_upload():
+    given = {"population": Upload.of(Source("fit/homes.csv", b"tenure\nown\nown\nrent\n"))}
+    files = unpack(
+        [Source(name, FILES[name].encode()) for name in ("households.csv", "deciles.csv")]
+    )
+    found = review(Enrichment(), files, {}, given)
+    assert roles_of(found) == {"deciles.csv": "published table"} and not found.clean
+    assert len(found.checkup.findings.value.population) == 3

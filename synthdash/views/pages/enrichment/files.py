@@ -13,6 +13,7 @@ from synthdash.io.output.files import Files
 from synthdash.models.enrichment import EXAMPLES, EnrichmentModel
 from synthdash.views.widgets.export_tab import ExportTab
 from synthdash.views.widgets.files_tab import FileTab
+from synthdash.views.widgets.page_memory import memory_of
 from synthdash.views.widgets.transfers import Download
 from synthdash.views.widgets.zone_map import MapTab
 
@@ -26,15 +27,24 @@ class Inputs(FileTab):
     EXAMPLES = tuple(EXAMPLES)
 
     def __init__(self, model: EnrichmentModel) -> None:
+        zones, area = memory_of(model).kept.get("zones", ("", ""))
         self._zones = pn.widgets.TextInput(
-            label="Columns of zones, finest first", placeholder="commune, district", width=220
+            label="Columns of zones, finest first",
+            value=zones,
+            placeholder="commune, district",
+            width=220,
         )
         self._area = pn.widgets.TextInput(
-            label="Or the one zone of everyone", placeholder="44109", width=220
+            label="Or the one zone of everyone", value=area, placeholder="44109", width=220
         )
-        super().__init__(model, more=[pn.Row(self._zones, self._area)])
+        super().__init__(model)
+        self.asking.append(pn.Row(self._zones, self._area))
         for field in (self._zones, self._area):
-            field.param.watch(self._import.refresh, "value")
+            field.param.watch(self._take_zones, "value")
+
+    def _take_zones(self, _event: object) -> None:
+        memory_of(self._model).kept["zones"] = self._zones.value, self._area.value
+        self._import.refresh()
 
     def _describe(self) -> str:
         problem = self._model.problem
