@@ -2,15 +2,16 @@
 
 `generation` makes each zone from one of the `characters`: first its households' `compositions`,
 then their `members`, and then their `attributes`, which take their values from `categories`.
-`publishing` gives counts and samples of a town. `example` is the example town, and `outlines` its
-map.
+`publishing` gives counts and samples of a town. `example` is the example town, `outlines` its
+map, and `buildings` what stands on it.
 """
 
+from synthdash.datasets.town.buildings import example_buildings
 from synthdash.datasets.town.characters import CHARACTERS
 from synthdash.datasets.town.example import example_tables, example_town, survey_tables
 from synthdash.datasets.town.generation import Town, generate_town
 from synthdash.datasets.town.members import PARENT_GAPS, PARTNER_GAP
-from synthdash.datasets.town.outlines import example_outlines
+from synthdash.datasets.town.outlines import example_outlines, example_zone_layer
 from synthdash.datasets.town.publishing import draw_sample, tabulate
 
 __all__ = [
@@ -19,9 +20,11 @@ __all__ = [
     "PARTNER_GAP",
     "Town",
     "draw_sample",
+    "example_buildings",
     "example_outlines",
     "example_tables",
     "example_town",
+    "example_zone_layer",
     "generate_town",
     "survey_tables",
     "tabulate",

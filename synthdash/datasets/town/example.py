@@ -43,12 +43,18 @@ TRUE = "true_"
 
 def example_town() -> Town:
     """12,000 households in 36 zones, six to a district."""
+    sizes, districts, characters = example_plan()
+    return generate_town(sizes, _SEED, districts=districts, characters=characters)
+
+
+def example_plan() -> tuple[dict[str, int], dict[str, str], dict[str, str]]:
+    """By zone, its number of households, its district and its character."""
     sizes, districts, characters = {}, {}, {}
     for district, names in example_zones().items():
         zones = [(kind, size) for kind, group in _PLAN[district].items() for size in group]
         for zone, (kind, size) in zip(names, zones, strict=True):
             sizes[zone], districts[zone], characters[zone] = size, district, kind
-    return generate_town(sizes, _SEED, districts=districts, characters=characters)
+    return sizes, districts, characters
 
 
 def example_zones() -> dict[str, list[str]]:
