@@ -15,7 +15,7 @@ NUMERIC_LAYERS = [
     {"core"},
     {"numerics"},
     {"pairing", "fitting"},
-    {"enrichment", "assembly"},
+    {"enrichment", "assembly", "placement"},
     {"datasets"},
     {"comparison", "lessons"},
 ]

@@ -152,6 +152,20 @@ def true_areas(geometries: np.ndarray, crs: str | None) -> FloatArray:
     return shapely.area(transform_shapes(geometries, crs, plane))
 
 
+def area_scales(points: FloatArray, crs: str | None) -> FloatArray:
+    """The square metres on the ground in one square unit of the system, at each point.
+
+    >>> area_scales(np.array([[0, 8.4e6]]), "EPSG:3857").round(2).tolist()
+    [0.25]
+    """
+    if crs is None or not len(points):
+        return np.ones(len(points))
+    # The steps lead towards the origin, so that they never pass a pole.
+    step = np.where(points > 0, -1, 1) * (1e-5 if is_geographic(crs) else 1.0)
+    here, beside, above = (in_metres(points + step * way, crs) for way in ((0, 0), (1, 0), (0, 1)))
+    return np.linalg.norm(np.cross(beside - here, above - here), axis=1) / step[0, 0] ** 2
+
+
 def _middle(points: FloatArray, crs: str) -> tuple[float, float]:
     """The longitude and latitude amid the points, on whichever side of the 180th meridian."""
     known = points[np.isfinite(points).all(axis=1)]

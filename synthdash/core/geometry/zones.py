@@ -14,7 +14,7 @@ from synthdash.core.geometry.layer import OWN_ID, Layer, centroids, polygons_in,
 from synthdash.core.labels import find_column
 from synthdash.core.wording import counted, listing, quoted
 
-_ROW_NUMBERS = (OWN_ID, "fid", "ogc_fid", "objectid", "id", "gid", "index")
+ROW_NUMBERS = (OWN_ID, "fid", "ogc_fid", "objectid", "id", "gid", "index")
 
 
 class ZoneMatch(NamedTuple):
@@ -126,7 +126,7 @@ def zone_outlines(
         )
     owners = np.repeat(np.arange(len(labels)), [len(features[zone]) for zone in labels])
     parts = layer.geometries[np.concatenate([features[zone] for zone in labels])]
-    parts, faults = repaired(_unwrapped(parts) if is_geographic(layer.crs) else parts)
+    parts, faults = repaired(_cut_at_180(parts) if is_geographic(layer.crs) else parts)
     if faults:
         named = (f'"{labels[owners[at]]}" ({fault})' for at, fault in faults.items())
         notes.append(
@@ -172,7 +172,7 @@ def _candidates(
                     ours == theirs and share >= 0.5,
                     share,
                     ours in theirs,
-                    theirs not in _ROW_NUMBERS,
+                    theirs not in ROW_NUMBERS,
                     -len(layer),
                 )
                 yield rank, layer, geography, column, np.array(named, dtype=object)[codes]
@@ -191,15 +191,18 @@ def _by_loose_label(labels: Collection[str]) -> dict[str, str]:
     return found
 
 
-def _unwrapped(geometries: np.ndarray) -> np.ndarray:
-    """Let the longitudes of a ring that jumps across the 180th meridian run on beyond 180."""
+def _cut_at_180(geometries: np.ndarray) -> np.ndarray:
+    """Cut in two each shape with a ring that jumps across the 180th meridian."""
     import shapely
 
     west, _, east, _ = shapely.bounds(geometries).T
-    whole = geometries.copy()
-    for at in np.flatnonzero(east - west > 180):
+    cut = geometries.copy()
+    for at in np.flatnonzero((east - west > 180) & (west < -90) & (east > 90)):
         rings = shapely.get_rings(polygons_in(geometries[at : at + 1])[0])
         steps = np.concatenate([abs(np.diff(shapely.get_coordinates(r)[:, 0])) for r in rings])
         if ((steps > 180) & (steps < 360)).any():
-            whole[at] = shapely.transform(whole[at], lambda xy: xy + (xy[:, :1] < 0) * (360, 0))
-    return whole
+            whole = shapely.transform(cut[at], lambda xy: xy + (xy[:, :1] < 0) * (360, 0))
+            halves = shapely.box([0, 180], -90, [180, 360], 90)
+            near, far = shapely.intersection(shapely.make_valid(whole), halves)
+            cut[at] = shapely.union(near, shapely.transform(far, lambda xy: xy - (360, 0)))
+    return cut
