@@ -1,5 +1,6 @@
 """A result's zones, and their outlines."""
 
+from dataclasses import replace
 from functools import cache
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -8,8 +9,9 @@ import pandas as pd
 
 from synthdash import enrichment, fitting
 from synthdash.core.labels import as_label
-from synthdash.datasets.town import example_outlines
-from synthdash.io.readers.outlines import Outlines, ZoneShapes, match_zones, outlines_of
+from synthdash.datasets.town import example_zone_layer
+from synthdash.datasets.town.example import example_plan
+from synthdash.io.readers.outlines import Outlines, ZoneShapes, match_zones
 
 _last: WeakKeyDictionary[Outlines, tuple[object, ZoneShapes]] = WeakKeyDictionary()
 
@@ -34,9 +36,9 @@ def shapes_for(problem: Any, outlines: Outlines | None) -> ZoneShapes | None:
     table = crosswalk(problem)
     zones = tuple((name, tuple(filter(None, table[name].unique()))) for name in table)
     if outlines is None:
-        outlines = _town()
-        if not zones or set(zones[0][1]) != {one.labels["zone"] for one in outlines.features}:
+        if not zones or set(zones[0][1]) != set(example_plan()[0]):
             return None
+        outlines = _town()
     return _matched(outlines, zones)
 
 
@@ -50,4 +52,5 @@ def _matched(outlines: Outlines, zones: tuple[tuple[str, tuple[str, ...]], ...])
 
 @cache
 def _town() -> Outlines:
-    return outlines_of(example_outlines(), "the example town's outlines")
+    """They are in true metres already, so the example pages need not load a projection."""
+    return Outlines((replace(example_zone_layer(), crs=None),))

@@ -11,6 +11,7 @@ from synthdash.core.progress import Progress
 from synthdash.core.wording import counted
 from synthdash.datasets.town import example_outlines
 from synthdash.io.output.files import as_file
+from synthdash.io.readers.layers import ENDINGS
 from synthdash.io.readers.outlines import Outlines, ZoneShapes, read_outlines
 from synthdash.io.readers.source import Source
 from synthdash.plots import maps
@@ -20,8 +21,9 @@ from synthdash.views.widgets.live import Paint
 from synthdash.views.widgets.transfers import Transfers
 
 _ASK = (
-    "To see a map, choose a GeoJSON file of polygons, one of whose properties names the zones. "
-    "Its coordinates can be longitudes and latitudes, or projected."
+    "To see a map, choose a file of polygons, one of whose properties names the zones. It can be "
+    "GeoJSON, a GeoPackage, GeoParquet or a Shapefile, in any coordinate system. Choose a "
+    "Shapefile's files together, or a zip of them."
 )
 _NO_ZONES = (
     "This population has no zones. To map one, name its column of zones when you upload it, and "
@@ -45,7 +47,7 @@ class MapTab:
         self._measure = pn.widgets.Select(label="Figure mapped", width=320, margin=(0, 10))
         self._about, self._map = text.pane(), pn.pane.Bokeh(sizing_mode="stretch_width")
         transfers = Transfers()
-        upload = transfers.upload(".geojson,.json,.gz", self._read)
+        upload = transfers.upload(ENDINGS, self._read, multiple=True)
         example = transfers.download(
             "Download the example town's outlines",
             "zones.geojson",
@@ -53,7 +55,7 @@ class MapTab:
         )
         self._chart = column(row(self._topic, self._measure), self._map, text.how_to_read(_HOW))
         files = pn.Column(
-            text.pane(text.heading("Zone outlines (GeoJSON)")),
+            text.pane(text.heading("Zone outlines")),
             upload,
             transfers.message,
             self._about,
@@ -108,9 +110,9 @@ class MapTab:
     def _say(self, markup: str, mapped: bool) -> None:
         self._about.object, self._chart.visible = markup, mapped
 
-    def _read(self, source: Source) -> Paint:
+    def _read(self, *sources: Source) -> Paint:
         """Outlines that name none of the zones are refused, and the map stays."""
-        outlines = read_outlines(source)
+        outlines = read_outlines(sources)
         if self._problem is not None:
             maps.shapes_for(self._problem, outlines)
 

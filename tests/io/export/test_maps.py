@@ -1,6 +1,7 @@
 """Outlines, how they are matched to zones, and the figures that are mapped."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from synthdash import AssemblyModel, EnrichmentModel, FittingModel
 from synthdash.core.errors import InputError
 from synthdash.datasets.town import example_outlines, example_town
+from synthdash.io.readers.layers import as_geojson
 from synthdash.io.readers.outlines import match_zones, read_outlines
 from synthdash.io.readers.source import Source
 from synthdash.plots import maps
@@ -16,6 +18,11 @@ from tests.io.export.cases import geojson, square
 
 def read(text):
     return read_outlines(Source("zones.geojson", text.encode()))
+
+
+def aspect(outlines):
+    rings = [polygon[0] for polygon in match_zones(outlines, {"zone": ["a"]}).polygons["a"]]
+    return np.divide(*np.ptp(np.concatenate(rings), axis=0))
 
 
 def test_the_property_is_found_by_its_labels():
@@ -45,20 +52,31 @@ def test_a_number_keeps_its_spelling():
 )
 def test_degrees_are_projected_and_metres_are_not(corners, width):
     geometry = {"type": "MultiPolygon", "coordinates": [[square(*at)] for at in corners]}
-    rings = [p[0] for p in read(geojson([{}], [geometry])).features[0].polygons]
-    assert np.ptp(np.concatenate(rings), axis=0) == pytest.approx([width, 1])
+    assert aspect(read(geojson([{"n": "a"}], [geometry]))) == pytest.approx(width, rel=0.02)
+
+
+@pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3857", "EPSG:6933", "EPSG:2263", "EPSG:4269"])
+def test_a_square_on_the_ground_is_drawn_square_from_any_system(crs):
+    geometry = {"type": "Polygon", "coordinates": [square(499_500, 45e5, 1000)]}
+    (layer,) = read(geojson([{"n": "a"}], [geometry])).layers
+    moved = replace(layer, crs="EPSG:32618").to_crs(crs)
+    assert aspect(read(as_geojson(moved).decode())) == pytest.approx(1, rel=0.002)
 
 
 def test_holes_and_parts_are_drawn_and_points_are_noted():
-    raised = [[*point, 12] for point in square(9, 0)]
-    multi = {"type": "MultiPolygon", "coordinates": [[square(0, 0, 4), square(1, 1)], [raised]]}
+    raised = [[*point, 12] for point in square(900, 0, 100)]
+    holed = [square(0, 0, 400), square(100, 100, 100)]
+    multi = {"type": "MultiPolygon", "coordinates": [holed, [raised]]}
     others = [{"type": "Point", "coordinates": [0, 0]}, None]
     collection = {"type": "GeometryCollection", "geometries": [multi]}
     shapes = match_zones(read(geojson([{"n": "a"}] * 3, [collection, *others])), {"zone": ["a"]})
     xs = maps.draw_zones(shapes).renderers[0].data_source.data["xs"]
     spans = [[(min(ring), max(ring)) for ring in polygon] for polygon in xs[0]]
     assert spans == [[(0, 3200), (800, 1600)], [(7200, 8000)]]
-    assert shapes.notes == ["zones.geojson: left out 2 features with no polygon."]
+    assert shapes.notes == [
+        "zones.geojson: left out 1 feature with no shape.",
+        "zones.geojson: left out 1 feature with no polygon.",
+    ]
 
 
 def test_any_damage_gives_a_map_or_our_own_error():

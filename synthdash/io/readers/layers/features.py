@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from synthdash.core.errors import InputError, located
+from synthdash.core.errors import InputError
 from synthdash.core.geometry.coordinates import (
     LONGITUDE_LATITUDE,
     could_be_degrees,
@@ -49,8 +49,11 @@ def layer_of(
             f"{name}, feature {owners[wild.argmax()] + 1}: a coordinate is missing or far too "
             "large. Correct the feature, or remove it."
         )
-    with located(name):
+    try:
         crs = crs_name(crs) if crs else None
+    except InputError as error:
+        crs = None
+        notes.append(f"{name}: {error}")
     degrees = could_be_degrees(points)
     if not degrees and could_be_degrees(points[:, ::-1]) and (is_geographic(crs) or not crs):
         swapped = "They may be latitudes and longitudes in the wrong order"
