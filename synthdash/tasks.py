@@ -46,6 +46,8 @@ class Task(NamedTuple):
     """Its `server.task_limits.RoomLimits`."""
     check_up: str | None = None
     """Its `io.intake.paths.Recognizer`, if `synthdash check` can tell its files from others."""
+    files_tab: str | None = None
+    """Its `FileTab`, with which a new step of a study asks for its files."""
     shares_results: bool = True
     """Whether a server solves the example once for all visitors who choose the same settings."""
 
@@ -71,6 +73,7 @@ TASKS = [
         step="synthdash.scenario.step_kinds.fit:Fit",
         report="synthdash.plots.report.fitting:contents",
         trials="synthdash.views.pages.fitting.try_this:trials",
+        files_tab="synthdash.views.pages.fitting.files:Inputs",
         room_limits="synthdash.server.task_limits:FITTING",
         check_up="synthdash.io.intake.recognizers:FITTING",
     ),
@@ -88,6 +91,7 @@ TASKS = [
         step="synthdash.scenario.step_kinds.assemble:Assemble",
         report="synthdash.plots.report.assembly:contents",
         trials="synthdash.views.pages.assembly.try_this:trials",
+        files_tab="synthdash.views.pages.assembly.files:Inputs",
         room_limits="synthdash.server.task_limits:ASSEMBLY",
         check_up="synthdash.io.intake.recognizers:ASSEMBLY",
     ),
@@ -105,6 +109,7 @@ TASKS = [
         step="synthdash.scenario.step_kinds.enrich:Enrich",
         report="synthdash.plots.report.enrichment:contents",
         trials="synthdash.views.pages.enrichment.try_this:trials",
+        files_tab="synthdash.views.pages.enrichment.files:Inputs",
         room_limits="synthdash.server.task_limits:ENRICHMENT",
         check_up="synthdash.io.intake.recognizers:ENRICHMENT",
     ),
@@ -123,6 +128,7 @@ TASKS = [
         step="synthdash.scenario.step_kinds.match:Match",
         report="synthdash.plots.report.matching:contents",
         trials="synthdash.views.pages.matching.try_this:trials",
+        files_tab="synthdash.views.pages.matching.files:Inputs",
         room_limits="synthdash.server.matching_limits:MATCHING",
     ),
     Task(
@@ -139,6 +145,7 @@ TASKS = [
         step="synthdash.scenario.step_kinds.pair:Pair",
         report="synthdash.plots.report.pairing:contents",
         trials="synthdash.views.pages.pairing.try_this:trials",
+        files_tab="synthdash.views.pages.pairing.files:Inputs",
         room_limits="synthdash.server.task_limits:PAIRING",
         check_up="synthdash.io.intake.recognizers:PAIRING",
     ),
@@ -157,6 +164,7 @@ TASKS = [
         step="synthdash.scenario.step_kinds.compare:Compare",
         report="synthdash.plots.report.comparison:contents",
         trials="synthdash.views.pages.comparison.try_this:trials",
+        files_tab="synthdash.views.pages.comparison.files:Inputs",
         room_limits="synthdash.server.task_limits:COMPARISON",
         shares_results=False,  # its single runs are shared instead
     ),

@@ -167,7 +167,7 @@ def test_a_room_limits_it_and_shares_its_results(registered, monkeypatch):
 @pytest.mark.parametrize("task", tasks.TASKS, ids=lambda task: task.name)
 def test_every_part_that_an_entry_names_exists(task):
     parts = (task.model, task.step, task.report, task.trials, task.room_limits, task.check_up)
-    assert all(map(tasks.load, [*filter(None, parts), *task.commands.values()]))
+    assert all(map(tasks.load, [*filter(None, [*parts, task.files_tab]), *task.commands.values()]))
 
 
 def test_each_route_has_a_script_for_panel_serve():

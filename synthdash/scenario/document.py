@@ -172,8 +172,7 @@ def parse(text: str, files: Disk | Bundle, place: str = "scenario.toml") -> Scen
         tables = top.get("steps")
         if not (isinstance(tables, list) and tables and all(isinstance(t, dict) for t in tables)):
             raise InputError("steps: there are none. Start each with the line [[steps]].")
-        if len(tables) > (most := ROOM_STEPS if in_room() else MAX_STEPS):
-            raise InputError(f"steps: {len(tables):,} are over the limit of {most}. Split it.")
+        check_step_count(len(tables))
     steps, faults = [], []
     for at, table in enumerate(tables):
         label = settings.shown(table["id"]) if isinstance(table.get("id"), str) else at + 1
@@ -184,6 +183,12 @@ def parse(text: str, files: Disk | Bundle, place: str = "scenario.toml") -> Scen
     if faults:
         raise InputError("\n".join(faults))
     return Scenario(tuple(steps), files, seed, name, place, text)
+
+
+def check_step_count(count: int) -> None:
+    """Refuse more steps than a scenario may have here."""
+    if count > (most := ROOM_STEPS if in_room() else MAX_STEPS):
+        raise InputError(f"steps: {count:,} are over the limit of {most}. Split the scenario.")
 
 
 def _step(table: dict[str, Any], earlier: list[str]) -> Step:

@@ -123,9 +123,11 @@ def seed_of(scenario: Scenario, step: Step) -> int:
     return step.settings.get("seed", int(stream(scenario.seed, "step", step.id).integers(10**4)))
 
 
-def _planned(scenario: Scenario, step: Step, earlier: Mapping[str, Planned]) -> Planned:
-    kind, settings = KINDS[step.kind], {**step.settings, "seed": seed_of(scenario, step)}
-    arguments, feeds = {}, {}
+def given_inputs(
+    scenario: Scenario, step: Step, earlier: Mapping[str, Planned]
+) -> tuple[dict[str, Any], dict[str, Feed]]:
+    """A step's inputs: the arguments that the scenario gives, and the feeds of `earlier` steps."""
+    kind, arguments, feeds = KINDS[step.kind], {}, {}
     for key, value in step.inputs.items():
         try:
             if isinstance(value, Reference):
@@ -134,6 +136,12 @@ def _planned(scenario: Scenario, step: Step, earlier: Mapping[str, Planned]) -> 
                 arguments[key] = _argument(scenario, value, kind.inputs[key])
         except InputError as error:
             raise InputError(f"{key}: {error}") from None
+    return arguments, feeds
+
+
+def _planned(scenario: Scenario, step: Step, earlier: Mapping[str, Planned]) -> Planned:
+    kind, settings = KINDS[step.kind], {**step.settings, "seed": seed_of(scenario, step)}
+    arguments, feeds = given_inputs(scenario, step, earlier)
     _check_rules(step)
     model = None if feeds else opened(step, arguments, settings)
     promised = {key: _promised(feed) for key, feed in feeds.items()}

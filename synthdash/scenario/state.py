@@ -1,13 +1,14 @@
 """One task's model as a scenario of one step, or as Python, and back."""
 
 import posixpath
+from collections.abc import Iterable
 from typing import Any
 
 from synthdash.core.errors import InputError
 from synthdash.io.output.files import Files, as_file
 from synthdash.scenario import settings
 from synthdash.scenario.document import Scenario, Step, one_step
-from synthdash.scenario.files import Bundle
+from synthdash.scenario.files import Bundle, Disk
 from synthdash.scenario.plan import plan
 from synthdash.scenario.step_kinds import Kind
 
@@ -16,27 +17,41 @@ UNZIP = '# Press "Save scenario", unzip it, and run this in that folder.\n'
 
 
 def as_scenario(kind: Kind, model: Any) -> Scenario:
-    """All the model's settings, so that a later change of a default cannot alter them."""
+    """The model's data and settings."""
     example, fresh = opening(kind, model)
     inputs, files = ({"example": example}, {}) if example else kind.saved(model)
-    usual = settings.values(fresh)
-    given = {
-        name: value
-        for name, value in settings.values(model).items()
-        if value not in (None, {}, []) or value != usual[name]
-    }
+    given = stated_settings(model, fresh)
     seed = given.pop("seed")
     contents = {name: as_file(content).getvalue() for name, content in files.items()}
     return one_step(Step(kind.name, kind.name, inputs, given), Bundle(contents), seed)
 
 
-def scenario_files(scenario: Scenario) -> Files:
-    """The scenario and the files in memory that it names, to be saved side by side."""
+def stated_settings(model: Any, fresh: Any) -> dict[str, Any]:
+    """All the model's settings, so that a later change of a default cannot alter them.
+
+    Only those that are empty, and are so in a `fresh` model of the same data, are left out.
+    """
+    usual = settings.values(fresh)
+    return {
+        name: value
+        for name, value in settings.values(model).items()
+        if value not in (None, {}, []) or value != usual[name]
+    }
+
+
+def named_files(bundle: Disk | Bundle, names: Iterable[str]) -> dict[str, bytes]:
+    """The files in memory that are read for these names of files and folders."""
     files: dict[str, bytes] = {}
-    if isinstance(bundle := scenario.files, Bundle):
-        for name in scenario.names:
+    if isinstance(bundle, Bundle):
+        for name in names:
             found: Any = bundle.folder(name)
             files |= dict(found if isinstance(found, list) else [found, *bundle.rules_beside(name)])
+    return files
+
+
+def scenario_files(scenario: Scenario) -> Files:
+    """The scenario and the files in memory that it names, to be saved side by side."""
+    files = named_files(scenario.files, scenario.names)
     depth = max((name.split("/").count("..") for name in files), default=0)
     everything = {FILE: scenario.text.encode(), **files}  # no path may lead out of the zip
     return {posixpath.normpath("scenario/" * depth + n): held for n, held in everything.items()}

@@ -30,7 +30,12 @@ def table_cells(made: Mapping[str, Made], step: str, stem: str) -> pd.DataFrame:
 
 def fed_model(made: Mapping[str, Made], planned: Planned) -> Any:
     """A new model of a step, with the tables of the steps before it."""
-    return planned.open({key: _fed(made, feed) for key, feed in planned.feeds.items()})
+    return planned.open(fed_files(made, planned.feeds))
+
+
+def fed_files(made: Mapping[str, Made], feeds: Mapping[str, Feed]) -> dict[str, Any]:
+    """What each feed gives, as the argument of `from_files`."""
+    return {key: _fed(made, feed) for key, feed in feeds.items()}
 
 
 def _fed(made: Mapping[str, Made], feed: Feed) -> Source:

@@ -1,6 +1,6 @@
 """The step that adds an attribute."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -10,10 +10,11 @@ from synthdash.core.errors import InputError
 from synthdash.core.labels import find_column
 from synthdash.enrichment import consumption_units as units
 from synthdash.enrichment import settings as checks
-from synthdash.io.output.files import Files
-from synthdash.io.readers.source import Readable
+from synthdash.io.output.files import Files, as_file
+from synthdash.io.readers.source import Readable, Source
 from synthdash.io.readers.tables import read_table
 from synthdash.io.tasks.enrichment import check_against_columns
+from synthdash.io.tasks.examples import data_folder
 from synthdash.models.enrichment import EXAMPLES, EnrichmentModel
 from synthdash.scenario.settings import known
 from synthdash.scenario.step_kinds.kind import Arguments, Columns, Kind, Promised, Shape
@@ -30,6 +31,7 @@ class Enrich(Kind):
         "persons": Shape.TABLE,
     }
     needed = ("population", "published")
+    lacks = "published figures for the new attribute, such as deciles of income or shares of cars"
 
     def saved(self, model: EnrichmentModel) -> tuple[dict[str, Any], Files]:
         problem = model.problem
@@ -75,6 +77,25 @@ class Enrich(Kind):
 
     def errors(self, report: Mapping[str, Any]) -> dict[str, float]:
         return {f"mean error, {role}": errors["mean"] for role, errors in report["errors"].items()}
+
+    def tables(self, model: EnrichmentModel) -> list[str]:
+        return ["population"]
+
+    def offers(self, tables: Sequence[str]) -> dict[str, dict[str, str | None]]:
+        """Households come with their persons, from whom consumption units are counted."""
+        members = {"households": {"persons": "persons"}} if "persons" in tables else {}
+        return {
+            f"Add an attribute to the {table}": {"population": table, **members.get(table, {})}
+            for table in tables
+        }
+
+    def town_files(self, columns: Sequence[str]) -> dict[str, Source]:
+        deciles = read_table(data_folder() / "scenario" / "income_deciles.csv").cells
+        rows = deciles[deciles["attribute"].isin(columns)]
+        if rows.empty or "income" in columns:
+            return {}
+        file = Source("income_deciles.csv", as_file(rows).getvalue())
+        return {"the example town's income deciles": file}
 
 
 def saved_table(table: pd.DataFrame, decimal_comma: bool) -> pd.DataFrame | bytes:

@@ -1,11 +1,12 @@
 """What a scenario must know of a task."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from enum import Enum, auto
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 from synthdash.io.output.files import Files
+from synthdash.io.readers.source import Source
 from synthdash.tasks import Task, load
 
 Arguments = Mapping[str, Any]
@@ -43,7 +44,8 @@ class Promised(NamedTuple):
 class Kind:
     """`inputs` are the arguments of the `model`'s `from_files`, and `options` of its `export`.
 
-    A step that `makes_population` can be written for a simulator.
+    A step that `makes_population` can be written for a simulator. `lacks` says what a step still
+    needs once an earlier one has handed it a population.
     """
 
     examples: ClassVar[tuple[str, ...]]
@@ -51,6 +53,7 @@ class Kind:
     needed: ClassVar[tuple[str, ...]] = ("files",)
     options: ClassVar[Mapping[str, Any]] = {}
     makes_population: ClassVar[bool] = False
+    lacks: ClassVar[str] = "its files"
 
     def __init__(self, task: Task) -> None:
         self.task, self.name = task, task.name
@@ -89,6 +92,26 @@ class Kind:
     def errors(self, report: Mapping[str, Any]) -> dict[str, float]:
         """The step's main errors as shares, from its report.json. 0 is perfect."""
         raise NotImplementedError
+
+    def tables(self, model: Any) -> list[str]:
+        """The tables that a page offers to later steps, if the step reads no earlier one."""
+        return list(self.check(model)) if self.makes_population else []
+
+    def offers(self, tables: Sequence[str]) -> dict[str, dict[str, str | None]]:
+        """The ways to follow a population of these tables: by label, the table for each input."""
+        return {}
+
+    def town_files(self, columns: Sequence[str]) -> dict[str, Source]:
+        """Files that suit a table of the example town with these columns, by what they hold."""
+        return {}
+
+    def stand_in(self, handed_on: Arguments) -> Any:
+        """A model that is never solved, whose Files tab takes the files that a new step lacks."""
+        return self.task.example()
+
+    def input_of(self, model: Any, name: str) -> object:
+        """What a model holds of an input that an earlier step can give."""
+        return getattr(model if name in model.param else model.problem, name, None)
 
 
 def in_folder(folder: str, files: Files) -> tuple[dict[str, Any], Files]:

@@ -1,12 +1,13 @@
 """The step that links two populations, or one with itself."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 from synthdash.core.errors import InputError
 from synthdash.io.output.files import Content, Files
+from synthdash.io.readers.source import Source
 from synthdash.io.tasks import pairing as formats
-from synthdash.io.tasks.examples import PAIRING_EXAMPLES
+from synthdash.io.tasks.examples import PAIRING_EXAMPLES, data_folder
 from synthdash.models.pairing import PairingModel
 from synthdash.pairing import Side
 from synthdash.pairing.inputs.classes import class_columns
@@ -30,6 +31,23 @@ class Pair(Kind):
     }
     needed = ("problem",)
     options: ClassVar = {"population": True}
+    lacks = "the figures of the other population, and of how the two link"
+
+    def offers(self, tables: Sequence[str]) -> dict[str, dict[str, str | None]]:
+        return {f"Pair the {table} with others": {"existing_a": table} for table in tables}
+
+    def town_files(self, columns: Sequence[str]) -> dict[str, Source]:
+        needs = {"dwellings": {"dwelling", "type"}, "friends": {"age_class"}}
+        paths = {
+            n: data_folder() / "scenario" / f"{n}.json" for n in needs if needs[n] <= {*columns}
+        }
+        return {f"the example town's {n}": Source(p.name, p.read_bytes()) for n, p in paths.items()}
+
+    def stand_in(self, handed_on: Arguments) -> PairingModel:
+        model = self.task.example()
+        rows = {key: formats.read_existing(table) for key, table in handed_on.items()}
+        model.param.update(sample_a=None, sample_b=None, **rows)
+        return model
 
     def held(self, model: PairingModel) -> list[object]:
         return [model.problem, model.sample_a, model.sample_b, model.existing_a, model.existing_b]
