@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from synthdash.core.arrays import FloatArray
 from synthdash.core.errors import InputError
@@ -160,10 +161,13 @@ def area_scales(points: FloatArray, crs: str | None) -> FloatArray:
     """
     if crs is None or not len(points):
         return np.ones(len(points))
-    # The steps lead towards the origin, so that they never pass a pole.
-    step = np.where(points > 0, -1, 1) * (1e-5 if is_geographic(crs) else 1.0)
-    here, beside, above = (in_metres(points + step * way, crs) for way in ((0, 0), (1, 0), (0, 1)))
-    return np.linalg.norm(np.cross(beside - here, above - here), axis=1) / step[0, 0] ** 2
+    decimals, length = (2, 1e-5) if is_geographic(crs) else (-3, 1.0)
+    # The scale hardly changes within a kilometre, so points that are so near share one measure.
+    nearest, shared = pd.factorize(points.round(decimals) @ np.array([1, 1j]))
+    spots = np.column_stack([shared.real, shared.imag]).astype(float)
+    step = np.where(spots > 0, -length, length)  # towards the origin, and so never past a pole
+    here, beside, above = (in_metres(spots + step * way, crs) for way in ((0, 0), (1, 0), (0, 1)))
+    return np.linalg.norm(np.cross(beside - here, above - here), axis=1)[nearest] / length**2
 
 
 def _middle(points: FloatArray, crs: str) -> tuple[float, float]:

@@ -66,11 +66,13 @@ def polygons_in(geometries: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     import shapely
 
     parts, owners = geometries, np.arange(len(geometries))
-    while (several := shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
+    kinds = shapely.get_type_id(parts)
+    while (several := kinds > shapely.GeometryType.POLYGON).any():
         inner, within = shapely.get_parts(parts[several], return_index=True)
         owners = np.concatenate([owners[~several], owners[several][within]])
         parts = np.concatenate([parts[~several], inner])
-    kept = (shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)
+        kinds = np.concatenate([kinds[~several], shapely.get_type_id(inner)])
+    kept = (kinds == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)
     return parts[kept], owners[kept]
 
 

@@ -57,7 +57,7 @@ def with_polygons(layers: Sequence[Layer]) -> list[Layer]:
     """The layers that have polygons, each without its other features."""
     kept = []
     for layer in layers:
-        is_area = np.isin(np.arange(len(layer)), polygons_in(layer.geometries)[1])
+        is_area = np.bincount(polygons_in(layer.geometries)[1], minlength=len(layer)) > 0
         if is_area.all():
             kept.append(layer)
         elif is_area.any():

@@ -22,7 +22,7 @@ _DWELLINGS = (
 )
 _FLOOR_AREA = r"(gross|total)?(floor|living|res)(area|space)(m2|sqm|sqft)?|gfa|surfacehabitable"
 _FLOORS = r"(n|nb|num|numberof|building|nombred)?(floors|levels|store?ys|stories|etages)|buildingl"
-_IDS = (r"(building|bldg|bld|address)(id)?", r"id|osmid|uprn|cleabs", r".*(id|code|ref)")
+_IDS = (r"(building|bldg|bld|address)(id)?", r"id|osmid|uprn|cleabs", r".*(id|code|ref)", "name")
 _BLANKS = ("", "na", "n/a", "nan", "null", "none", "unknown", "-")
 
 

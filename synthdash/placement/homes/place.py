@@ -62,12 +62,13 @@ def place_homes(
         added["building"] = np.full(len(records), "", dtype=object)
         added["building"][rows] = sites.buildings[chosen]
     table = _making_room(records, list(added), notes).assign(**added)
-    by_zone = _by_zone(sites, chosen)
+    counts = np.bincount(chosen, minlength=len(sites.zones))
+    by_zone = _by_zone(sites, counts)
     summary = {**sites.summary, "placed": len(rows), "not_placed": len(records) - len(rows)}
     if sites.source is not None:
         notes += _building_warnings(by_zone, sites.source, sites.noun)
         summary["in_buildings"] = int(by_zone["placed"][by_zone["buildings"] > 0].sum())
-        summary["buildings_used"] = len(set(sites.buildings[np.unique(chosen)]) - {""})
+        summary["buildings_used"] = len(set(sites.buildings[counts > 0]) - {""})
         summary["overflow"] = int(by_zone["overflow"].sum())
     progress(1.0)
     return Homes(table, by_zone, summary, tuple(notes))
@@ -119,8 +120,8 @@ def _making_room(records: pd.DataFrame, added: list[str], notes: list[str]) -> p
     return records.rename(columns=names)
 
 
-def _by_zone(sites: Sites, chosen: IntArray) -> pd.DataFrame:
-    counts, built = np.bincount(chosen, minlength=len(sites.zones)), sites.buildings != ""
+def _by_zone(sites: Sites, counts: IntArray) -> pd.DataFrame:
+    built = sites.buildings != ""
 
     def summed(values: np.ndarray) -> IntArray:
         return np.bincount(sites.zones, values).astype(np.int64)

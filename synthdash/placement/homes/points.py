@@ -43,19 +43,20 @@ def cells_of(shapes: np.ndarray, crs: str | None) -> Cells:
 
     polygons, owners = _of_even_scale(*polygons_in(shapes), crs)
     frames = _boxes(polygons)
-    thin = shapely.area(polygons) < _LEAST_FILL * frames[:, 1, 0] * frames[:, 2, 1]
+    areas = shapely.area(polygons)
+    thin = areas < _LEAST_FILL * frames[:, 1, 0] * frames[:, 2, 1]
     triangles, within = polygons_in(shapely.constrained_delaunay_triangles(polygons[thin]))
     corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
     corners[:, 1:] -= corners[:, :1]
     polygons = np.concatenate([polygons[~thin], triangles])
     frames = np.concatenate([frames[~thin], corners])
     owners = np.concatenate([owners[~thin], owners[thin][within]])
-    areas = shapely.area(polygons)
+    areas = np.concatenate([areas[~thin], shapely.area(triangles)])
     shared = np.bincount(owners)[owners] > 1
     middles = shapely.get_coordinates(shapely.centroid(polygons[shared]))
     areas[shared] *= area_scales(middles, crs)
 
-    points = np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.POINT)
+    points = np.flatnonzero(np.bincount(owners, minlength=len(shapes)) == 0)
     owners = np.concatenate([owners, points])
     order = np.argsort(owners, kind="stable")
     owners, areas = owners[order], np.concatenate([areas, np.ones(len(points))])[order]
@@ -76,7 +77,8 @@ def draw_points(cells: Cells, shapes: IntArray, keys: NDArray[np.uint64]) -> Flo
     chosen = np.searchsorted(cells.ends, shapes + 0.999999 * _uniform(keys, 0), side="right")
     polygons = cells.polygons.copy()
     intricate = shapely.get_num_coordinates(polygons) > _MANY_CORNERS
-    polygons[intricate] = prepared_copies(polygons[intricate])
+    polygons[intricate] = shapely.force_2d(polygons[intricate])
+    shapely.prepare(polygons[intricate])  # they are copies, since threads must not share an index
     points = cells.frames[chosen, 0]
     pending = np.flatnonzero(~shapely.is_missing(polygons)[chosen])
     for attempt in range(_TRIES):
@@ -89,15 +91,6 @@ def draw_points(cells: Cells, shapes: IntArray, keys: NDArray[np.uint64]) -> Flo
         pending = pending[~shapely.contains_xy(polygons[chosen[pending]], *tried.T)]
     points[pending] = shapely.get_coordinates(shapely.point_on_surface(polygons[chosen[pending]]))
     return points
-
-
-def prepared_copies(geometries: np.ndarray) -> np.ndarray:
-    """Geometries that are indexed for many tests. Threads must not share these, hence the copy."""
-    import shapely
-
-    copies = shapely.force_2d(geometries)
-    shapely.prepare(copies)
-    return copies
 
 
 def _boxes(geometries: np.ndarray) -> FloatArray:

@@ -14,7 +14,7 @@ from synthdash.core.geometry.zones import ZoneOutlines
 from synthdash.core.wording import counted, quoted
 from synthdash.placement.homes.buildings import describe_buildings
 from synthdash.placement.homes.kinds import tally
-from synthdash.placement.homes.points import Cells, cells_of, prepared_copies
+from synthdash.placement.homes.points import Cells, cells_of
 from synthdash.placement.homes.settings import NON_RESIDENTIAL, HomeSettings
 
 _LEAST_SHARE, _LEAST_AREA = 0.1, 100.0
@@ -97,7 +97,7 @@ def _in_buildings(
 
     notes += layer.notes
     shapes = _usable_shapes(layer, outlines, notes)
-    zones, found = shapely.STRtree(shapes).query(outlines.geometries, predicate="intersects")
+    zones, found, at_border = _meetings(shapes, outlines.geometries)
     if not len(found):
         raise InputError(
             f"{layer.name} and {outlines.name} do not overlap. The buildings span "
@@ -106,21 +106,24 @@ def _in_buildings(
             "place, and that each file states its true coordinate system."
         )
     # Only the buildings in these zones are described, since a file may cover a whole country.
-    inside = np.isin(np.arange(len(layer)), found)
+    inside = np.bincount(found, minlength=len(layer)) > 0
     shapes, found = shapes[inside], (np.cumsum(inside) - 1)[found]
-    footprints = shapely.area(shapes) * area_scales(shapely.bounds(shapes)[:, :2], outlines.crs)
+    areas = shapely.area(shapes)
+    footprints = areas * area_scales(shapely.bounds(shapes)[:, :2], outlines.crs)
     about = describe_buildings(layer.only(inside), footprints, settings, noun)
     notes += about.notes
     summary |= {**about.summary, "buildings_outside": int((~inside).sum())}
 
-    order = np.lexsort((zones, found))
-    order = order[about.weights[found[order]] > 0]
-    zones, found = zones[order], found[order]
-    parts, shares = _cut(shapes[found], found, outlines.geometries, zones)
+    # A point on a border goes to the first of its zones, and a polygon is cut.
+    is_first, is_point = np.diff(found, prepend=-1) > 0, areas[found] == 0
+    parts, shares = shapes[found], (is_first | ~is_point).astype(float)
+    cut = at_border & ~is_point
+    parts[cut] = shapely.intersection(parts[cut], outlines.geometries[zones[cut]])
+    shares[cut] = shapely.area(parts[cut]) / areas[found[cut]]
     kept = (shares >= _LEAST_SHARE) | (shares * footprints[found] >= _LEAST_AREA)
     shares, capacities = _divided(found, shares, kept, about.capacities[found])
-    kept &= capacities > 0
-    if kinds := tally(about.doubtful[np.unique(found[kept])]):
+    kept &= (capacities > 0) & (about.weights[found] > 0)
+    if kinds := tally(about.doubtful[np.bincount(found, kept) > 0]):
         notes.append(
             f"{layer.name}: homes may be in buildings of the kinds {kinds}. Leave out these "
             f'kinds by name, or all of them as "{NON_RESIDENTIAL}".'
@@ -144,28 +147,24 @@ def _usable_shapes(layer: Layer, outlines: ZoneOutlines, notes: list[str]) -> np
             f"{layer.name}: repaired {counted(len(faults), 'invalid polygon')}, in feature "
             f"{quoted(layer.attributes.index[list(faults)])}."
         )
-    flat = (shapely.area(shapes) == 0) & (shapely.get_type_id(shapes) != shapely.GeometryType.POINT)
+    flat = shapely.area(shapes) == 0
+    flat[flat] = shapely.get_type_id(shapes[flat]) != shapely.GeometryType.POINT
     points, owners = shapely.get_coordinates(given[flat], return_index=True)
     shapes[flat] = shapely.points(points[np.unique(owners, return_index=True)[1]])
     return shapes
 
 
-def _cut(
-    shapes: np.ndarray, found: IntArray, outlines: np.ndarray, zones: IntArray
-) -> tuple[np.ndarray, FloatArray]:
-    """The part of each shape in the zone beside it, and that part's share of the shape.
-
-    A point on a border goes to the first of its zones.
-    """
+def _meetings(shapes: np.ndarray, outlines: np.ndarray) -> tuple[IntArray, IntArray, BoolArray]:
+    """Each zone and shape that meet, in the order of the shapes, and whether it is at a border."""
     import shapely
 
-    areas, parts = shapely.area(shapes), shapes.copy()
-    shares = np.where(areas > 0, 1.0, np.diff(found, prepend=-1) > 0)
-    across = np.flatnonzero(areas > 0)
-    across = across[~shapely.covers(prepared_copies(outlines)[zones[across]], shapes[across])]
-    parts[across] = shapely.intersection(shapes[across], outlines[zones[across]])
-    shares[across] = shapely.area(parts[across]) / areas[across]
-    return parts, shares
+    # Most shapes lie well inside a zone, and are spared the slower test.
+    within = shapely.STRtree(shapes).query(outlines, predicate="contains_properly")
+    others = np.flatnonzero(np.bincount(within[1], minlength=len(shapes)) == 0)
+    zones, found = shapely.STRtree(shapes[others]).query(outlines, predicate="intersects")
+    zones, found = np.append(within[0], zones), np.append(within[1], others[found])
+    order = np.lexsort((zones, found))
+    return zones[order], found[order], order >= within.shape[1]
 
 
 def _divided(
