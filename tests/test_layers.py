@@ -13,7 +13,7 @@ from tests.io.export.cases import write_inputs
 ROOT = Path(__file__).parents[1]
 NUMERIC_LAYERS = [
     {"core"},
-    {"numerics"},
+    {"numerics", "crosstabs"},
     {"pairing", "fitting"},
     {"enrichment", "assembly", "placement"},
     {"datasets"},

@@ -1,0 +1,90 @@
+"""A table of households or persons, whose columns are coded when they are first counted."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from synthdash.core.arrays import FloatArray, IntArray
+from synthdash.core.labels import as_label
+from synthdash.core.ranges import numbers_of
+
+
+class Column(NamedTuple):
+    """Each record's position among the distinct `values`, and each value's number or NaN."""
+
+    codes: IntArray
+    values: np.ndarray
+    numbers: FloatArray
+
+    @classmethod
+    def of(cls, cells: Any) -> Self:
+        """Code a Series or an Index. Text with a leading zero is a label, and not a number.
+
+        >>> Column.of(pd.Series(["7", "01001", "7"])).numbers.tolist()
+        [7.0, nan]
+        """
+        codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+        if distinct.dtype.kind in "iuf":
+            numbers = distinct.to_numpy(float, na_value=np.nan)
+            values = distinct.to_numpy()
+        else:
+            values = np.array([*map(as_label, distinct.tolist())], dtype=object)
+            numbers = numbers_of(values)
+            numbers[np.array([v[:1] == "0" and v[1:2].isdigit() for v in values], bool)] = np.nan
+        return cls(codes, values, np.where(np.isfinite(numbers), numbers, np.nan))
+
+    def labels(self, which: Any = slice(None)) -> list[str]:
+        """Some of the distinct values as text, or all of them."""
+        return [*map(as_label, self.values[which].tolist())]
+
+    def present(self) -> list[str]:
+        """The distinct labels that some record has."""
+        return [*dict.fromkeys(self.labels(np.flatnonzero(np.bincount(self.codes))))]
+
+    def through(self, rows: IntArray) -> Self:
+        """The column as other records see it, each through its row. The row -1 is blank."""
+        values = np.append(self.values.astype(object), "")
+        codes = np.append(self.codes, len(self.values))[rows]
+        return self._replace(codes=codes, values=values, numbers=np.append(self.numbers, np.nan))
+
+
+class Lookup(NamedTuple):
+    """A column that is stored as `cells`, which a record reaches through each of `steps`."""
+
+    cells: Any
+    steps: tuple[np.ndarray, ...] = ()
+
+
+class Records:
+    """`length` records, with a `Lookup` for each of their columns."""
+
+    def __init__(self, length: int, columns: Mapping[str, Lookup]) -> None:
+        self.length, self.columns = length, dict(columns)
+        self._coded: dict[str, Column] = {}
+
+    @classmethod
+    def of(cls, table: pd.DataFrame) -> Self:
+        """The rows of a table."""
+        return cls(len(table), {str(name): Lookup(cells) for name, cells in table.items()})
+
+    def coded(self, name: str) -> Column:
+        """One column, for all the records."""
+        if name not in self._coded:
+            cells, steps = self.columns[name]
+            column = Column.of(cells)
+            for step in reversed(steps):
+                column = column._replace(codes=column.codes[step])
+            self._coded[name] = column
+        return self._coded[name]
+
+    def take(self, rows: IntArray) -> pd.DataFrame:
+        """Some of the records, as a table."""
+        table = {}
+        for name, (cells, steps) in self.columns.items():
+            at = rows
+            for step in steps:
+                at = step[at]
+            table[name] = cells.array.take(at)
+        return pd.DataFrame(table, pd.RangeIndex(len(rows)))

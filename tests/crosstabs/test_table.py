@@ -1,0 +1,66 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from synthdash.core.ranges import parse
+from synthdash.crosstabs.people import OF_HOUSEHOLD, People
+from synthdash.crosstabs.table import BLANK, REST, classes_of, cross
+from synthdash.plots.population import crosstab, pyramid
+
+
+def persons(**columns):
+    return People.of_tables({"persons": pd.DataFrame(columns)})
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_each_number_is_in_the_bin_that_its_label_names(seed):
+    rng = np.random.default_rng(seed)
+    values = rng.lognormal(size=300) * 10.0 ** rng.integers(0, 6) - rng.choice([0, 50])
+    values = (10 * values).round() if seed % 2 else values
+    table = cross(persons(v=values.astype(str) if seed % 3 else values), "persons", ["v"])
+    assert 2 <= len(table.counts) <= 11 and table.counts.sum() == 300
+    for label, count in zip(table.labels[0], table.counts, strict=True):
+        assert parse(label).holds(values).sum() == count, label
+
+
+def test_rare_categories_are_taken_together_and_codes_are_not_binned():
+    jobs = [f"{code:05}" for code in range(100) for _ in range(1 + 4 * (code >= 61))]
+    people = persons(job=jobs)
+    table = cross(people, "persons", ["job"])
+    assert table.labels == [[*(f"{code:05}" for code in range(61, 100)), REST]]
+    assert table.counts.tolist() == [5] * 39 + [61]
+    assert classes_of(people, "persons", "job", None)[0] == table.labels[0]
+
+
+def test_a_person_has_the_zone_and_the_attributes_of_their_household():
+    homes = pd.DataFrame({"household_id": ["7", "8"], "zone": ["a", "b"], "cars": [1, 0]})
+    members = pd.DataFrame({"household_id": [8, 7, 8, None], "sex": ["f", "m", None, "f"]})
+    people = People.of_tables({"households": homes, "persons": members}, ["zone"])
+    assert people.attributes("persons") == ["sex", "cars" + OF_HOUSEHOLD]
+    table = cross(people, "persons", people.attributes("persons"))
+    assert table.labels == [["f", "m", BLANK], ["0", "1", BLANK]]
+    assert table.counts.tolist() == [[1, 0, 1], [0, 1, 0], [1, 0, 0]]
+    assert cross(people, "persons", ["sex"], ("zone", "b")).counts.tolist() == [1, 0, 1]
+    page = people.page("persons", ("zone", "b"), np.ones(4, bool), 1, 5)
+    assert (page.total, len(page.rows), len(people.household(page.homes[0])[1])) == (2, 1, 2)
+
+
+def test_a_pinned_population_is_counted_in_the_same_classes():
+    table = cross(persons(v=["a", "b"]), "persons", ["v"], pinned=persons(v=["b", "b", "c"]))
+    assert table.labels == [["a", "b", REST]]
+    assert table.beside["pinned"].counts.tolist() == [0, 2, 1]
+
+
+@pytest.mark.parametrize("ages", [[*range(80)] * 2, ["0-17", "18-64", "65+", "18-64"]])
+def test_the_areas_of_a_pyramid_are_shares(ages):
+    people = persons(Age=ages, SEX=["f"] * (len(ages) // 4) + ["m"] * (3 * len(ages) // 4))
+    bars = pyramid.pyramid(cross(people, *people.age_and_sex, limits=pyramid.LIMITS)).layers[1]
+    years = (bars["top"] - bars["bottom"]) / 0.88  # without the gaps between the bars
+    assert (-bars["left"] @ years, bars["right"] @ years) == pytest.approx((25, 75))
+
+
+def test_labels_stay_text():
+    table = cross(persons(**{"<i>": ['"><b>'], "<u>": ["<s>"]}), "persons", ["<i>", "<u>"])
+    for markup in (crosstab.bars(table, "<q>"), crosstab.figures(table, "<q>")):
+        assert not any(tag in markup for tag in ("<i>", "<u>", "<s>", "<q>", "&quot;><b>"))
+        assert "&quot;&gt;&lt;b&gt;" in markup
