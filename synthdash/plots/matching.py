@@ -11,6 +11,7 @@ from synthdash.enrichment.matching.result import MatchingResult
 from synthdash.plots.axes import linear_axis
 from synthdash.plots.chart import Chart
 from synthdash.plots.errors import labelled_bars
+from synthdash.plots.population.errors import error_bars
 
 MOST_VALUES = 12
 """With more, numbers are put in classes, and the rarer labels are taken together."""
@@ -29,6 +30,11 @@ NOTES = (
 def charts(result: MatchingResult, column: str) -> list[Chart]:
     """The values of one copied `column`, the levels, and the donors' uses."""
     return [_values(result, column), _levels(result), _uses(result)]
+
+
+def donor_charts(result: MatchingResult, pinned: MatchingResult | None) -> list[Chart]:
+    """The last two of the `charts`, with the marks of a pinned result."""
+    return [_levels(result, pinned), _uses(result, pinned)]
 
 
 def _values(result: MatchingResult, column: str) -> Chart:
@@ -55,16 +61,31 @@ def _values(result: MatchingResult, column: str) -> Chart:
     return labelled_bars(own, words, axis, shares["weight"].to_numpy(), title=title, room=0.55)
 
 
-def _levels(result: MatchingResult) -> Chart:
-    levels, axis = result.levels, linear_axis("share of records (%)", 100, [0])
-    names = [f"up to {result.on[depth - 1]}" if depth else "nothing" for depth in levels.index]
-    shares = pd.Series(100 * levels["share"].to_numpy(), pd.Index(names, name="matched on"))
-    words = [f"{records:,}" for records in levels["records"]]
+def _levels(result: MatchingResult, pinned: MatchingResult | None = None) -> Chart:
     title = "Records by the attributes that matched"
-    return labelled_bars(shares.rename(axis.label), words, axis, title=title, room=0.25)
+    return _shares(_by_level(result), pinned and _by_level(pinned), "records", title)
 
 
-def _uses(result: MatchingResult) -> Chart:
+def _uses(result: MatchingResult, pinned: MatchingResult | None = None) -> Chart:
+    title = "Donors by how often they served"
+    return _shares(_by_uses(result), pinned and _by_uses(pinned), "donors", title)
+
+
+def _shares(counts: pd.Series, pinned: pd.Series | None, noun: str, title: str) -> Chart:
+    axis = linear_axis(f"share of {noun} (%)", 100, [0])
+    shares = (100 * counts / counts.sum()).rename(axis.label)
+    marks = None if pinned is None else 100 * pinned / pinned.sum()
+    words = [f"{count:,}" for count in counts]
+    return error_bars(shares, words, axis, marks, title=title, room=0.25)
+
+
+def _by_level(result: MatchingResult) -> pd.Series:
+    levels = result.levels
+    names = [f"up to {result.on[depth - 1]}" if depth else "nothing" for depth in levels.index]
+    return levels["records"].set_axis(pd.Index(names, name="matched on"))
+
+
+def _by_uses(result: MatchingResult) -> pd.Series:
     uses = result.donors["uses"].to_numpy()
     starts = np.array([0, 1, *(step * 10**power for power in range(9) for step in (2, 5, 10))])
     counts = np.bincount(np.searchsorted(starts, uses, "right") - 1)
@@ -72,7 +93,4 @@ def _uses(result: MatchingResult) -> Chart:
         f"{low:,}" if high == low + 1 else f"{low:,} to {high - 1:,}"
         for low, high in pairwise(starts[: len(counts) + 1])
     ]
-    axis = linear_axis("share of donors (%)", 100, [0])
-    shares = pd.Series(100 * counts / len(uses), pd.Index(names, name="uses"), name=axis.label)
-    words = [f"{count:,}" for count in counts]
-    return labelled_bars(shares, words, axis, title="Donors by how often they served", room=0.25)
+    return pd.Series(counts, pd.Index(names, name="uses"))

@@ -33,6 +33,8 @@ def test_the_town_fits_a_laptop_and_follows_a_slider_and_a_zone(assembly):
 
     sliders.first.press("ArrowRight")
     model.inconsistency = 11
+    expect(assembly.get_by_text(model.result.summary)).to_be_visible()
+    open_tab(assembly, "Families")
     expect_plotted(assembly, "wanted", Summary(model.result).type_sizes().counts["wanted"])
     assembly.set_viewport_size({"width": 1920, "height": 1080})
     expect(assembly.locator(".bk-Figure").first).to_have_css("height", re.compile(r"^39\d"))
@@ -62,7 +64,7 @@ def test_own_files_go_in_stay_text_and_come_out(assembly):
         texts = {name: archive.read(name).decode() for name in archive.namelist()}
     texts["heads.csv"] = texts["heads.csv"].replace(",5\n", ",10\n")
     upload(assembly, texts)
-    expect(assembly.get_by_text("The lowest PGP is 87.5%, on heads.csv")).to_be_visible()
+    expect(assembly.get_by_text("heads.csv, with 12.5% in the wrong cell")).to_be_visible()
 
     assembly.get_by_label("Zone shown").select_option(f"zone: {HOSTILE}")
     for tab, line in (

@@ -65,8 +65,14 @@ def test_the_town_fits_a_laptop_and_follows_the_sliders_and_a_click(page, server
     sliders.nth(4).press("Home")
     model.importance = {model.problem.attributes[0]: 0}
     expect(page.locator("#sidebar").get_by_text("held out")).to_be_visible()
-    expect_errors(page, model)
+    expect(page.get_by_text("Every control is met.")).to_be_visible()
     expect_errors(page, model, held_out=True)
+
+    page.get_by_role("button", name="Pin this result").click()
+    expect(page.locator(".key")).to_contain_text("pinned")
+    page.get_by_role("button", name="Browse").click()
+    page.locator("tr[data-click]").nth(2).click()
+    expect(page.get_by_text("Household 3", exact=True)).to_be_visible()
 
     open_tab(page, "Zones")
     expect_chart(page, "Miss on each control (%)")
@@ -137,7 +143,7 @@ def test_own_files_go_in_and_the_results_come_out(fitting):
 def test_markup_in_labels_stays_text(fitting):
     load(fitting, own_files(HOSTILE, HOSTILE))
     expect(fitting.get_by_text(f"{HOSTILE} (persons)")).to_be_visible()
-    for tab in ("Metrics", "Convergence and weights"):
+    for tab in ("Population", "Metrics", "Convergence and weights"):
         open_tab(fitting, tab)
         expect(fitting.locator("td, th", has_text=HOSTILE).first).to_be_attached()
         assert fitting.locator('img[src="x"]').count() == 0

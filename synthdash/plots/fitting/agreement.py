@@ -18,8 +18,8 @@ from synthdash.plots.chart import (
     overlay,
     steady_limit,
 )
-from synthdash.plots.errors import labelled_bars
 from synthdash.plots.fitting.estimates import given_columns
+from synthdash.plots.population.errors import error_bars
 
 MOST_POINTS = 5000
 """Points of one colour in a chart. Beyond it, the worst half is kept and the rest is thinned."""
@@ -28,20 +28,45 @@ _HOVER = ["zone", "attribute", "category", "wanted", "obtained"]
 _COLOURS = {"held out": HELD_OUT, **LEVELS}
 
 
-def attribute_errors(rows: pd.DataFrame, *, held_out: bool = False) -> Chart:
-    """The SAE of each attribute in `rows`, with the count that it stands for."""
+def attribute_errors(
+    rows: pd.DataFrame, pinned: pd.DataFrame | None = None, *, held_out: bool = False
+) -> Chart:
+    """The SAE of each attribute in `rows`, with the count that it stands for.
+
+    `pinned` are the same rows of another result.
+    """
+    errors = _by_attribute(rows)
+    marks = None if pinned is None or pinned.empty else _by_attribute(pinned)["sae"]
+    words = [f"{sae:.2f}% · {tae:,.0f} off" if tae else "met" for sae, tae in errors.to_numpy()]
+    sae = errors["sae"].rename("SAE (%)")
+    both = pd.concat([sae, marks])
+    if held_out:
+        axis, title = linear_axis("off by (%)", 40, both), "Error on what was not controlled"
+    else:
+        axis, title = log_axis("off by (%, log scale)", 0.01, 100, both), "Error on the controls"
+    colour = HELD_OUT if held_out else OBTAINED
+    return error_bars(sae, words, axis, marks, title=title, colour=colour)
+
+
+def _by_attribute(rows: pd.DataFrame) -> pd.DataFrame:
     errors = agreement(rows["wanted"], rows["obtained"], [rows["level"], rows["attribute"]])
     labels = pd.Index([f"{name} ({level})" for level, name in errors.index], name="attribute")
-    sae = (100 * errors["sae"]).set_axis(labels).rename("SAE (%)")
-    words = [
-        f"{share:.2f}% · {tae:,.0f} off" for share, tae in zip(sae, errors["tae"], strict=True)
-    ]
-    if held_out:
-        axis, title = linear_axis("SAE (%)", 40, sae), "Error on what was not controlled"
-    else:
-        axis, title = log_axis("SAE (%, log scale)", 0.01, 100, sae), "Error on the controls"
-    colour = HELD_OUT if held_out else OBTAINED
-    return labelled_bars(sae, words, axis, title=title, colour=colour, room=0.75)
+    return errors.assign(sae=100 * errors["sae"])[["sae", "tae"]].set_axis(labels)
+
+
+def worst_of_attribute(rows: pd.DataFrame, y: float) -> int | None:
+    """The index of the largest miss behind the bar at `y` in `attribute_errors(rows)`."""
+    bars = rows.groupby(["level", "attribute"], sort=False).ngroup()
+    misses = rows["residual"][bars == round(y)].abs()
+    return int(misses.idxmax()) if misses.any() else None
+
+
+def point_at(chart: Chart, x: float, y: float) -> int | None:
+    """The index of the residual whose point was clicked in one of the two charts of points."""
+    points = pd.concat([frame for frame in chart.layers if "zone" in frame])[["x", "y"]]
+    offsets = (points - [x, y]) / points.abs().max().clip(lower=1)
+    distances = np.hypot(offsets["x"], offsets["y"] / 2)
+    return int(distances.idxmin()) if distances.min() < 0.05 else None
 
 
 def obtained_against_wanted(controls: pd.DataFrame, held_out: pd.DataFrame) -> Chart:

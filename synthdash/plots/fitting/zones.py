@@ -20,8 +20,12 @@ def miss(rows: pd.DataFrame) -> pd.Series:
 
 
 def flagged(rows: pd.DataFrame, threshold: float) -> pd.Series:
-    """Whether each control is missed by over `threshold` %, and by more than its margin."""
-    return (miss(rows).abs().round(6) > threshold) & (within_margin(rows) != 1)
+    """Whether each count is off by over `threshold` %, and by more than its margin.
+
+    Where `rows` say which fitted controls are `missed`, no other of those is flagged.
+    """
+    counts = rows.get("missed", True) | (rows["importance"] == 0)
+    return (miss(rows).abs().round(6) > threshold) & (within_margin(rows) != 1) & counts
 
 
 def zone_map(rows: pd.DataFrame, zones: Sequence[str], threshold: float) -> Chart:

@@ -15,6 +15,7 @@ from synthdash.views.widgets.keys import keys
 from synthdash.views.widgets.layout import grey, row
 from synthdash.views.widgets.live import Paint, Worker
 from synthdash.views.widgets.notebook import load_extension
+from synthdash.views.widgets.pinning import Pinning, settings_of
 from synthdash.views.widgets.tabs import Tab, lazy_tabs
 
 R = TypeVar("R")
@@ -40,6 +41,7 @@ class Dashboard(pn.viewable.Viewer, Generic[R]):
     The model is a `Parameterized` with `solve(progress)`. A subclass builds its parts,
     handing them `refresh` where they have settings of their own, and then calls `_open`.
     `tabs` switches between the tabs, and `zone` is the selector "Zone shown", if there is one.
+    A page that draws a pinned result has `pinning.button` among its tools.
     """
 
     zone: pn.widgets.Select | None = None
@@ -53,6 +55,7 @@ class Dashboard(pn.viewable.Viewer, Generic[R]):
         self._current: set[Tab[R]] = set()
         self._worker = Worker(self._work, self._show_stopped)
         self.refresh = self._worker.request
+        self.pinning = Pinning(model, self.refresh)
         self._status = text.pane(min_height=46)
         self._cures = pn.FlexBox(sizing_mode="stretch_width", visible=False)
 
@@ -126,6 +129,16 @@ class Dashboard(pn.viewable.Viewer, Generic[R]):
         """Markup that explains a failure and ends with `kept`, and buttons that would cure it."""
         return text.problem(*str(failure).split("\n"), *kept), []
 
+    def _scope(self, result: R) -> str:
+        """A sentence on the part of the result that the open tab shows, if it is not all of it."""
+        return ""
+
+    def _report(self, result: R, headline: str, warnings: Sequence[str]) -> str:
+        """The status line: what happened, then what the charts show, then the notes."""
+        shown = f"{self._scope(result)} {self.pinning.describe()}".strip()
+        markup = text.paragraph(headline, "headline") + text.paragraph(shown) * bool(shown)
+        return markup + text.notes(warnings)
+
     def _follow(self, result: R | None) -> None:
         """Update whatever lies outside the tabs, after each run."""
 
@@ -133,13 +146,14 @@ class Dashboard(pn.viewable.Viewer, Generic[R]):
         """Solve, and prepare the open tab. After a failure it shows the last good result."""
         result, failure, paint_tab = self._shown, None, None
         warnings: Sequence[str] = ()
+        settings = settings_of(self._model)
         try:
             host().check(self._model)
             result = host().solve(self._model, part(progress, 0, 0.5))
             warnings = self._warnings(result)
         except SynthdashError as error:
             failure = error
-        tab = self._tabs.get(self.tabs.active)
+        solved, tab = failure is None, self._tabs.get(self.tabs.active)
         try:
             if tab is not None and result is not None:
                 start = 0 if result is self._shown else 0.5
@@ -149,6 +163,8 @@ class Dashboard(pn.viewable.Viewer, Generic[R]):
         headline = "" if failure is not None or result is None else self._headline(result)
 
         def paint() -> None:
+            if solved:
+                self.pinning.follow(result, settings)
             if result is not self._shown:
                 self._shown, self._current = result, set()
             if tab is not None and paint_tab is not None:
@@ -159,8 +175,7 @@ class Dashboard(pn.viewable.Viewer, Generic[R]):
                 markup, cures = self._explain(failure, *([] if result is None else kept))
                 self._show_status(markup, stale=True, cures=cures)
             elif result is not None:
-                status = text.paragraph(headline, "headline") + text.notes(warnings)
-                self._show_status(status, stale=False)
+                self._show_status(self._report(result, headline, warnings), stale=False)
 
         return paint
 
@@ -173,6 +188,7 @@ class Dashboard(pn.viewable.Viewer, Generic[R]):
         self, markup: str, stale: bool, cures: Sequence[pn.widgets.Button] = ()
     ) -> None:
         self._status.object = markup
+        self.pinning.label_button()
         self._cures.param.update(objects=list(cures), visible=bool(cures))
         for tab in self._tabs.values():
             grey(tab.layout, stale or tab not in self._current)  # a closed tab may lag behind

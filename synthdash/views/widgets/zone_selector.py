@@ -14,13 +14,16 @@ _ALL = "All zones"
 class ZoneSelector:
     """The widget `select`, and the places that it offers. A subclass finds them in a result.
 
-    `whole` says whether all zones can be shown together.
+    It is made for the column of settings, unless one is given.
     """
 
-    def __init__(self, refresh: Callable[..., None], whole: bool = True) -> None:
+    def __init__(
+        self, refresh: Callable[..., None], select: pn.widgets.Select | None = None
+    ) -> None:
         self._places: dict[str, Place] = {}
-        self._whole = [_ALL] * whole
-        self.select = pn.widgets.Select(label="Zone shown", options=[_ALL], **COMPACT)
+        self._listed: tuple[object, dict[str, Place]] = (None, {})
+        self.select = select or pn.widgets.Select(label="Zone shown", **COMPACT)
+        offer(self.select, [_ALL])
         self.select.param.watch(refresh, "value")
 
     @property
@@ -37,12 +40,34 @@ class ZoneSelector:
         """The zones of `result`. A geography with no name is ""."""
         raise NotImplementedError
 
+    def located(self, result: Any) -> Place | None:
+        """The chosen zone, or None if it is all of them or `result` has no such zone."""
+        return self._named(result).get(self.select.value)
+
     def follow(self, result: Any) -> None:
         """Offer the zones of `result`. A choice that is still on offer stays."""
-        named = {_name(place): place for place in self.places(result)}
+        named = self._named(result)
         if named != self._places:
             self._places = named
-            offer(self.select, [*self._whole, *named])
+            offer(self.select, [_ALL, *named])
+
+    def _source(self, result: Any) -> object:
+        """What decides the zones. They are listed again only when it is another object."""
+        return result.problem
+
+    def _named(self, result: Any) -> dict[str, Place]:
+        source, (last, named) = self._source(result), self._listed
+        if source is not last:
+            named = {_name(place): place for place in self.places(result)}
+            self._listed = source, named
+        return named
+
+
+def alone(place: Place | None) -> str:
+    """Say that a tab is about one zone, since the sentence above it is about them all."""
+    if place is None or not place[1]:
+        return ""
+    return f"This tab shows {place[0] or 'zone'} {place[1]} alone."
 
 
 def _name(place: Place) -> str:

@@ -10,7 +10,7 @@ from synthdash.views.widgets.live import FAULT
 from tests.views.pages.test_fitting_view import open_tab, widget, words
 from tests.views.villages import changed, villages
 
-TABS = ("Zones", "Disagreement", "Metrics", "Households and leftovers", "Population")
+TABS = ("Families", "Zones", "Disagreement", "Metrics", "Households and leftovers", "Population")
 SLIDERS = ("Trials", "Repeats", "Penalty", "Tabu")
 
 

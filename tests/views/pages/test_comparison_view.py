@@ -31,7 +31,9 @@ def test_curves_fill_in_and_the_last_result_outlives_a_failure(model, monkeypatc
 
     monkeypatch.setattr(dashboard, "PAUSE", 0)
     monkeypatch.setattr(LiveChart, "update", noted)
-    view = model.view()
+    with model.param.update(rivals=[]):
+        view = model.view()
+        view.tabs.active = view.tab_titles.index("Sample size")
     assert lengths == sorted(lengths) and set(lengths) == set(range(1, 11))
     assert model.result.summary in words(view)
 

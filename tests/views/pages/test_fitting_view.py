@@ -121,7 +121,7 @@ def test_every_tab_copes(counts, settings, caplog):
     view = model.view()
     for zone in ("All zones", "ward: 0"):
         widget(view, "Zone shown").value = zone
-        for title in ("Zones", "Convergence and weights", "Metrics", "Errors"):
+        for title in ("Zones", "Convergence and weights", "Metrics", "Errors", "Population"):
             open_tab(view, title)
             assert model.result.summary in words(view), caplog.text
     for title, button in (("Seeds", "Try"), ("Methods", "Compare")):
@@ -135,12 +135,14 @@ def test_the_worst_zones_come_first_and_the_threshold_flags_their_misses():
     model = sd.FittingModel(cars([(10, 20)] * 44 + [(24, 6)]), max_ratio=1.5)
     view = model.view()
     open_tab(view, "Zones")
-    assert "Missed by over 5%: 2 of 90 controls, in 1 of 45 zones" in words(view)
+    assert "Missed in all: 2 of 90 controls. Off by over 5%: 2 of 90 controls, in 1 of" in words(
+        view
+    )
     heat_map, detail = (pane.object for pane in view.main.select(pn.pane.Bokeh))
-    assert "44" in heat_map.renderers[0].data_source.data["column"]
+    assert heat_map.renderers[0].data_source.data["column"][0] == "44"
     assert detail.title.text == "ward 44"
     widget(view, "Flag misses").value = 50  # 15 for 24 is within it, and 15 for 6 is not
-    assert "Missed by over 50%: 1 of 90 controls" in words(view)
+    assert "Off by over 50%: 1 of 90 controls" in words(view)
     assert sum(len(marks.data_source.data["text"]) for marks in heat_map.renderers[1:]) == 1
 
 
@@ -158,13 +160,13 @@ def test_a_zone_that_the_next_problem_lacks_gives_way_to_all_zones():
 def test_a_tab_that_lags_behind_is_grey_until_it_is_opened():
     model = sd.FittingModel(cars([(30, 10)]))
     view = model.view()
-    errors = view._tabs[0].layout
+    first = view._tabs[0].layout
     open_tab(view, "Metrics")
-    assert errors.styles["opacity"] == "1"
+    assert first.styles["opacity"] == "1"
     model.problem = cars([(3, 1)])
-    assert errors.styles["opacity"] == "0.4"
-    open_tab(view, "Errors")
-    assert errors.styles["opacity"] == "1"
+    assert first.styles["opacity"] == "0.4"
+    open_tab(view, "Population")
+    assert first.styles["opacity"] == "1"
 
 
 def test_a_district_is_its_zones():

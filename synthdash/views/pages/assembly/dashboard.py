@@ -10,6 +10,7 @@ from synthdash.views.pages.assembly.focus import Focus
 from synthdash.views.pages.assembly.households import Households
 from synthdash.views.pages.assembly.metrics import Metrics
 from synthdash.views.pages.assembly.overview import Overview
+from synthdash.views.pages.assembly.population import population_tab
 from synthdash.views.pages.assembly.tables import Disagreement
 from synthdash.views.pages.assembly.zones import Zones
 from synthdash.views.widgets.tabs import Tab
@@ -23,7 +24,8 @@ class AssemblyView(ZonedDashboard[Result]):
         super().__init__(model)
         focus = Focus(self.refresh)
         tabs: dict[str, Callable[[], Tab[Result]]] = {
-            "Population": lambda: Overview(focus),
+            "Population": lambda: population_tab(model, focus, self.refresh),
+            "Families": lambda: Overview(focus),
             "Zones": lambda: Zones(focus, self.refresh),
             "Disagreement": lambda: Disagreement(focus),
             "Metrics": lambda: Metrics(focus),
@@ -36,5 +38,6 @@ class AssemblyView(ZonedDashboard[Result]):
         if pgp.min() == 1:
             return f"{result.summary} Every table is met."
         if pgp.min() > 0.999:
-            return f"{result.summary} PGP is over 99.9% on every table."
-        return f"{result.summary} The lowest PGP is {pgp.min():.1%}, on {pgp.idxmin()}."
+            return f"{result.summary} Every table is met to within 0.1%."
+        worst = f"{pgp.idxmin()}, with {1 - pgp.min():.1%} in the wrong cell"
+        return f"{result.summary} The worst table is {worst}."

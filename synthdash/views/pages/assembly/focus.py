@@ -15,3 +15,6 @@ class Focus(ZoneSelector):
     def narrow(self, result: Result) -> Summary:
         """The chosen part of `result`."""
         return Summary(result, self.place)
+
+    def _source(self, result: Result) -> object:
+        return result.problem._coded.coder.geography

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from functools import partial
-from typing import cast
+from typing import Any, cast
 
 import panel as pn
 
@@ -18,16 +18,19 @@ from synthdash.models.comparison import ComparisonModel
 from synthdash.views.hosting import host
 from synthdash.views.pages.comparison import files
 from synthdash.views.pages.comparison.controls import Controls
+from synthdash.views.pages.comparison.population import Focus, Rebuilt
 from synthdash.views.pages.comparison.results import Experiment, Spread, Times
 from synthdash.views.pages.comparison.rules import rules
 from synthdash.views.widgets import text
 from synthdash.views.widgets.dashboard import Dashboard
 from synthdash.views.widgets.live import Paint, paint_soon
+from synthdash.views.widgets.pinning import settings_of
+from synthdash.views.widgets.zone_selector import alone
 
 PAUSE = 1.5
 """The least seconds of work between two paintings of unfinished curves."""
 
-_Tab = Experiment | Spread | Times
+_Tab = Rebuilt | Experiment | Spread | Times
 
 
 class ComparisonView(Dashboard[Result]):
@@ -35,8 +38,11 @@ class ComparisonView(Dashboard[Result]):
 
     def __init__(self, model: ComparisonModel) -> None:
         super().__init__(model)
+        self._focus = focus = Focus(self.refresh)
+        self.zone = focus.select
         tabs: dict[str, Callable[[], _Tab]] = {
-            "Sample size": first_tab,
+            "Population": lambda: Rebuilt(model, focus, self.refresh),
+            "Sample size": lambda: Experiment("sample_percent", "pgp"),
             "Trials": lambda: Experiment("trials", "pgp"),
             "Inconsistency": lambda: Experiment("inconsistency", "aapd"),
             "Zones and seeds": Spread,
@@ -48,7 +54,7 @@ class ComparisonView(Dashboard[Result]):
             "Export": lambda: files.results(model).layout,
             "Files": lambda: files.Inputs(model).layout,
         }
-        self._open(Controls(model), tabs, inputs)
+        self._open(Controls(model), tabs, inputs, [self.pinning.button])
         if not self._served:
             pn.state.onload(self.refresh)
 
@@ -64,6 +70,7 @@ class ComparisonView(Dashboard[Result]):
         The first new score is painted at once, and so is the one that gives every rival a score.
         """
         known, design = self._model.problem, self._model._design()
+        settings = settings_of(self._model)
         tab = cast("_Tab | None", self._tabs.get(self.tabs.active))
         runs = [*(tab.runs(design) if tab else ()), *design.sweep("sample_percent")]
         opened, self._opened = self._opened, True
@@ -85,27 +92,32 @@ class ComparisonView(Dashboard[Result]):
                 news = made == 1 or (before and not lacking)
                 due = opened and (news or time.monotonic() - painted > PAUSE)
                 if due and result._missing(runs) and not result.scores.empty:
-                    paint_soon(self._painting(result, tab))
+                    paint_soon(self._painting(result, tab, settings))
                     painted = time.monotonic()
         except SynthdashError as error:
             kept = ["The charts show the last result that could be made."] * bool(self._shown)
             return partial(self._show_status, self._explain(error, *kept)[0], stale=True)
-        paint = self._painting(result, tab)
+        paint = self._painting(result, tab, settings)
         if self._served and not opened and result._missing(runs):
             return lambda: (paint(), self.refresh())
         return paint
 
-    def _painting(self, result: Result, tab: _Tab | None) -> Paint:
+    def _painting(self, result: Result, tab: _Tab | None, settings: dict[str, Any]) -> Paint:
         paint_tab = tab.prepare(result, silent) if tab else None
-        status = text.paragraph(result.summary, "headline") + text.notes(result.warnings)
+        headline = result.summary
 
         def paint() -> None:
             self._shown, self._current = result, {tab} if tab else set()
             if paint_tab is not None:
                 paint_tab()
-            self._show_status(status, stale=False)
+            self.pinning.follow(result, settings)
+            self._focus.follow(result)
+            self._show_status(self._report(result, headline, result.warnings), stale=False)
 
         return paint
+
+    def _scope(self, result: Result) -> str:
+        return "" if self.tabs.active else alone(self._focus.located(result))
 
     def _show_stopped(self, cause: str) -> None:
         """Finished points stay in colour, unless they are for other settings."""
@@ -117,9 +129,13 @@ class ComparisonView(Dashboard[Result]):
         self._show_status(markup, stale, cures=[again])
 
 
-def first_tab() -> Experiment:
-    """The tab that the page opens on."""
-    return Experiment("sample_percent", "pgp")
+def first_tab() -> Rebuilt:
+    """The tab that the page opens on, for the example."""
+    return Rebuilt(ComparisonModel.example(), Focus(_ignore), _ignore)
+
+
+def _ignore(*_events: object) -> None:
+    """Stands for the refresh of a page that nobody sees."""
 
 
 def first_runs(design: Design) -> list[Run]:

@@ -6,7 +6,8 @@ import pandas as pd
 import panel as pn
 
 from synthdash.core.labels import Place, natural
-from synthdash.enrichment import Result
+from synthdash.crosstabs.people import People, zone_columns
+from synthdash.enrichment import Problem, Result
 from synthdash.plots.enrichment.style import row_names
 from synthdash.views.widgets.layout import COMPACT, kept, offer
 from synthdash.views.widgets.zone_selector import ZoneSelector
@@ -16,15 +17,22 @@ PAGE = 21
 
 
 class Focus(ZoneSelector):
-    """One zone at a time, and one `page` of its rows, which is hidden while there is no other."""
+    """The zones, and one `page` of a zone's rows, which is hidden while there is no other.
+
+    The place of a published zone has no name of a geography.
+    """
 
     def __init__(self, refresh: Callable[..., None]) -> None:
-        super().__init__(refresh, whole=False)
+        super().__init__(refresh)
         self.page = pn.widgets.Select(label="Rows shown", visible=False, **COMPACT)
         self.page.param.watch(refresh, "value")
 
     def places(self, result: Result) -> list[Place]:
-        return [("", zone) for zone in sorted(result.residuals["zone"].unique(), key=natural)]
+        problem = result.problem
+        columns = geographies(problem)[bool(problem.zones) :]
+        others = People.of_tables({"households": problem.population}, columns).places()
+        published = sorted(problem._coded.areas.names, key=natural) if problem.zones else []
+        return [*others, *(("", zone) for zone in published if zone)]
 
     def follow(self, result: Result) -> None:
         """Offer the zones of `result`, and the pages of the zone that is chosen."""
@@ -34,14 +42,33 @@ class Focus(ZoneSelector):
             self.page.visible = len(pages) > 1
 
     def rows(self, result: Result) -> pd.DataFrame:
-        """The residuals of the chosen zone, or else of the first."""
-        rows, places, chosen = result.residuals, self.places(result), self.place
-        return rows[rows["zone"] == (chosen if chosen and chosen in places else places[0])[1]]
+        """The residuals of one published zone: the first that the chosen place has."""
+        rows = residuals_inside(result, self.located(result))
+        rows = result.residuals if rows.empty else rows
+        return rows[rows["zone"] == min(rows["zone"].unique(), key=natural)]
 
     def names(self, rows: pd.DataFrame) -> list[str]:
         """The names of the published rows on the chosen page of a zone's residuals."""
         pages = _pages(rows)
         return pages[kept(self.page, list(pages))]
+
+
+def geographies(problem: Problem) -> list[str]:
+    """The population's columns of zones, starting with those by which figures are published."""
+    return [*dict.fromkeys([*problem.zones, *zone_columns(problem.population)])]
+
+
+def residuals_inside(result: Result, place: Place | None) -> pd.DataFrame:
+    """The residuals of the published zones in which the households of a place live."""
+    rows, coded = result.residuals, result.problem._coded
+    if place is None or not result.problem.zones:
+        return rows
+    if not place[0]:
+        return rows[rows["zone"] == place[1]]
+    if place[0] not in coded.population.cells:
+        return rows.iloc[:0]
+    here = coded.population.labels(place[0], may_be_empty=True) == place[1]
+    return rows[rows["zone"].isin([coded.areas.names[at] for at in set(coded.areas.zone[here])])]
 
 
 def _pages(rows: pd.DataFrame) -> dict[str, list[str]]:

@@ -9,9 +9,11 @@ from synthdash.views.pages.fitting import files
 from synthdash.views.pages.fitting.controls import Controls
 from synthdash.views.pages.fitting.focus import Focus
 from synthdash.views.pages.fitting.metrics import Metrics
-from synthdash.views.pages.fitting.results import Overview, Weights
+from synthdash.views.pages.fitting.people import people_of
+from synthdash.views.pages.fitting.results import NOTES, ErrorCharts, Overview, Weights
 from synthdash.views.pages.fitting.studies import Methods, Seeds
 from synthdash.views.pages.fitting.zones import Zones
+from synthdash.views.widgets.population import PopulationTab
 from synthdash.views.widgets.tabs import Tab
 from synthdash.views.widgets.zoned_dashboard import ZonedDashboard
 
@@ -19,12 +21,15 @@ from synthdash.views.widgets.zoned_dashboard import ZonedDashboard
 class FittingView(ZonedDashboard[Result]):
     """The dashboard of a `FittingModel`."""
 
+    _ALL_ZONES = ("Zones", "Methods", "Seeds")
+
     def __init__(self, model: FittingModel) -> None:
         super().__init__(model)
         focus = Focus(self.refresh)
         tabs: dict[str, Callable[[], Tab[Result]]] = {
-            "Errors": lambda: Overview(focus),
-            "Zones": lambda: Zones(focus, self.refresh),
+            "Population": lambda: self._population(focus),
+            "Errors": lambda: Overview(model, ErrorCharts(focus, self._explain_miss)),
+            "Zones": lambda: Zones(focus, self.refresh, self._explain_miss),
             "Convergence and weights": lambda: Weights(focus),
             "Metrics": lambda: Metrics(focus, self.refresh),
             "Methods": lambda: Methods(model, self.refresh),
@@ -32,6 +37,25 @@ class FittingView(ZonedDashboard[Result]):
         }
         self._settings = Controls(model, focus.select)
         self._open_zoned(focus, self._settings, tabs, files.results, files.Inputs)
+
+    def _population(self, focus: Focus) -> PopulationTab:
+        errors = ErrorCharts(focus, self._explain_miss)
+        return PopulationTab(
+            self._model,
+            self.refresh,
+            people_of,
+            errors.main,
+            NOTES[:3],
+            focus,
+            on_click=errors.click,
+            on_miss=self._explain_miss,
+        )
+
+    def _explain_miss(self, control: int) -> None:
+        """Look into one control, which is given by its index among the residuals."""
+        if self._shown is not None and control in self._shown.residuals.index:
+            self._focus.choose(tuple(self._shown.residuals.loc[control, ["geography", "zone"]]))
+            self.tabs.active = self.tab_titles.index("Zones")
 
     def _follow(self, result: Result | None) -> None:
         super()._follow(result)
@@ -41,4 +65,5 @@ class FittingView(ZonedDashboard[Result]):
     def _headline(self, result: Result) -> str:
         held_out = result.errors_by("level", held_out=True)["sae"]
         errors = listing(f"{sae:.1%} for {level}" for level, sae in held_out.items())
-        return result.summary + f" On what was not controlled, SAE is {errors}." * bool(errors)
+        unfitted = f" What was not controlled is off by {errors}."
+        return result.summary + unfitted * bool(errors)

@@ -1,5 +1,8 @@
 """The tabs on the errors and on the weights. Each prepares its content on the worker's thread."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
+
 import pandas as pd
 
 from synthdash.core.labels import Place
@@ -7,13 +10,16 @@ from synthdash.core.progress import Progress
 from synthdash.core.wording import counted, listing, sentence
 from synthdash.fitting import Result
 from synthdash.fitting.diagnostics.misses import scored
+from synthdash.models.fitting import FittingModel
 from synthdash.plots import fitting as plots
 from synthdash.plots.chart import Chart
-from synthdash.plots.fitting.agreement import MOST_POINTS
-from synthdash.views.pages.fitting.focus import Focus, finest_zones
+from synthdash.plots.fitting.agreement import MOST_POINTS, point_at, worst_of_attribute
+from synthdash.plots.population.errors import lower
+from synthdash.views.pages.fitting.focus import Focus, controls_inside, finest_zones, missed
 from synthdash.views.widgets import text
 from synthdash.views.widgets.layout import column, row
 from synthdash.views.widgets.live import LiveChart, Paint, showing
+from synthdash.views.widgets.pinning import pinned_result
 
 _THINNED = (
     f" Beyond {MOST_POINTS:,} points of one colour, the worst misses are all drawn and the "
@@ -24,6 +30,25 @@ _NOTHING_HELD_OUT = (
     "drag an attribute's slider to its left end, or give rows of the controls an importance of 0."
 )
 _NOTHING_FITTED = "No category is fitted here, so there is no error on the controls to show."
+_NO_SPREAD = "No control is off here, so there are no misses to draw against their sizes."
+_CLICK = " Click a point for the cause of its miss."
+NOTES = (
+    "A bar is an attribute's SAE: the sum of its misses over the sum of what was wanted. The count "
+    "beside it is that sum of misses. Totals are left out. Below 0.01% there is no bar. Where a "
+    "table was scaled to its total, the scaled count is wanted. An estimate with a margin of error "
+    "is not meant to be met exactly. Click a bar for the cause of its worst miss.",
+    "These counts are known but were not fitted, so only the sample speaks for them. A bar is the "
+    "sum of the misses over the sum of the counts. A small sample can meet every control and still "
+    "be far off here. Part of this error stays with any sample, as zones differ in ways that no "
+    "control captures.",
+    "Each point is one category in one zone. It is met if it lies on the diagonal."
+    + _CLICK
+    + _THINNED,
+    "Each point is one control. The solid line is the mean miss, or bias, and the dashed limits "
+    "lie 1.96 standard deviations from it." + _CLICK + _THINNED,
+)
+"""How to read the four charts of the errors."""
+
 _SPREAD = {
     "effective_size": "effective",
     "min_ratio": "min ratio",
@@ -32,44 +57,89 @@ _SPREAD = {
 }
 
 
+class ErrorCharts:
+    """Makes the charts of the errors in the zone shown, and finds the control behind a click.
+
+    `explain` is told that control's index among the residuals.
+    """
+
+    def __init__(self, focus: Focus, explain: Callable[[int], None]) -> None:
+        self._focus, self._explain = focus, explain
+        self._shown: tuple[pd.DataFrame, Sequence[Chart | str]] | None = None
+
+    def main(self, result: Result, pinned: Result | None) -> list[Chart | str]:
+        """Two charts for the first three of the `NOTES`. Points stand in if nothing is held out."""
+        controls, held, bars = self._bars(result, pinned)
+        charts = [*bars, ""]
+        if held.empty:
+            points = len(controls) and lower(plots.obtained_against_wanted(controls, held))
+            charts[1:] = ["", points or ""]
+        self._shown = controls, charts
+        return charts
+
+    def every(self, result: Result, pinned: Result | None) -> list[Chart | str]:
+        """A chart for each of the `NOTES`."""
+        controls, held, bars = self._bars(result, pinned)
+        spread = "" if controls.empty else _NO_SPREAD
+        charts = [
+            *bars,
+            plots.obtained_against_wanted(controls, held) if len(controls) + len(held) else "",
+            plots.bland_altman(controls) if _has_error(controls) else spread,
+        ]
+        self._shown = controls, charts
+        return charts
+
+    def click(self, at: int, x: float, y: float) -> None:
+        """Explain the miss that was clicked in one of the charts."""
+        if self._shown is None or isinstance(chart := self._shown[1][at], str) or at == 1:
+            return
+        control = worst_of_attribute(self._shown[0], y) if at == 0 else point_at(chart, x, y)
+        if control is not None:
+            self._explain(control)
+
+    def _bars(
+        self, result: Result, pinned: Result | None
+    ) -> tuple[pd.DataFrame, pd.DataFrame, list[Chart | str]]:
+        place, rows = self._focus.narrow(result)
+        controls, held = scored(rows), scored(rows, held_out=True)
+        before = None
+        if pinned is not None:
+            before = pinned.residuals[controls_inside(pinned._weighting.coded, place)]
+            before = before[before["category"] != ""]
+        first: Chart | str = _NOTHING_FITTED
+        if _has_error(controls) or (
+            len(controls) and before is not None and _has_error(scored(before))
+        ):
+            first = plots.attribute_errors(controls, before)
+        elif len(controls):
+            first = _all_met(controls, missed(result)[rows.index].any())
+        second = plots.attribute_errors(held, before, held_out=True) if len(held) else None
+        return controls, held, [first, second or _NOTHING_HELD_OUT]
+
+
 class Overview:
     """Errors by attribute, controlled or not, and count by count."""
 
-    def __init__(self, focus: Focus) -> None:
-        self._focus = focus
-        self._charts = [
-            LiveChart(
-                "SAE is the sum of the misses over the sum of what was wanted, and the count "
-                "beside it is that sum of misses. Totals are left out. Below 0.01% there is no "
-                "bar. Where a table was scaled to its total, the scaled count is wanted. An "
-                "estimate with a margin of error is not meant to be met exactly."
-            ),
-            LiveChart(
-                "These counts are known but were not fitted, so only the sample speaks for them. "
-                "A small sample can meet every control and still be far off here. Part of this "
-                "error stays with any sample, as zones differ in ways that no control captures."
-            ),
-            LiveChart(
-                "Each point is one category in one zone. It is met if it lies on the diagonal."
-                + _THINNED
-            ),
-            LiveChart(
-                "Each point is one control. The solid line is the mean miss, or bias, and the "
-                "dashed limits lie 1.96 standard deviations from it." + _THINNED
-            ),
-        ]
+    def __init__(self, model: FittingModel, errors: ErrorCharts) -> None:
+        self._model, self._errors = model, errors
+        self._charts = [LiveChart(note, partial(errors.click, at)) for at, note in enumerate(NOTES)]
         self.layout = column(row(*self._charts[:2]), row(*self._charts[2:]))
 
     def prepare(self, result: Result, progress: Progress) -> Paint:
-        rows = self._focus.narrow(result)[1]
-        controls, held = scored(rows), scored(rows, held_out=True)
-        charts: list[Chart | str] = [
-            plots.attribute_errors(controls) if len(controls) else _NOTHING_FITTED,
-            plots.attribute_errors(held, held_out=True) if len(held) else _NOTHING_HELD_OUT,
-            plots.obtained_against_wanted(controls, held) if len(controls) + len(held) else "",
-            plots.bland_altman(controls) if len(controls) else "",
-        ]
-        return showing(self._charts, charts)
+        return showing(self._charts, self._errors.every(result, pinned_result(self._model)))
+
+
+def _has_error(controls: pd.DataFrame) -> bool:
+    """Whether any bar would be long enough to see."""
+    return bool((controls["residual"].abs() > 1e-4 * controls["wanted"]).any())
+
+
+def _all_met(controls: pd.DataFrame, totals_missed: bool) -> str:
+    names = listing(controls["attribute"].unique())
+    opening = "Only totals are missed." if totals_missed else "Every control is met."
+    return (
+        f"{opening} There is no error to draw on the {counted(len(controls), 'count')} of {names}."
+    )
 
 
 class Weights:

@@ -1,0 +1,106 @@
+"""The tab that /enrichment opens on: the new attribute by any other, and the main errors."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from synthdash.core.labels import Place
+from synthdash.crosstabs.people import Controls, People, homes
+from synthdash.crosstabs.records import Column, Records
+from synthdash.enrichment import Result
+from synthdash.enrichment.inputs.published import ALL
+from synthdash.models.enrichment import EnrichmentModel
+from synthdash.plots.axes import linear_axis
+from synthdash.plots.chart import Chart
+from synthdash.plots.population.errors import error_bars
+from synthdash.views.pages.enrichment.focus import Focus, geographies, residuals_inside
+from synthdash.views.widgets.population import PopulationTab
+
+_ERROR = (
+    " The error of an amount is its miss in % of the published one, and that of a share is its "
+    "miss in points. Figures that were held out of the fit count too."
+)
+_NOTES = (
+    "A bar is the mean error over the figures that are published by one attribute." + _ERROR,
+    "A bar is the mean error of one figure, over all the published rows." + _ERROR,
+)
+
+
+def population_tab(
+    model: EnrichmentModel, focus: Focus, refresh: Callable[..., None]
+) -> PopulationTab:
+    """The people of the zone shown, above the errors by attribute and by figure."""
+    return PopulationTab(model, refresh, Enriched, partial(_errors, focus), _NOTES, focus)
+
+
+class Enriched(People):
+    """The households that got a value, and their persons if those were given."""
+
+    def __init__(self, result: Result) -> None:
+        self._result, problem = result, result.problem
+        levels = {"households": Records.of(result.population)}
+        if problem.persons is not None:
+            levels["persons"] = Records.of(problem.persons)
+        super().__init__(levels, homes(levels), ["", *geographies(problem)])
+        self.share = len(result._rows) / len(problem.population)
+        fewest = sorted(problem.attributes, key=lambda n: len(problem._coded.attributes[n][0]))
+        self.opening = (result.name, *map(problem._coded.population.column, fewest[:1]))
+
+    def counts(self, level: str, place: Place | None) -> np.ndarray:
+        """A person counts where their household does, and not at all if it was not drawn."""
+        if level == "persons" and self.home is not None:
+            return np.append(self.counts("households", place), 0)[self.home]
+        if level != "households" or place is None or place[0]:
+            return super().counts(level, place)
+        areas = self._result.problem._coded.areas
+        chosen = np.array(areas.names, dtype=object) == place[1]
+        return chosen[areas.zone[self._result._rows]].astype(float)
+
+    def controls(self, level: str, names: Sequence[str], place: Place | None) -> Iterator[Controls]:
+        """Published shares of a category, as counts of the households that are shown."""
+        result, coded = self._result, self._result.problem._coded
+        by = {coded.population.column(name): name for name in result.problem.attributes}
+        other = next((name for name in names if name != result.name), None)
+        counts_alike = (result._weights == result._weights[0]).all()
+        if level != "households" or result.name not in names or not counts_alike:
+            return
+        attribute = ALL if other is None else by.get(other)
+        if not result.problem.categorical or attribute not in coded.attributes:
+            return
+        modalities, codes = coded.attributes[attribute]
+        rows = result.residuals[result.residuals["attribute"] == attribute]
+        groups = pd.MultiIndex.from_arrays([coded.areas.zone[result._rows], codes[result._rows]])
+        sizes = pd.Series(self.counts(level, place), groups).groupby(level=[0, 1]).sum()
+        keys = [
+            pd.Index(coded.areas.names).get_indexer(rows["zone"]),
+            pd.Index(modalities).get_indexer(rows["modality"]),
+        ]
+        size = sizes.reindex(pd.MultiIndex.from_arrays(keys), fill_value=0).to_numpy()
+        columns = [rows["figure" if name == result.name else "modality"] for name in names]
+        wanted, obtained = (size * rows[name].to_numpy() for name in ("published", "obtained"))
+        yield Controls("published", [*map(Column.of, columns)], wanted, obtained)
+
+
+def _errors(focus: Focus, result: Result, pinned: Result | None) -> list[Chart | str]:
+    place = focus.located(result)
+    rows = residuals_inside(result, place)
+    if rows.empty:
+        return ["No figure is published for this zone, so there is no error to show.", ""]
+    before = None if pinned is None else residuals_inside(pinned, place)
+    unit = "points" if result.problem.categorical else "%"
+    charts: list[Chart | str] = []
+    for key, noun in (("attribute", "attribute"), ("figure", "published figure")):
+        errors = _by(rows, key)
+        marks = None if before is None else _by(before, key)["mean"]
+        axis = linear_axis(f"mean error ({unit})", 4, pd.concat([errors["mean"], marks]))
+        words = [f"{mean:.2f}, worst {worst:.1f}" for mean, worst in errors.to_numpy()]
+        means = errors["mean"].rename(axis.label)
+        charts.append(error_bars(means, words, axis, marks, title=f"Error by {noun}"))
+    return charts
+
+
+def _by(rows: pd.DataFrame, key: str) -> pd.DataFrame:
+    errors = 100 * rows.groupby(key, sort=False)["error"].agg(["mean", "max"])
+    return errors.rename({ALL: "whole population"}) if key == "attribute" else errors

@@ -1,0 +1,175 @@
+"""Every page's Population tab, against pandas on the files that the task exports."""
+
+import re
+from html import unescape
+
+import numpy as np
+import pandas as pd
+import panel as pn
+import pytest
+
+import synthdash as sd
+from synthdash.crosstabs.people import OF_HOUSEHOLD
+from synthdash.crosstabs.table import cross
+from synthdash.enrichment import MatchingProblem
+from synthdash.fitting import Problem
+from synthdash.views.pages.assembly.population import Assembled
+from synthdash.views.pages.enrichment.population import Enriched
+from synthdash.views.pages.fitting.people import people_of
+from synthdash.views.pages.matching.dashboard import Matched
+from synthdash.views.widgets.page_memory import lend_memory, memory_of
+from synthdash.views.widgets.population.clickable import Clickable
+from tests.comparison.populations import villages
+from tests.enrichment.cases import counts, planted, with_cars
+from tests.enrichment.matching.test_matching import PERSONS, SETTINGS, SURVEY
+from tests.views.pages.test_fitting_view import cars, open_tab, widget, words
+
+PLACES = [None, ("district", "Campus"), ("zone", "Harbour 2")]
+
+
+def exported(model, folder):
+    model.save(folder)
+    return {file.stem: pd.read_csv(file, dtype=str) for file in folder.glob("*.csv")}
+
+
+def inside(rows, place):
+    return rows if place is None else rows[rows[place[0]] == place[1]]
+
+
+def cells(table, counts=None):
+    """The cells that are not empty, by their labels."""
+    counts = table.counts if counts is None else counts
+    found = pd.Series(counts.ravel(), pd.MultiIndex.from_product(table.labels))
+    return found[found > 0].to_dict()
+
+
+def counted(rows, names, weight=None):
+    sums = rows.assign(n=rows[weight].astype(float) if weight else 1).groupby(names)["n"].sum()
+    return pytest.approx({k if len(names) > 1 else (k,): n for k, n in sums.items() if n}, rel=1e-4)
+
+
+def shown(view):
+    table = view.main.select(Clickable)[0]
+    return " ".join(unescape(re.sub("<.*?>", " ", table.shown["markup"], flags=re.S)).split())
+
+
+@pytest.mark.parametrize(
+    ("kind", "make"), [(sd.FittingModel, people_of), (sd.AssemblyModel, Assembled)]
+)
+def test_counts_and_rows_are_those_of_the_exported_files(kind, make, tmp_path):
+    model = kind.example()
+    files, people = exported(model, tmp_path), make(model.result)
+    homes = files["households"]
+    joined = files["persons"].merge(homes, on="household_id")
+    for place in PLACES:
+        table = cross(people, "households", ["type", "tenure"], place)
+        assert cells(table) == counted(inside(homes, place), ["type", "tenure"])
+        table = cross(people, "persons", ["activity", "tenure" + OF_HOUSEHOLD], place)
+        assert cells(table) == counted(inside(joined, place), ["activity", "tenure"])
+        for level, rows, name in (("households", homes, "tenure"), ("persons", joined, "sex")):
+            column = people.column(level, name)
+            page = people.page(level, place, column.codes == 0, 31, 25)
+            rows = inside(rows[rows[name] == column.values[0]], place)
+            columns = [*files[level].columns]
+            assert page.total == len(rows)
+            assert (
+                page.rows[columns].astype(str).values.tolist()
+                == rows[columns][31:56].values.tolist()
+            )
+        home, members = people.household(page.homes[3])
+        own = joined[joined["household_id"] == rows["household_id"].iloc[34]]
+        assert members["person_id"].astype(str).tolist() == own["person_id"].tolist()
+        assert home["zone"].tolist() == own["zone"][:1].tolist()
+        table = cross(people, "persons", ["sex"], place)  # from a joint table of age and sex
+        assert cells(table, table.beside["controls"].counts) == cells(table)
+
+
+def test_weights_the_sample_and_the_controls_are_those_of_the_files(tmp_path):
+    model = sd.FittingModel.example("survey", integerizer="none")
+    problem, people = model.problem, people_of(model.result)
+    weights = exported(model, tmp_path)["weights"]
+    members = problem.persons.astype(str)
+    for place in PLACES:
+        rows = inside(weights, place).merge(members, on="household_id")
+        table = cross(people, "persons", ["activity", "sex"], place)
+        assert cells(table) == counted(rows, ["activity", "sex"], "weight")
+    table = cross(people, "households", ["tenure"], place)
+    sample = inside(problem.households, place).assign(weight=lambda rows: rows.get("weight", 1))
+    sample["weight"] *= table.counts.sum() / sample["weight"].sum()
+    assert cells(table, table.beside["sample"].counts) == counted(sample, ["tenure"], "weight")
+    rows = model.result.residuals.query("zone == 'Harbour 2' and attribute == 'tenure'")
+    assert cells(table, table.beside["controls"].counts) == counted(rows, ["category"], "wanted")
+    assert "controls" not in cross(people, "households", ["dwelling"], place).beside
+
+
+def test_persons_alone_are_counted_in_the_ranges_of_their_controls(tmp_path):
+    sample = pd.DataFrame({"age": np.arange(60), "car": ["no", "yes"] * 30})
+    controls = pd.DataFrame({"zone": ["A", "B"], "age=0-17": [30, 5], "age=18+": [10, 50]})
+    model = sd.FittingModel(Problem(controls, persons=sample))
+    rows = exported(model, tmp_path / "first")["persons"]
+    again = model.resynthesize(tmp_path / "first", "A")
+    classed = rows.assign(age=np.where(rows["age"].astype(int) < 18, "0-17", "18+"))
+    for people in (people_of(model.result), people_of(again.result)):
+        table = cross(people, "persons", ["age", "car"], ("zone", "B"))
+        assert cells(table) == counted(inside(classed, ("zone", "B")), ["age", "car"])
+        assert cross(people, "persons", ["age"]).beside["controls"].counts.tolist() == [35, 60]
+    page = people_of(model.result).page("persons", None, np.ones(60, bool), 90, 25)
+    assert page.rows.astype(str).values.tolist() == rows[90:].values.tolist()
+
+
+def test_published_shares_and_a_survey_stand_beside_the_new_column():
+    homes = with_cars(planted(households=1000))
+    problem = sd.enrichment.Problem(homes, counts(homes).reset_index())
+    result = sd.EnrichmentModel(problem).result
+    names = [result.name, problem.attributes[0]]
+    table = cross(Enriched(result), "households", names)
+    assert cells(table) == counted(result.population.astype(str), names)
+    truth = counted(homes.astype(str), ["truth", names[1]])
+    assert cells(table, table.beside["controls"].counts) == truth
+
+    result = sd.MatchingModel(MatchingProblem(PERSONS, SURVEY), **SETTINGS).result
+    table = cross(Matched(result), "records", ["mode"])
+    assert cells(table) == counted(result.population, ["mode"])
+    survey = SURVEY.assign(w=SURVEY["w"] * len(PERSONS) / SURVEY["w"].sum())
+    assert cells(table, table.beside["sample"].counts) == counted(survey, ["mode"], "w")
+
+
+def test_a_pin_is_drawn_explained_and_kept_over_a_reload():
+    model = sd.FittingModel(cars([(24, 6), (5, 5)]))
+    view = model.view()
+    assert view.tab_titles[:2] == ["Population", "Map"]
+    assert "Every control is met" in words(view)
+    widget(view, "Pin").clicks += 1
+    model.max_ratio = 1.5
+    reloaded = sd.FittingModel(model.problem, max_ratio=1.5)
+    lend_memory(reloaded, memory_of(model))
+    view = reloaded.view()
+    assert "at the default (now 1.5)" in words(view)
+    assert "no 20 50.0% 29 13.3 29 missed" in shown(view)  # with the control, sample and pin
+    assert len(view.main.select(pn.pane.Bokeh)[0].object.renderers) == 3
+    widget(view, "Unpin").clicks += 1
+    assert "pinned" not in shown(view) and widget(view, "Pin")
+
+
+def test_browsing_and_the_zone_that_is_shown():
+    view = sd.FittingModel(cars([(30, 10), (5, 5)])).view()
+    widget(view, "Zone shown").value = "ward: 0"
+    assert shown(view).startswith("40 households in ward 0")
+    view.main.select(pn.widgets.RadioButtonGroup)[0].value = "Browse"
+    for _ in range(2):  # there is no page after the last
+        widget(view, "Next").clicks += 1
+        assert shown(view).startswith("household_id source_id ward car 26 1 0 no")
+    widget(view, "Only").value = "car: yes"
+    assert "Page 1 of 1, with 10 rows" in words(view)
+    for title in ("Errors", "Methods"):
+        open_tab(view, title)
+        assert ("This tab shows ward 0 alone" in words(view)) == (title == "Errors")
+
+
+def test_a_rival_s_population_stands_beside_the_truth():
+    model = sd.ComparisonModel(villages(), rivals=["balanced"], seeds=1)
+    view = model.view()
+    assert "truth" not in shown(view)
+    widget(view, "of").value = "balanced"
+    kind, count = next(iter(model.problem.population[0]["type"].value_counts().items()))
+    assert re.search(rf" {kind} {count} \S+% {count}\b", shown(view))
