@@ -12,7 +12,7 @@ import numpy as np
 
 from synthdash.core.progress import silent
 from synthdash.io.tasks.examples import pairing_example
-from synthdash.pairing import SOLVERS, ConflictError, Problem, Relaxations, Side, generate
+from synthdash.pairing import SOLVERS, ConflictError, Problem, Relaxations, Side, Zones, generate
 
 ERROR_TARGETS = {
     "toy": {"squares": 0.081, "min-error": 0.0585},
@@ -106,8 +106,38 @@ def many_classes() -> None:
     report("100 x 100 classes, degrees hard, squares: worst hard NRMSE", worst, 1e-4)
 
 
+def many_zones() -> None:
+    """Pair within zones of 200 entities whose mixes differ, and compare with the region alone."""
+    rng = np.random.default_rng(0)
+    for name, count, keys in [
+        ("toy", 500, "b"),
+        ("toy", 500, "ab"),
+        ("lille_shaped", 500, "b"),
+        ("lille_shaped", 500, "ab"),
+        ("workers_firms", 100, "a"),
+    ]:
+        region = pairing_example(name)[0]
+        scale = 200 * count / region.a.size
+        a, b = (replace(side, size=round(scale * side.size)) for side in region.sides.values())
+        region = replace(region, a=a, b=b)
+        mixes = {key: rng.dirichlet(50 * region.sides[key].frequencies, count) for key in keys}
+        zones = Zones(*(dict(enumerate(mixes[key])) if key in keys else None for key in "ab"))
+        start = time.process_time()
+        result = SOLVERS["squares"](replace(region, zones=zones), silent)
+        solved = time.process_time()
+        generate(result, rng)
+        what = f"{name}, {count} zones, counts by zone for {' and '.join(keys.upper())}"
+        report(f"{what}: solve", solved - start, None, "s")
+        report(f"{what}: generate", time.process_time() - solved, None, "s")
+        alone = SOLVERS["squares"](region, silent)
+        gaps = (np.abs(x - y).max() for x, y in zip(result.tables, alone.tables, strict=True))
+        report(f"{what}: largest change of a cell", max(gaps))
+        report(f"{what}: E (alone: {alone.total_error:.4f})", result.total_error)
+
+
 if __name__ == "__main__":
     generation()  # first, so that the peak memory is its own
     examples()
     toy_settings()
     many_classes()
+    many_zones()

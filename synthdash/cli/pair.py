@@ -45,6 +45,13 @@ def configure(parser: ArgumentParser) -> None:
             action="append",
             help="link only such rows; repeat it for more values or columns",
         )
+    add(
+        "--zone",
+        metavar="COLUMN",
+        default="",
+        help="the existing populations' column of zones; no link then crosses a zone",
+    )
+    add("--zone-b", metavar="COLUMN", default="", help="that column in B, if it has another name")
     add("--seed", type=int, default=0, help="default: %(default)s")
     add_output_flags(parser, TABLE_FORMATS, zones=False)
 
@@ -63,6 +70,8 @@ def run(arguments: Namespace) -> None:
         id_b=arguments.id_b,
         where_a=_where(arguments.where_a, "--where-a"),
         where_b=_where(arguments.where_b, "--where-b"),
+        zone=arguments.zone,
+        zone_b=arguments.zone_b,
         solver=arguments.solver,
         seed=checked_seed(arguments.seed, "--seed"),
     )

@@ -32,9 +32,10 @@ from synthdash.pairing import (
     generate,
 )
 from synthdash.pairing.generation.free_variables import distribution, free_columns
+from synthdash.pairing.generation.population import sample_copies
 from synthdash.pairing.inputs import checks
 from synthdash.pairing.inputs.classes import conditions
-from synthdash.pairing.inputs.existing import Where
+from synthdash.pairing.inputs.existing import Where, zones_with_rows
 from synthdash.pairing.inputs.sample import Pool
 from synthdash.pairing.problem import CONSTRAINTS, MAX_SIZE
 
@@ -99,7 +100,7 @@ class PairingModel(Model[Result]):
     """
 
     _VIEW = "synthdash.views.pages.pairing:PairingView"
-    _OUTPUTS = ("a.csv", "b.csv", "links.csv", "hypotheses.csv")
+    _OUTPUTS = ("a.csv", "b.csv", "links.csv", "hypotheses.csv", "zone_errors.csv")
 
     problem = problem_parameter(
         Problem, "The input tables. Setting it resets the sizes and the relaxations."
@@ -117,6 +118,14 @@ class PairingModel(Model[Result]):
     sample_b = _sample("B")
     existing_a = _existing("A")
     existing_b = _existing("B")
+    zone = param.String(
+        "",
+        label="Zone column",
+        doc="An existing population's column of zones. With it, no link crosses a zone.",
+    )
+    zone_b = param.String(
+        "", label="Zone column of B", doc="The same for side B, if its column has another name."
+    )
     frequencies_from_sample_a = _from_sample("A")
     frequencies_from_sample_b = _from_sample("B")
     sample_percent = param.Number(
@@ -310,6 +319,8 @@ class PairingModel(Model[Result]):
             if "size" in side.omitted and not existing[key] and sizes[key] == side.size:
                 raise InputError(f"{problem.name}, {formats.no_size(key)}")
         pools = {key: self._frequency_pool(problem, key) for key in problem.populations}
+        zoning = (problem, existing, self.zone, self.zone_b)
+        zones = self._stages.get("zones", zoning, lambda: zones_with_rows(*zoning))
 
         def pose() -> Problem:
             sides = dict(problem.sides)
@@ -320,9 +331,12 @@ class PairingModel(Model[Result]):
                 elif pool is not None:
                     with located(f"with the frequencies of {pool.sample.name}"):
                         sides[key] = replace(side, frequencies=pool.frequencies())
-            return replace(problem, a=sides["a"], b=sides["b"], relaxations=relaxations)
+            return replace(
+                problem, a=sides["a"], b=sides["b"], relaxations=relaxations, zones=zones
+            )
 
-        return self._stages.get("posed", (problem, relaxations, sizes, pools, existing), pose)
+        inputs = (problem, relaxations, sizes, pools, existing, zones)
+        return self._stages.get("posed", inputs, pose)
 
     def _solve(self, progress: Progress, spread: Spread) -> Result:
         posed, solver = self.posed, self.solver
@@ -409,10 +423,7 @@ class PairingModel(Model[Result]):
         result, pool = self.result, self._pool(self.problem, side)
         if pool is None:
             return {}
-        sizes = getattr(result.tables, side).sum(axis=1)
-        pool.require(result.problem.sides[side], sizes)
-        # The stream that generation gives this side, so these are the population's very copies.
-        copies = pool.copies(sizes, np.random.default_rng(self.seed).spawn(2)["ab".index(side)])
+        copies = sample_copies(result, side, pool, np.random.default_rng(self.seed))
         columns = free_columns(pool.sample, result.problem.sides[side])
         return {c: distribution(pool.sample, copies, c) for c in columns if only in (None, c)}
 
@@ -461,7 +472,7 @@ class PairingModel(Model[Result]):
 
         pools = [self._frequency_pool(self.problem, key) for key in "ab"]
         sides = [(side.size, self._rows(key)) for key, side in posed.sides.items()]
-        inputs = (self.problem, sides, pools, solver, settings)
+        inputs = (self.problem, sides, pools, self.zone, self.zone_b, solver, settings)
         return self._stages.get("sweep", inputs, run).copy()
 
     def files(self, *, population: bool = False) -> Files:
@@ -487,7 +498,7 @@ class PairingModel(Model[Result]):
         settings = {
             name: getattr(value, "name", value)
             for name, value in self.param.values().items()
-            if name not in ("name", "pinned", "existing_a", "existing_b")
+            if name not in ("name", "pinned", "existing_a", "existing_b") and value != ""
         }
         for key in "ab":
             if rows := self._rows(key):
@@ -500,6 +511,8 @@ class PairingModel(Model[Result]):
         stems = ["a_counts", "b_counts", "link_counts"]
         if self.solver == "hypotheses":
             stems.append("hypotheses")
+        if self.zone or self.zone_b or self.problem.zones:
+            stems.append("zone_errors")
         if options.get("population"):
             stems += [*self.problem.populations, "links"]
         return [f"{stem}.csv" for stem in stems]
@@ -512,6 +525,8 @@ class PairingModel(Model[Result]):
         """The columns of a sample that make up a class are categories."""
         classes = (name for side in self.problem.sides.values() for name in side.classes)
         named = {column for name in classes for column in conditions(name)}
+        if zones := self.posed.zones:
+            named |= {"zone", *zones.columns}
         return Layout(records=("a.csv", "b.csv"), labels=named | {"class"})
 
     def _rows(self, key: str) -> Existing | None:

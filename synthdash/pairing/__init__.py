@@ -2,12 +2,14 @@
 
 A `Problem` checks the wanted sizes, shares and degrees (`inputs`). One of the `solvers` finds
 real-valued counts on the `linear_program`, and `rounding` makes them whole. The `Result` holds
-those three `tables`, from which `generation` draws entities and links.
+those three `tables`, from which `generation` draws entities and links. Where links stay inside
+zones, `by_zone` runs the solver on each.
 """
 
 from synthdash.pairing.generation.population import Population, generate
 from synthdash.pairing.inputs.existing import Existing
 from synthdash.pairing.inputs.sample import Sample
+from synthdash.pairing.inputs.zones import Zones
 from synthdash.pairing.problem import Problem, Relaxations, Side
 from synthdash.pairing.result import Result
 from synthdash.pairing.solvers import SOLVERS
@@ -23,5 +25,6 @@ __all__ = [
     "Result",
     "Sample",
     "Side",
+    "Zones",
     "generate",
 ]

@@ -13,6 +13,7 @@ from synthdash.core.display import html_card
 from synthdash.core.errors import InputError
 from synthdash.core.wording import counted, plural
 from synthdash.pairing.inputs import checks
+from synthdash.pairing.inputs.zones import Zones, checked
 
 MAX_SIZE = 1_000_000_000
 MAX_DEGREE = 1_000_000
@@ -181,6 +182,8 @@ class Problem:
         Whether links join entities of A. Then B and its relaxations repeat A's, and the pairing
         table is symmetric: a link between two classes counts half in each of their two cells. None
         leaves it unsaid, which means two populations.
+    zones : Zones, optional
+        What is known of each zone. With it, both ends of every link are in the same zone.
 
     Examples
     --------
@@ -198,6 +201,7 @@ class Problem:
     name: str = "problem"
     notes: tuple[str, ...] = field(default=(), kw_only=True)
     within: bool | None = field(default=None, kw_only=True)
+    zones: Zones | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         place, notes = "pairing_probabilities", list(self.notes)
@@ -218,6 +222,7 @@ class Problem:
             relaxations=Relaxations(*relaxations.tolist()),
             name=_label(self.name, "name"),
             notes=tuple(notes),
+            zones=self.zones and checked(self.zones, self.a, self.b, bool(self.within)),
         )
 
     def __repr__(self) -> str:
@@ -250,6 +255,13 @@ class Problem:
         """The constraints that cannot be relaxed, as their population exists."""
         keys = [key for key, side in self.sides.items() if side.fixed]
         return frozenset(f"{name}_{key}" for name in ("size", "freq") for key in keys)
+
+    @property
+    def by_zone(self) -> frozenset[str]:
+        """The constraints that are given for each zone, and not only for the region."""
+        tables = ("a", "a", "degrees_a", "links", "degrees_b", "b", "b")
+        pairs = zip(CONSTRAINTS, tables, strict=True)
+        return frozenset(name for name, table in pairs if getattr(self.zones, table, None))
 
     @property
     def hard(self) -> frozenset[str]:

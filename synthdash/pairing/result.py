@@ -9,11 +9,20 @@ import pandas as pd
 from synthdash.core.arrays import IntArray
 from synthdash.core.display import result_card
 from synthdash.core.wording import counted, listing, plural, quoted
+from synthdash.pairing.by_zone.zone_tables import ZoneTables, zone_notes
 from synthdash.pairing.generation.links_within import unordered
 from synthdash.pairing.generation.obstacles import obstacle
 from synthdash.pairing.linear_program import usable_cells
 from synthdash.pairing.problem import Problem
-from synthdash.pairing.tables import Comparison, Tables, broken, compare, inexact, weighted_error
+from synthdash.pairing.tables import (
+    Comparison,
+    Tables,
+    broken,
+    compare,
+    inexact,
+    is_broken,
+    weighted_error,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +43,8 @@ class Result:
         Where links within one population are crowded, one way to make them.
     notes : tuple of str
         What gave way for that graph.
+    by_zone : ZoneTables or None
+        Where links stay inside zones, the tables of each zone. `tables` is their sum.
 
     Examples
     --------
@@ -49,6 +60,7 @@ class Result:
     hypotheses: pd.DataFrame | None = None
     graph: IntArray | None = field(default=None, kw_only=True)
     notes: tuple[str, ...] = field(default=(), kw_only=True)
+    by_zone: ZoneTables | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         for table in self.tables:
@@ -115,6 +127,37 @@ class Result:
         )
 
     @property
+    def zone_totals(self) -> pd.DataFrame:
+        """Per zone: its entities of each side (`a`, `b`) and its `links`. Empty without zones."""
+        ends = 2 if self.problem.within else 1
+        zones = dict(self.by_zone.each()) if self.by_zone else {}
+        rows = [(own.a.sum(), own.b.sum(), own.links.sum() // ends) for own in zones.values()]
+        return pd.DataFrame(rows, pd.Index(zones, name="zone"), ["a", "b", "links"])
+
+    @property
+    def zone_errors(self) -> pd.DataFrame:
+        """Per zone and constraint: the NRMSE, and how many it moved. Empty without zones."""
+        rows = [
+            (zone, name, found.nrmse, found.moved)
+            for zone, comparisons in self._zone_comparisons.items()
+            for name, found in comparisons.items()
+        ]
+        errors = pd.DataFrame(rows, columns=["zone", "constraint", "nrmse", "moved"])
+        return errors.set_index(["zone", "constraint"])
+
+    @cached_property
+    def _zone_comparisons(self) -> dict[str, dict[str, Comparison]]:
+        return self.by_zone.comparisons(self.problem) if self.by_zone else {}
+
+    @cached_property
+    def _obstacle(self) -> str:
+        """Why the links cannot be generated, or ""."""
+        if self.by_zone is None:
+            return obstacle(self.problem, self.tables)
+        reasons = ((zone, obstacle(self.problem, own)) for zone, own in self.by_zone.each())
+        return next((f'Zone "{zone}": {reason}' for zone, reason in reasons if reason), "")
+
+    @property
     def total_error(self) -> float:
         """The paper's E (equation 29)."""
         return weighted_error(self.problem, self.comparisons)
@@ -122,15 +165,16 @@ class Result:
     @property
     def converged(self) -> bool:
         """Whether the tables agree, use no forbidden cell, and keep the hard constraints."""
-        problem, tables = self.problem, self.tables
-        pairs = zip(tables, usable_cells(problem), strict=True)
+        problem = self.problem
+        zones = dict(self.by_zone.each()) if self.by_zone else {}
         return (
-            all((table >= 0).all() and not table[~usable].any() for table, usable in pairs)
-            and np.array_equal(tables.a @ problem.a.degrees, tables.links.sum(axis=1))
-            and np.array_equal(tables.b @ problem.b.degrees, tables.links.sum(axis=0))
-            and not (problem.within and (tables.links != tables.links.T).any())
-            and not (problem.within and (tables.links.diagonal() % 2).any())
-            and not broken(problem, tables)
+            all(_agree(problem, tables) for tables in (self.tables, *zones.values()))
+            and not broken(problem, self.tables)
+            and not any(
+                is_broken(problem, name, found[name])
+                for found in self._zone_comparisons.values()
+                for name in problem.hard & problem.by_zone & found.keys()
+            )
         )
 
     @property
@@ -147,6 +191,12 @@ class Result:
             for name, found in self.comparisons.items()
             if name in soft and np.abs(found.excess).max() >= 1
         }
+        if self.by_zone:
+            made += f", within {counted(len(self.by_zone.labels), 'zone')}"
+            for name in soft & problem.by_zone:  # gains and losses may cancel in the region
+                own = [found[name] for found in self._zone_comparisons.values()]
+                if any(np.abs(found.excess).max() >= 1 for found in own):
+                    missed[name] = self._moved(name) / self.comparisons[name].totals.sum()
         if not missed:
             return f"{made}: every input holds, up to rounding."
         worst = sorted(missed, key=missed.__getitem__, reverse=True)[:2]
@@ -176,9 +226,17 @@ class Result:
         """
         found = self.comparisons[constraint]
         noun = "link" if constraint == "pairing" else self.problem.sides[constraint[-1]].entity
+        if (moved := self._moved(constraint)) > found.moved:
+            return f"{counted(moved, noun)} moved, zone by zone"
         if constraint.startswith("size") and found.moved:
             return f"{counted(found.moved, noun)} {'more' if found.excess[0] > 0 else 'fewer'}"
         return f"{counted(found.moved, noun)} moved"
+
+    def _moved(self, constraint: str) -> int:
+        """What a constraint moved in all the zones if it is given by zone, or else 0."""
+        if constraint not in self.problem.by_zone.intersection(self.problem.constraints):
+            return 0
+        return sum(found[constraint].moved for found in self._zone_comparisons.values())
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -205,11 +263,25 @@ class Result:
             f"at this size (NRMSE {found.nrmse:.2g})."
             for name, found in inexact(problem, self.tables).items()
         ]
-        if reason := obstacle(problem, self.tables):
-            notes.append(reason)
+        if self.by_zone:
+            notes += zone_notes(problem, self._zone_comparisons)
+        if self._obstacle:
+            notes.append(self._obstacle)
         return tuple(notes)
 
     def _counts(self, key: str) -> pd.DataFrame:
         side = self.problem.sides[key]
         rows, columns = pd.Index(side.classes, name="class"), pd.Index(side.degrees, name="degree")
         return pd.DataFrame(getattr(self.tables, key), rows, columns, copy=True)
+
+
+def _agree(problem: Problem, tables: Tables) -> bool:
+    """Whether the degrees add up to the links, and no forbidden cell is used."""
+    pairs = zip(tables, usable_cells(problem), strict=True)
+    return (
+        all((table >= 0).all() and not table[~usable].any() for table, usable in pairs)
+        and np.array_equal(tables.a @ problem.a.degrees, tables.links.sum(axis=1))
+        and np.array_equal(tables.b @ problem.b.degrees, tables.links.sum(axis=0))
+        and not (problem.within and (tables.links != tables.links.T).any())
+        and not (problem.within and (tables.links.diagonal() % 2).any())
+    )

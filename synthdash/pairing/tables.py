@@ -52,6 +52,14 @@ class Comparison(NamedTuple):
         return round(max(self.excess.clip(min=0).sum(), -self.excess.clip(max=0).sum()))
 
 
+def wanted_tables(problem: Problem) -> Tables:
+    """The inputs as counts. The number of links is the geometric mean of what the sides want."""
+    sides = problem.sides.values()
+    a, b = (s.size * s.frequencies[:, None] * s.degree_probabilities for s in sides)
+    links = np.sqrt((a @ problem.a.degrees).sum() * (b @ problem.b.degrees).sum())
+    return Tables(a, b, links * problem.pairing_probabilities)
+
+
 def compare(problem: Problem, tables: Tables) -> dict[str, Comparison]:
     """Set the tables against each of the seven constraints."""
     links = tables.links / 2 if problem.within else tables.links
@@ -74,24 +82,31 @@ def weighted_error(problem: Problem, comparisons: Mapping[str, Comparison]) -> f
 
 
 def inexact(problem: Problem, tables: Tables) -> dict[str, Comparison]:
-    """The hard constraints whose error is above the tolerance."""
+    """The hard constraints whose error is above the tolerance, but for those given by zone."""
+    hard = problem.hard.intersection(problem.constraints) - problem.by_zone
     return {
         name: found
         for name, found in compare(problem, tables).items()
-        if name in problem.hard.intersection(problem.constraints)
-        and (found.moved if name in problem.fixed else found.nrmse > HARD_TOLERANCE)
+        if name in hard and _is_inexact(problem, name, found)
     }
 
 
 def broken(problem: Problem, tables: Tables) -> list[str]:
-    """The hard constraints that are missed by more than whole numbers can excuse.
+    """Those of the `inexact` constraints that whole numbers cannot excuse."""
+    return [n for n, found in inexact(problem, tables).items() if is_broken(problem, n, found)]
+
+
+def is_broken(problem: Problem, name: str, found: Comparison) -> bool:
+    """Whether a constraint is missed by more than whole numbers can excuse.
 
     Rounding moves a cell by less than 1 and its total by less than 1, so by less than 2 in all.
     """
-    return [
-        name
-        for name, found in inexact(problem, tables).items()
-        if name.startswith("size")
+    return _is_inexact(problem, name, found) and bool(
+        name.startswith("size")
         or name in problem.fixed
         or (np.abs(found.excess) >= 2 + HARD_TOLERANCE * found.totals).any()
-    ]
+    )
+
+
+def _is_inexact(problem: Problem, name: str, found: Comparison) -> bool:
+    return bool(found.moved if name in problem.fixed else found.nrmse > HARD_TOLERANCE)

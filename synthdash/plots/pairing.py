@@ -91,6 +91,20 @@ def side_charts(result: Result, key: str, pinned: Result | None = None) -> list[
     ]
 
 
+def zone_table(result: Result) -> pd.DataFrame:
+    """Each zone's entities and links, and how many each input moved there. The worst is first."""
+    problem, totals = result.problem, result.zone_totals
+    moved = result.zone_errors["moved"].unstack().reindex(totals.index)
+    moved = moved[[name for name in problem.constraints if name in moved]]
+    sizes = totals[[*problem.populations, "links"]]
+    worst = (moved.sum(axis=1) / sizes.sum(axis=1).clip(lower=1)).sort_values(
+        ascending=False, kind="stable"
+    )
+    names = {k: f"{sentence(plural(s.entity))} ({k.upper()})" for k, s in problem.sides.items()}
+    names |= {"links": "Links"} | {n: f"Moved: {label}" for n, label in problem.labels.items()}
+    return sizes.join(moved).loc[worst.index].rename(columns=names).rename_axis(columns=None)
+
+
 def free_variable(shares: pd.DataFrame, column: str, entity: str) -> Chart:
     """An uncontrolled column, in the sample and in the synthetic population (Figures 8 and 9)."""
     return paired_bars(

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -22,11 +22,15 @@ from synthdash.io.readers.numbers import plain_column
 from synthdash.io.readers.source import Readable, compose, decode, load
 from synthdash.io.readers.tables import read_table
 from synthdash.pairing import Existing, Population, Problem, Relaxations, Result, Sample, Side
+from synthdash.pairing.generation.links_within import unordered
 from synthdash.pairing.inputs import checks
 from synthdash.pairing.inputs.existing import Where, check_columns
+from synthdash.pairing.inputs.zones import TABLES, Zones
 from synthdash.pairing.problem import CONSTRAINTS
+from synthdash.pairing.tables import Tables
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 adds "zones". A problem without them is still written as version 1."""
 
 _SIDE_KEYS = ("size", "classes", "degrees", "degree_probabilities")
 
@@ -54,16 +58,17 @@ def read_problem(file: Readable, existing: Collection[str] = ()) -> ProblemFile:
     with located(source.name):
         document = _parse(text)
         version = document.get("format_version", 1) if isinstance(document, dict) else 1
-        if version not in (FORMAT_VERSION, str(FORMAT_VERSION)):
+        if version not in (1, "1", FORMAT_VERSION, str(FORMAT_VERSION)):
             raise InputError(
-                f"format_version: this release reads {FORMAT_VERSION}, not {version!r}. "
+                f"format_version: this release reads 1 and {FORMAT_VERSION}, not {version!r}. "
                 "Upgrade synthdash."
             )
-        optional = ("name", "format_version", "description", "relaxations")
+        optional = ("name", "format_version", "description", "relaxations", "zones")
         _check_keys(document, ("a", "b", "pairing_probabilities"), optional, "top level", notes)
         within = _is_within(document["b"])
         keys = "a" if within else "ab"
         sides = [_side(document[key], key, key in existing, notes) for key in keys]
+        zones = _zones(document["zones"], notes) if "zones" in document else None
         problem = Problem(
             sides[0],
             sides[-1],
@@ -71,6 +76,7 @@ def read_problem(file: Readable, existing: Collection[str] = ()) -> ProblemFile:
             name=document.get("name") or "problem",
             notes=tuple(notes),
             within=within,
+            zones=zones,
         )
         if "relaxations" in document:
             problem = _relaxed(problem, document["relaxations"])
@@ -147,8 +153,15 @@ def problem_document(problem: Problem) -> dict[str, Any]:
             del sides[key][name]
     if problem.within:
         sides["b"] = "a"
+    if zones := problem.zones:
+        given = {name: getattr(zones, name) for name in TABLES}
+        sides["zones"] = {"columns": list(zones.columns)} | {
+            name: {zone: own.tolist() for zone, own in table.items()}
+            for name, table in given.items()
+            if table and not (problem.within and name.endswith("b"))
+        }
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": FORMAT_VERSION if zones else 1,
         "name": problem.name,
         **sides,
         "pairing_probabilities": problem.pairing_probabilities.tolist(),
@@ -189,6 +202,13 @@ def output_files(
         f"{key}_counts.csv": table.stack().rename("count").reset_index()
         for key, table in wide.items()
     }
+    if by_zone := result.by_zone:
+        links = by_zone.obtained.links
+        links = np.array([*map(unordered, links)]) if result.problem.within else links
+        tables = count_tables(
+            result.problem, by_zone.obtained._replace(links=links), by_zone.labels
+        )
+        tables["zone_errors.csv"] = result.zone_errors.reset_index()
     if result.hypotheses is not None:
         tables["hypotheses.csv"] = result.hypotheses
     if population is not None:
@@ -203,7 +223,25 @@ def output_files(
         "E": result.total_error,
         "errors": result.errors.to_dict("index"),
     }
+    if by_zone:
+        findings["zones"] = len(by_zone.labels)
     return with_report(tables, "pair", settings, findings, warnings)
+
+
+def count_tables(problem: Problem, tables: Tables, zones: Sequence[str]) -> dict[str, pd.DataFrame]:
+    """Tables with a first axis of zones, in long form and without their zeros."""
+    a, b = problem.a, problem.b
+    axes: dict[str, dict[str, Any]] = {
+        "a": {"class": a.classes, "degree": a.degrees},
+        "b": {"class": b.classes, "degree": b.degrees},
+        "link": {"class_a": a.classes, "class_b": b.classes},
+    }
+    files = {}
+    for (name, labels), table in zip(axes.items(), tables, strict=True):
+        cells = zip({"zone": zones, **labels}.items(), table.nonzero(), strict=True)
+        columns = {column: np.take(own, at) for (column, own), at in cells}
+        files[f"{name}_counts.csv"] = pd.DataFrame({**columns, "count": table[table != 0]})
+    return files
 
 
 def _parse(text: str) -> Any:
@@ -243,6 +281,15 @@ def _check_keys(
         raise InputError(f"{place}: {quoted(missing)} is missing. Add it, spelled just so.")
     if unknown := [key for key in found if key not in required + optional]:
         notes.append(f"{place}: {quoted(unknown)} is not part of a problem and was ignored.")
+
+
+def _zones(found: Any, notes: list[str]) -> Zones:
+    if not isinstance(found, dict):
+        raise InputError(f"zones: expected {{braces}} holding any of {quoted(TABLES)}.")
+    _check_keys(found, (), (*TABLES, "columns"), "zones", notes)
+    names = checks.aligned(found.get("columns", ["zone"] * 2), "ab", "zones, columns", "side")
+    tables = {name: found.get(name) for name in TABLES}
+    return Zones(**tables, columns=(str(names[0]), str(names[1])))
 
 
 def _is_sampled(found: dict[str, Any]) -> bool:

@@ -10,7 +10,7 @@ Within one population, ends come in twos: inside a class, and in each group of c
 only among themselves. Those counts are rounded in twos, and the links need some branching too.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -30,6 +30,9 @@ HARD_PRICE = 100.0
 NODE_LIMIT, GAP = 300, 0.02
 """These bound the search. A time limit would make the result depend on the machine."""
 
+ZONE_GAP = 0.3
+"""A zone's search stops sooner, since the next zones make up for it."""
+
 FAR = 1e7
 """The furthest that a real variable moves. Without a bound, HiGHS can crash in its presolve."""
 
@@ -38,6 +41,13 @@ FEW_LINK_CELLS = 30
 
 POLISH_CLASSES, POLISH_REACH = 12, 20
 """Up to so many classes move by up to so many entities to meet hard degrees more closely."""
+
+
+MOST_OWED = 20
+"""What is owed beyond this does not pull a count any harder."""
+
+Rounding = Callable[[Program, FloatArray], Tables]
+"""`make_whole`, or a function that calls it."""
 
 
 class RoundingError(Exception):
@@ -61,9 +71,12 @@ class _Attempt(NamedTuple):
     tracked: tuple[str, ...] = ()
 
 
-def make_whole(program: Program, x: FloatArray) -> Tables:
-    """Round `x`, or raise `RoundingError` if no whole numbers keep the hard constraints."""
-    rounder, missed = _Rounder(program, x), list[str]()
+def make_whole(program: Program, x: FloatArray, owed: FloatArray | None = None) -> Tables:
+    """Round `x`, or raise `RoundingError` if no whole numbers keep the hard constraints.
+
+    A zone is rounded towards `x + owed`, to make up for earlier zones, and may have no link.
+    """
+    rounder, missed = _Rounder(program, x, owed), list[str]()
     for attempt in rounder.attempts():
         tables = rounder.round(attempt)
         if tables is not None and not (missed := broken(program.problem, tables)):
@@ -108,8 +121,8 @@ def _with_exact_classes(program: Program, x: FloatArray) -> FloatArray:
 
 
 class _Rounder:
-    def __init__(self, program: Program, x: FloatArray) -> None:
-        self.program = program
+    def __init__(self, program: Program, x: FloatArray, owed: FloatArray | None) -> None:
+        self.program, self.is_zone = program, owed is not None
         self.equations = sparse.vstack([program.sums, program.slots], format="csc")
         self.units = np.ones(program.n)
         if program.problem.within:
@@ -118,6 +131,10 @@ class _Rounder:
             self.equations = (self.equations * self.units).tocsc()
         x = _with_exact_classes(program, x) / self.units
         self.x = x = np.where(np.abs(x - np.rint(x)) < 1e-4, np.rint(x), x).clip(min=0)
+        self.owed = 0 * x if owed is None else (owed / self.units).clip(-MOST_OWED, MOST_OWED)
+        self.shift = self.owed.clip(-0.5, 0.5)  # lets 13.9 go to 15, or it could never catch up
+        for name in program.problem.hard & program.shares.keys():
+            self.shift[program.shares[name].cells] = 0
         self.is_link = np.zeros(program.n, dtype=bool)
         self.is_link[program.shares["pairing"].cells] = True
 
@@ -127,7 +144,7 @@ class _Rounder:
             self.low[classes] = x[classes] >= 1  # a class with a whole entity keeps one
             if side.fixed:
                 self.low[classes] = self.high[classes] = x[classes]
-        self.low[[program.link_total, *program.sizes.values()]] = 1
+        self.low[[program.link_total, *program.sizes.values()]] = not self.is_zone
         for name, variable in program.sizes.items():
             if name in program.problem.hard:
                 self.low[variable] = self.high[variable] = program.wanted_size(name)
@@ -140,15 +157,20 @@ class _Rounder:
             price = HARD_PRICE
             if relaxations[name] > 0:
                 price = min((loosest / relaxations[name]) ** 0.5, HARD_PRICE / 3)
-            self.prices[shares.cells] = price * (totals.max() / totals).clip(max=30)
+            most = 1 if self.is_zone else 30  # a zone's classes are small by chance
+            self.prices[shares.cells] = price * (totals.max() / totals).clip(max=most)
 
     def attempts(self) -> Iterator[_Attempt]:
         """Ways to round, from the quickest to the most thorough."""
-        start, settled = settle_small_classes(self.program, self.x)
+        start, settled = settle_small_classes(self.program, self.x, self.owed)
+        everything = np.ones_like(self.is_link)
+        if self.is_zone:  # where whole classes are rounded away, every link cell must follow
+            yield from [_Attempt(start, ~settled, 0)] * bool(settled.any())
+            yield from (_Attempt(self.x, everything, reach) for reach in (0, 3, 1e4))
+            return
         if settled.any():
             yield from (_Attempt(start, self.core_variables & ~settled, reach) for reach in (0, 3))
         yield from (_Attempt(self.x, self.core_variables, reach) for reach in (0, 3))
-        everything = np.ones_like(self.core_variables)
         if not self.core_variables.all():
             yield _Attempt(self.x, everything, 3)
         yield _Attempt(self.x, everything, 1e4)
@@ -212,15 +234,18 @@ class _Rounder:
         prices = self.prices.copy()
         for shares in tables:
             prices[shares.cells] = 0.01
-        base = np.where(free, np.floor(x).clip(self.low, self.high), x)
+        base = np.where(free, np.floor(x + self.shift).clip(self.low, self.high), x)
         prices, room = prices[free], (self.high - base)[free]
         first = np.minimum(room, 1)
         further = np.where(whole, reach, FAR)[free]
         upper = np.concatenate(
             [first, np.minimum(room - first, further), np.minimum((base - self.low)[free], further)]
         )
-        slopes = prices * (1 - 2 * (x - base)[free].clip(0, 1))
-        cost = np.concatenate([slopes, 4 * prices, 4 * prices])
+        slopes = prices * (
+            1 - 2 * ((x + self.shift - base).clip(0, 1) + self.owed - self.shift)[free]
+        )
+        beyond = (np.maximum(4 * prices, 2 * prices + sign * slopes) for sign in (1, -1))
+        cost = np.concatenate([slopes, *beyond])
 
         rows = sparse.vstack([self.equations, self.program.excess(tables)], format="csc")
         count = rows.shape[0] - self.equations.shape[0]
@@ -233,7 +258,7 @@ class _Rounder:
             constraints=LinearConstraint(matrix, target, target),
             bounds=Bounds(0, np.r_[upper, np.full(2 * count, FAR)]),
             integrality=np.r_[np.tile(whole[free], 3), np.zeros(2 * count)],
-            options={"node_limit": NODE_LIMIT, "mip_rel_gap": GAP},
+            options={"node_limit": NODE_LIMIT, "mip_rel_gap": ZONE_GAP if self.is_zone else GAP},
         )
         if found.x is None:
             return None

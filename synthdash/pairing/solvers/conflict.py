@@ -32,6 +32,8 @@ class ConflictError(InfeasibleError):
     ----------
     hypotheses : DataFrame or None
         What the "hypotheses" solver tried, if it ran.
+    zones : tuple of str
+        The zones at fault, if links stay inside zones. The reason and cures are the first one's.
 
     Examples
     --------
@@ -55,6 +57,7 @@ class ConflictError(InfeasibleError):
         self.problem, self.reason = problem, reason
         self.conflict, self.cures = tuple(conflict), tuple(cures)
         self.hypotheses: pd.DataFrame | None = None
+        self.zones: tuple[str, ...] = ()
         named = {name: f"{label} [{name}]" for name, label in problem.labels.items()}
         lines = [reason]
         if conflict:

@@ -16,7 +16,7 @@ from synthdash.core.arrays import FloatArray
 from synthdash.core.progress import Progress
 from synthdash.pairing.linear_program import Program
 from synthdash.pairing.solvers.feasibility import Region
-from synthdash.pairing.tables import Tables
+from synthdash.pairing.tables import wanted_tables
 
 MAX_STEPS = 60
 STALL, LARGE_STALL, LARGE = 1e-7, 2e-4, 2_000
@@ -85,7 +85,7 @@ class Descent:
 
     def first_guess(self, objective: Objective) -> FloatArray:
         """A feasible point near the inputs: one step from where every input would hold."""
-        wanted = self._wanted_point()
+        wanted = self.program.from_tables(wanted_tables(self.program.problem))
         for unit in (0.3, 100.0) if self.weights else ():  # errors are moderate, or else huge
             if (step := self._step(wanted, objective, 0, unit)) is None:
                 continue
@@ -135,13 +135,6 @@ class Descent:
             elif best[0] > 0:
                 break
         return best
-
-    def _wanted_point(self) -> FloatArray:
-        problem = self.program.problem
-        sides = problem.sides.values()
-        a, b = (s.size * s.frequencies[:, None] * s.degree_probabilities for s in sides)
-        links = np.sqrt((a @ problem.a.degrees).sum() * (b @ problem.b.degrees).sum())
-        return self.program.from_tables(Tables(a, b, links * problem.pairing_probabilities))
 
     def _residuals(self, x: FloatArray) -> list[FloatArray]:
         program, parts = self.program, []

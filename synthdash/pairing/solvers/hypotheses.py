@@ -8,11 +8,12 @@ import pandas as pd
 
 from synthdash.core.progress import Progress, silent
 from synthdash.core.warnings import with_warnings
+from synthdash.pairing.by_zone.solve import solve_by_zone
 from synthdash.pairing.linear_program import Program
 from synthdash.pairing.problem import Problem
 from synthdash.pairing.result import Result
 from synthdash.pairing.rounding.graphical_counts import CrowdedError, realised
-from synthdash.pairing.rounding.whole_counts import RoundingError, make_whole
+from synthdash.pairing.rounding.whole_counts import Rounding, RoundingError
 from synthdash.pairing.solvers.conflict import ConflictError, require_region
 from synthdash.pairing.solvers.inference import ContradictionError, Inference
 from synthdash.pairing.tables import Tables, compare, weighted_error
@@ -31,6 +32,10 @@ def hypotheses(problem: Problem, progress: Progress = silent) -> Result:
     >>> hypotheses(Problem(cars, drivers, [[1]])).hypotheses.query("outcome == 'won'").E.tolist()
     [0.5]
     """
+    return solve_by_zone(problem, _best_hypothesis, progress)
+
+
+def _best_hypothesis(problem: Problem, progress: Progress, whole: Rounding) -> Result:
     soft = [name for name in problem.constraints if name not in problem.hard]
     tried = [names for size in range(len(soft) + 1) for names in combinations(soft, size)]
     outcomes, reasons = ["failed"] * len(tried), [""] * len(tried)
@@ -56,7 +61,7 @@ def hypotheses(problem: Problem, progress: Progress = silent) -> Result:
         for row in sorted(solutions, key=lambda row: errors[row].round(10)):
             progress(0.8)
             try:
-                tables = make_whole(program, program.from_tables(solutions[row]))
+                tables = whole(program, program.from_tables(solutions[row]))
                 result = realised(problem, tables, lambda _: progress(0.8))
             except CrowdedError:
                 outcomes[row], reasons[row] = "failed", "a class is too small for its links"

@@ -1,11 +1,14 @@
 """The solver that minimises the paper's own error, E."""
 
+from functools import partial
+
 import clarabel
 import numpy as np
 from scipy import sparse
 
 from synthdash.core.progress import Progress, silent
 from synthdash.core.warnings import with_warnings
+from synthdash.pairing.by_zone.solve import solve_by_zone
 from synthdash.pairing.problem import Problem
 from synthdash.pairing.result import Result
 from synthdash.pairing.solvers.descent import Convex, Objective, Tangent
@@ -45,4 +48,4 @@ def min_error(problem: Problem, progress: Progress = silent) -> Result:
     >>> min_error(Problem(cars, drivers, [[1]])).links
     100
     """
-    return solve_jointly(problem, SQUARES, ERROR, progress)
+    return solve_by_zone(problem, partial(solve_jointly, SQUARES, ERROR), progress)

@@ -7,13 +7,13 @@ from synthdash.pairing.linear_program import Program
 from synthdash.pairing.problem import Problem
 from synthdash.pairing.result import Result
 from synthdash.pairing.rounding.graphical_counts import CrowdedError, realised
-from synthdash.pairing.rounding.whole_counts import RoundingError, make_whole
+from synthdash.pairing.rounding.whole_counts import Rounding, RoundingError
 from synthdash.pairing.solvers.conflict import ConflictError, require_region
 from synthdash.pairing.solvers.descent import Descent, Objective
 
 
 def solve_jointly(
-    problem: Problem, start: Objective, objective: Objective, progress: Progress
+    start: Objective, objective: Objective, problem: Problem, progress: Progress, whole: Rounding
 ) -> Result:
     """Minimise `objective` over all three tables at once, from a first guess made with `start`."""
 
@@ -21,7 +21,7 @@ def solve_jointly(
         program = Program(problem)
         descent = Descent(program, require_region(program, progress))
         x = descent.minimise(descent.first_guess(start), objective, progress)
-        return realised(problem, make_whole(program, x), lambda _: progress(1))
+        return realised(problem, whole(program, x), lambda _: progress(1))
 
     def cures(names: tuple[str, ...]) -> bool:
         relaxations = problem.relaxations._replace(**dict.fromkeys(names, 1.0))

@@ -1,10 +1,13 @@
 """The default solver: least squares over all seven constraints at once."""
 
+from functools import partial
+
 import numpy as np
 from scipy import sparse
 
 from synthdash.core.progress import Progress, silent
 from synthdash.core.warnings import with_warnings
+from synthdash.pairing.by_zone.solve import solve_by_zone
 from synthdash.pairing.problem import Problem
 from synthdash.pairing.result import Result
 from synthdash.pairing.solvers.descent import Convex, Objective, Tangent
@@ -34,4 +37,4 @@ def squares(problem: Problem, progress: Progress = silent) -> Result:
     >>> squares(Problem(cars, drivers, [[1]])).links
     120
     """
-    return solve_jointly(problem, SQUARES, SQUARES, progress)
+    return solve_by_zone(problem, partial(solve_jointly, SQUARES, SQUARES), progress)

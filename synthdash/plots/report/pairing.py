@@ -24,4 +24,6 @@ def contents(model: Any, result: Any) -> Contents:
         note = f"Population {key.upper()}, against its inputs."
         charts += [(chart, note) for chart in plots.side_charts(result, key)]
     metrics = {f"Errors by constraint (E = {result.total_error:.5f})": result.errors}
+    if result.by_zone:
+        metrics["Errors by zone, the furthest first"] = plots.zone_table(result)
     return Contents("Pairing two populations", inputs, metrics, charts, zoned=False, wide=True)

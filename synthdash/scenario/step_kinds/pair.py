@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
-from synthdash.core.errors import InputError
+import pandas as pd
+
+from synthdash.core.errors import InputError, located
 from synthdash.io.output.files import Content, Files
 from synthdash.io.readers.source import Source
 from synthdash.io.tasks import pairing as formats
@@ -11,6 +13,7 @@ from synthdash.io.tasks.examples import PAIRING_EXAMPLES, data_folder
 from synthdash.models.pairing import PairingModel
 from synthdash.pairing import Side
 from synthdash.pairing.inputs.classes import class_columns
+from synthdash.pairing.inputs.existing import zone_column, zone_names
 from synthdash.pairing.inputs.sample import Pool
 from synthdash.scenario.settings import plain
 from synthdash.scenario.step_kinds.kind import Arguments, Columns, Kind, Promised, Shape
@@ -69,7 +72,10 @@ class Pair(Kind):
             model._pool(model.problem, key)
             given = getattr(model, f"existing_{key}") or getattr(model, f"sample_{key}")
             tables[key] = _carried(side, given and [*given.records])
-        return tables
+        names = zone_names(model.problem.zones, model.zone, model.zone_b)
+        return _with_zones(
+            tables, {key: name for key, name in names.items() if not model._rows(key)}
+        )
 
     def foresee(self, arguments: Arguments, settings: Mapping[str, Any]) -> Columns:
         headers = {key: _header(arguments, key) for key in "ab"}
@@ -82,7 +88,12 @@ class Pair(Kind):
                     raise InputError(f"sample_{key}: that side exists already. Remove the sample.")
                 sample = formats.read_sample(file, arguments.get(f"weight_{key}"))
                 tables[key] = _carried(side, [*Pool.of(sample, side).sample.records])
-        return tables
+        names = zone_names(problem.zones, settings.get("zone", ""), settings.get("zone_b", ""))
+        for key, name in names.items():
+            if header := headers[key]:
+                with located(f"existing_{key}"):
+                    zone_column(pd.DataFrame(columns=header), name)
+        return _with_zones(tables, {key: name for key, name in names.items() if not headers[key]})
 
     def errors(self, report: Mapping[str, Any]) -> dict[str, float]:
         worst = max(errors["nrmse"] for errors in report["errors"].values())
@@ -95,6 +106,11 @@ def _header(arguments: Arguments, key: str) -> list[str] | None:
         return given and given.columns
     picks = (arguments.get(f"{name}_{key}") for name in ("id", "where"))
     return [*formats.read_existing(given, *picks).records]
+
+
+def _with_zones(tables: Columns, drawn: Mapping[str, str]) -> Columns:
+    """Add its zone column to each side that is `drawn`."""
+    return {key: [*own, drawn[key]] if key in drawn else own for key, own in tables.items()}
 
 
 def _carried(side: Side, given: list[str] | None) -> list[str]:

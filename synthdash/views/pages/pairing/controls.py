@@ -12,6 +12,7 @@ from synthdash.models.pairing import PRESETS, PairingModel
 from synthdash.pairing.problem import CONSTRAINTS
 from synthdash.views.hosting import served
 from synthdash.views.pages.pairing.files import open_example
+from synthdash.views.pages.pairing.zones import ZoneColumns
 from synthdash.views.widgets import text
 from synthdash.views.widgets.layout import COMPACT, settings_column
 from synthdash.views.widgets.sliders import relaxation_slider
@@ -41,11 +42,13 @@ class Controls(pn.viewable.Viewer):
         self._percent = pn.widgets.FloatSlider.from_param(
             model.param.sample_percent, format="0", **COMPACT
         )
+        self._zones = ZoneColumns(model)
         self._layout = settings_column(
             model,
             [pn.widgets.Select.from_param(model.param.solver, **COMPACT)],
             self._example,
             self._preset,
+            self._zones.layout,
             text.pane(text.heading("How far may each input give way?")),
             *self._sliders.values(),
             *self._sizes.values(),

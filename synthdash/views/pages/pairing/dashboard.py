@@ -12,6 +12,7 @@ from synthdash.pairing import ConflictError, Result
 from synthdash.views.pages.pairing import files, results
 from synthdash.views.pages.pairing.controls import Controls
 from synthdash.views.pages.pairing.editor import Editor
+from synthdash.views.pages.pairing.zones import ZoneErrors
 from synthdash.views.widgets import text
 from synthdash.views.widgets.dashboard import Dashboard
 from synthdash.views.widgets.tabs import Tab
@@ -25,6 +26,7 @@ class PairingView(Dashboard[Result]):
         tabs: dict[str, Callable[[], Tab[Result]]] = {
             "Errors and pairing": lambda: results.Overview(model),
             "Populations": lambda: results.Populations(model),
+            "Zones": lambda: ZoneErrors(self.refresh),
             "Free variables": lambda: results.FreeVariables(model, self.refresh),
             "Trade-off": lambda: results.TradeOff(model, self.refresh),
             "Solved tables": lambda: results.SolvedTables(model, self.refresh),

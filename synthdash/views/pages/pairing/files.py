@@ -85,6 +85,8 @@ class _Source:
 
         def forget(_event: object) -> None:
             model.param.update({sample: None, existing: None, flag: False})
+            if not (model.existing_a or model.existing_b):
+                model.param.update(zone="", zone_b="")
             forgotten()
 
         self._remove = pn.widgets.Button(on_click=forget)
@@ -124,7 +126,8 @@ def _linked(rows: Existing) -> str:
 def open_example(model: PairingModel, name: str) -> None:
     """Put an example and its samples in the model."""
     problem, sample_a, sample_b = pairing_example(name)
-    flags = {f"{_FROM_SAMPLE}_{key}": False for key in "ab"}
+    flags: dict[str, object] = {f"{_FROM_SAMPLE}_{key}": False for key in "ab"}
+    flags |= {"zone": "", "zone_b": ""}
     model.param.update(problem=problem, sample_a=sample_a, sample_b=sample_b, pinned=None, **flags)
 
 
