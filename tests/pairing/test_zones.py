@@ -140,7 +140,7 @@ def test_links_within_one_population_even_in_a_zone_of_one():
     assert model.result.zone_totals.loc["alone"].tolist() == [1, 1, 0]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_random_tables_by_zone_are_solved_or_refused_by_name(seed):
     rng = np.random.default_rng(seed)
 

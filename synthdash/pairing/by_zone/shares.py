@@ -29,7 +29,7 @@ def normalised(table: FloatArray, axis: int | tuple[int, ...]) -> FloatArray:
 def share_out(problem: Problem, zones: Zones, region: Tables) -> tuple[Tables, Tables]:
     """What each zone wants, and its part of the `region`'s solution. Both have an axis of zones.
 
-    Where only one side has counts by zone, the tables of each part agree with each other.
+    The three tables of a part agree with each other, unless the zone's two sides cannot.
     """
     inputs, counts, parts = wanted_tables(problem), {}, {}
     degrees = {key: _degrees(side, zones, key) for key, side in problem.sides.items()}
@@ -39,8 +39,10 @@ def share_out(problem: Problem, zones: Zones, region: Tables) -> tuple[Tables, T
             sizes = getattr(region, key).sum(axis=1)
             parts[key] = _class_parts(counts[key], sizes, f"size_{key}" in problem.hard)
 
+    fitted = None
     if len(parts) == 2:
-        links = _fitted_links(problem, region, parts, degrees)
+        fitted = _fitted(problem, region, parts, degrees)
+        links = fitted.links
     elif parts:
         [(key, part)] = parts.items()
         links = np.expand_dims(part, 2 if key == "a" else 1) * (inputs.links + region.links)
@@ -57,11 +59,12 @@ def share_out(problem: Problem, zones: Zones, region: Tables) -> tuple[Tables, T
             ends = (link_parts * region.links).sum(axis=axis)
             everywhere = ends.sum(axis=1, keepdims=True) + TINY
             parts[key] = normalised(np.where(ends.any(axis=0), ends, everywhere), 0)
-            counts[key] = parts[key] * side.size * side.frequencies
+            size = getattr(region, key).sum() if f"freq_{key}" in problem.hard else side.size
+            counts[key] = parts[key] * size * side.frequencies
     a, b = (counts[key][:, :, None] * degrees[key] for key in "ab")
     wanted = Tables(a, b, links if zones.links else link_parts * inputs.links)
     a, b = (parts[key][:, :, None] * getattr(region, key) for key in "ab")
-    return wanted, Tables(a, b, link_parts * region.links)
+    return wanted, fitted or Tables(a, b, link_parts * region.links)
 
 
 def _class_counts(side: Side, given: FloatArray) -> FloatArray:
@@ -89,10 +92,10 @@ def _degrees(side: Side, zones: Zones, key: str) -> FloatArray:
     return np.where(own.any(axis=2, keepdims=True), own, usual)
 
 
-def _fitted_links(
+def _fitted(
     problem: Problem, region: Tables, parts: dict[str, FloatArray], degrees: dict[str, FloatArray]
-) -> FloatArray:
-    """Links by zone that suit both sides' entities there, and add up to the region's table.
+) -> Tables:
+    """Tables by zone whose links suit both sides' entities there, and add up to the region's.
 
     This is iterative proportional fitting, in which degrees that are not hard can shift too.
     """
@@ -120,7 +123,7 @@ def _fitted_links(
         links = np.where(links > 0, links.clip(min=1e-50), 0)
         if change < TOLERANCE:
             break
-    return links
+    return Tables(entities["a"], entities.get("b", entities["a"]), links)
 
 
 def _meet(

@@ -20,6 +20,7 @@ from synthdash.pairing.inputs.zones import Zones
 from synthdash.pairing.linear_program import Program, usable_cells
 from synthdash.pairing.problem import CONSTRAINTS, Problem, Relaxations
 from synthdash.pairing.result import Result
+from synthdash.pairing.rounding.graphical_counts import realised
 from synthdash.pairing.rounding.whole_counts import Rounding, RoundingError, make_whole
 from synthdash.pairing.solvers.conflict import ConflictError
 from synthdash.pairing.solvers.feasibility import feasible_region
@@ -33,6 +34,9 @@ FIRM = 1e-3
 
 OPEN = 1e-6
 """The least share of a cell that the region allows, so that only the user's zeros forbid one."""
+
+AGREEMENT = 0.01
+"""A zone's part is rounded as it is if no class has more links or link ends to spare than this."""
 
 _BYTES_PER_CELL = 80
 
@@ -108,11 +112,13 @@ class _ZoneSolver:
         zone = self._zone_problem(at)
         if zone is None:
             return self._unlinked(at)
-        if _follows_region(self.problem):
+        # Zones that each gave way by themselves would no longer add up to a hard pairing table.
+        if _follows_region(self.problem) or "pairing" in self.problem.hard - self.problem.by_zone:
             program = Program(zone)
-            with suppress(RoundingError):  # the solver then finds another way, or says why not
-                x = program.from_tables(of_zone(self.parts, at))
-                return Result(zone, self._round(program, x))
+            x = program.from_tables(of_zone(self.parts, at))
+            if np.abs(program.slots @ x).max() < AGREEMENT:
+                with suppress(RoundingError):  # the solver then finds another way, or says why not
+                    return realised(zone, self._round(program, x), progress)
         try:
             return self.solver(zone, progress, self._round)
         except ConflictError:
@@ -124,7 +130,7 @@ class _ZoneSolver:
     def _zone_problem(self, at: int) -> Problem | None:
         """A zone as a problem of its own, or None if no link is possible in it."""
         problem, wanted, sides = self.problem, of_zone(self.wanted, at), {}
-        hard = {"degree_a", "degree_b", *problem.by_zone}
+        hard, relaxations = {"degree_a", "degree_b", *problem.by_zone}, problem.relaxations
         for key, side in problem.sides.items():
             counts = getattr(wanted, key)
             if not counts.any():
@@ -132,6 +138,8 @@ class _ZoneSolver:
             shares, size = normalised(counts.sum(axis=1), 0), max(round(counts.sum()), 1)
             if f"size_{key}" not in problem.by_zone:
                 shares = normalised(shares + OPEN * (side.frequencies > 0), 0)
+                if f"freq_{key}" in problem.hard:  # the zones' mixes add up only at these sizes
+                    relaxations = relaxations._replace(**{f"size_{key}": 0})
                 if self.is_last and f"size_{key}" in problem.hard:
                     size = max(side.size - int(getattr(self.obtained, key).sum()), 1)
                     hard.add(f"size_{key}")
@@ -146,7 +154,7 @@ class _ZoneSolver:
         if "pairing" not in problem.by_zone:
             present = np.outer(*(side.frequencies > 0 for side in sides.values()))
             links = normalised(links + OPEN * present * (problem.pairing_probabilities > 0), (0, 1))
-        relaxations = _hard_only(problem.relaxations, hard)
+        relaxations = _hard_only(relaxations, hard)
         zone = Problem(sides["a"], sides["b"], links, relaxations, within=problem.within)
         return zone if usable_cells(zone).links.any() else None
 
