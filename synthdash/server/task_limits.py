@@ -16,6 +16,7 @@ from synthdash.models.pairing import PairingModel
 _KINDS, _RECORDS = "pairs of a zone and a kind of record", "pairs of a record and a category"
 _BORROWED = "pairs of a record and a zone that borrows it"
 _VALIDATED = "combinations of a record, a category and a column to cross-validate"
+_ZONE_LINKS = "combinations of a zone and a pair of classes"
 SIZES = {
     "households or persons": 500_000,
     "members in one household": 50,
@@ -32,6 +33,7 @@ SIZES = {
     "published figures": 50_000,
     "classes": 200,
     "degrees": 200,
+    _ZONE_LINKS: 1_000_000,
     "entities": 1_000_000,
     "links": 2_000_000,
 }
@@ -159,6 +161,9 @@ def _fitted(value: object) -> Iterator[Size]:
 
 
 def _paired(value: object) -> Iterator[Size]:
+    if isinstance(value, pairing.Problem) and value.zones:
+        yield value.name, len(value.zones.labels), "zones"
+        yield value.name, len(value.zones.labels) * value.pairing_probabilities.size, _ZONE_LINKS
     if isinstance(value, pairing.Result):
         yield "The solution", max(value.size_a, value.size_b), "entities"
         yield "The solution", value.links, "links"

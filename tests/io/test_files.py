@@ -112,7 +112,7 @@ def test_tables_keyed_by_label_may_come_in_any_order():
 @pytest.mark.parametrize(
     ("change", "said"),
     [
-        ({"format_version": 2}, "format_version: this release reads 1, not 2. Upgrade"),
+        ({"format_version": 3}, "format_version: this release reads 1 and 2, not 3. Upgrade"),
         ({"a": {}}, 'side "a": "size", .* is missing. Add'),
         ({"pairing_probabilities": []}, "pairing_probabilities: it is empty. Give"),
         ({"pairing_probabilities": {"flat": []}}, '"flat" is not a class. Use'),

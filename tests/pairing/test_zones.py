@@ -141,7 +141,7 @@ def test_links_within_one_population_even_in_a_zone_of_one():
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_random_tables_by_zone_are_solved_or_refused_by_name(seed):
+def test_random_tables_by_zone_are_solved_or_refused_with_a_cause(seed):
     rng = np.random.default_rng(seed)
 
     def tables(*shape):
@@ -156,7 +156,7 @@ def test_random_tables_by_zone_are_solved_or_refused_by_name(seed):
     try:
         direct = SOLVERS["squares"](problem)
     except InfeasibleError as refusal:
-        assert refusal.zones
+        assert refusal.zones or len(refusal.conflict) > 1
     else:
         assert_stays_in_zones(model)
         assert model.result.zone_totals.equals(direct.zone_totals)

@@ -75,7 +75,7 @@ def _class_counts(side: Side, given: FloatArray) -> FloatArray:
     return normalised(counts, 1) * largest_remainders(counts.sum(axis=1), side.size)[:, None]
 
 
-def _class_parts(counts: FloatArray, solved: FloatArray, keep_sizes: bool) -> FloatArray:
+def _class_parts(counts: FloatArray, solved: IntArray, keep_sizes: bool) -> FloatArray:
     """Each zone's part of each class, once the region's classes have their `solved` sizes."""
     table = counts.copy()
     if keep_sizes and np.abs(counts.sum(axis=0) - solved).max() > TOLERANCE:

@@ -238,6 +238,9 @@ def _missed_overall(problem: Problem, by_zone: ZoneTables, missed: list[str]) ->
         f"With the {entities} that each zone has, no way was found to keep this for the whole "
         "region while links stay inside zones."
     ) + f" The zones furthest from it are {quoted(worst)}." * bool(worst)
-    error = ConflictError(problem, reason, missed, [tuple(missed)])
+    conflict = [
+        n for n in problem.constraints if n in missed or n in problem.hard & problem.by_zone
+    ]
+    error = ConflictError(problem, reason, conflict, [tuple(missed)])
     error.zones = tuple(worst)
     return error
