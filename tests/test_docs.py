@@ -2,6 +2,7 @@
 
 import json
 import re
+import runpy
 import shlex
 import shutil
 import sys
@@ -140,6 +141,12 @@ def test_the_links_lead_somewhere(page):
         target = (ROOT / page).parent / name if name else ROOT / page
         assert target.exists(), name
         assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
+
+
+def test_the_glossary_is_that_of_the_pages():
+    script = runpy.run_path(str(ROOT / "docs" / "glossary.py"))
+    written = script["PAGE"].read_text(encoding="utf-8")
+    assert written == script["markdown"](), "run python docs/glossary.py"
 
 
 def test_the_readme_lists_every_page():

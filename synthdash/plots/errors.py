@@ -31,7 +31,7 @@ def labelled_bars(
     ends, length = axis.place(errors), axis.end - axis.start
     bars = pd.DataFrame({"left": axis.start, "bottom": rows - 0.35, "right": ends})
     bars = bars.assign(top=rows + 0.35, label=labels, error=errors.to_numpy(), words=list(words))
-    text = pd.DataFrame({"x": axis.end + length / 80, "y": rows, "text": list(words)})
+    text = pd.DataFrame({"x": axis.end + (room - 0.02) * length, "y": rows, "text": list(words)})
     marks = [] if pinned is None else [markers(axis.place(pinned))]
 
     def draw() -> hv.Overlay:
@@ -45,7 +45,8 @@ def labelled_bars(
             layer(boxes, color=colour, line_alpha=0, hover_tooltips=tooltips),
             layer(
                 hv.Labels(text, ["x", "y"], "text"),
-                text_align="left",
+                text_align="right",  # so that a narrow chart does not cut the words off
+                background_fill_color="#FFFFFFD8",
                 text_color="#333",
                 text_font_size="9pt",
             ),

@@ -1,12 +1,29 @@
 """A labelled table, drawn as coloured cells."""
 
 from collections.abc import Mapping
+from functools import partial
+from typing import Any
 
 import holoviews as hv
 import numpy as np
 import pandas as pd
+from bokeh.models import CustomJS
 
+from synthdash.core.arrays import FloatArray
 from synthdash.plots.chart import BOX, Chart, layer, overlay, ticks
+
+_MOST_WRITTEN = 600
+"""Cells. No screen has room for the values of more."""
+
+_MOST_WITHOUT_SCALE = 30
+"""Cells. The values of so few are always legible, and say more than a colour bar."""
+
+_FIT_TEXT = """
+const across = cb_obj.inner_width / columns / (0.62 * letters)
+const size = Math.floor(Math.min(12, across, 0.85 * cb_obj.inner_height / rows))
+const style = {text_font_size: {value: `${size}px`}, text_alpha: {value: size < 8 ? 0 : 1}}
+for (const {glyph} of cb_obj.renderers.slice(1)) glyph.setv(style, {sync: false})
+"""
 
 
 def heat_map(
@@ -23,8 +40,9 @@ def heat_map(
     """The names of the table's index and columns label the axes. Row 0 is at y = 0, on top.
 
     A `span` that starts below zero gets diverging colours, and a blank cell is grey. `details`
-    are more tables for the hover, `marks` is text to write in the cells, and `most` limits the
-    labelled rows and columns. A `sparse` map leaves out its zeros, and so paints sooner.
+    are more tables for the hover, and `most` limits the labelled rows and columns. Each cell shows
+    its value, or its text in `marks`, if the screen has room for it. A `sparse` map leaves out its
+    zeros, and so paints sooner.
     """
     rows, columns, details = list(table.index), list(table.columns), details or {}
     y, x = (index.ravel() for index in np.indices(table.shape))
@@ -34,6 +52,8 @@ def heat_map(
     hover |= {f"detail{at}": more.to_numpy().ravel() for at, more in enumerate(details.values())}
     cells = cells.assign(**hover)
     layers = [cells[cells["color"] != 0] if sparse else cells]
+    if marks is None and table.size <= _MOST_WRITTEN:
+        marks = _written(hover["color"], span, sparse)
     if marks is not None:
         palest = max(span[0], 0)
         dark = np.abs(hover["color"] - palest) > 0.6 * (span[1] - palest)
@@ -49,16 +69,15 @@ def heat_map(
             cmap="RdBu" if span[0] < 0 else "Blues",
             clim=span,
             clipping_colors={"NaN": "#DDD"},
-            colorbar=True,
+            colorbar=table.size > _MOST_WITHOUT_SCALE,
             clabel="",
             colorbar_opts={"width": 8, "padding": 4},
             line_color="white",
             line_width=1 if table.size < 2000 else 0,
             hover_tooltips=tooltips,
         )
-        size = "9pt" if len(columns) < 8 else "7.5pt"
         written = [
-            layer(hv.Labels(frame, ["x", "y"], "text"), text_color=ink, text_font_size=size)
+            layer(hv.Labels(frame, ["x", "y"], "text"), text_color=ink, text_font_size="9px")
             for frame, ink in zip(layers[1:], ("black", "white"), strict=False)
         ]
         return overlay(
@@ -71,10 +90,31 @@ def heat_map(
             ylim=(-0.5, len(rows) - 0.5),
             xticks=ticks(columns, most[1]),
             yticks=ticks(rows, most[0]),
-            xrotation=45 if len(columns) < 8 else 90,
+            xrotation=45 if len(columns) <= 10 else 90,
             invert_yaxis=True,
             show_legend=False,
+            hooks=[partial(_fit_text, table.shape, marks)] if marks is not None else [],
         )
 
     axes = (title, table.index.name, rows, table.columns.name, columns, span, len(layers))
     return Chart((*axes, list(details)), layers, draw)
+
+
+def _written(values: FloatArray, span: tuple[float, float], sparse: bool) -> np.ndarray:
+    """Values with as many decimals as their span needs.
+
+    >>> _written(np.array([12.34, -0.01, np.nan]), (-25, 25), sparse=False).tolist()
+    ['12.3', '0.0', '']
+    """
+    decimals = int(np.clip(np.ceil(np.log10(50 / (max(map(abs, span)) or 1))), 0, 4))
+    blank = np.isnan(values) | (sparse & (values == 0))
+    return np.where(blank, "", [f"{value:z,.{decimals}f}".replace("-", "−") for value in values])
+
+
+def _fit_text(shape: tuple[int, int], marks: np.ndarray, plot: Any, _element: object) -> None:
+    """Have the browser size the text to the cells, and hide it where it would be too small."""
+    figure, letters = plot.state, max([3, *map(len, marks.ravel())])
+    sizes = {"rows": shape[0], "columns": shape[1], "letters": letters}
+    fit = CustomJS(code=_FIT_TEXT, args=sizes)
+    for side in ("inner_width", "inner_height"):
+        figure.js_on_change(side, fit)

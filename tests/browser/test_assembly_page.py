@@ -21,9 +21,7 @@ def assembly(page, server):
 def test_the_town_fits_a_laptop_and_follows_a_slider_and_a_zone(assembly):
     model, sliders = sd.AssemblyModel.example(), assembly.get_by_role("slider")
     expect(assembly.get_by_text(model.result.summary)).to_be_visible()
-    expect(sliders).to_have_count(5)
-    expect(sliders.last).to_be_in_viewport()
-    expect(assembly.get_by_text("Only for gargiulo")).to_be_visible()
+    expect(sliders).to_have_count(1)  # those of the other methods are hidden
 
     assembly.get_by_role("button", name="Put the tables 10% off").click()
     expect(assembly.locator(".outcome")).to_be_visible()

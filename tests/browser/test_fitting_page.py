@@ -113,6 +113,8 @@ def test_own_files_go_in_and_the_results_come_out(fitting):
     expect(button).to_be_visible()
     for _ in ("Files", "Format", "Download the zip"):
         fitting.keyboard.press("Tab")
+        while fitting.locator(".term:focus").count():  # a term of the glossary
+            fitting.keyboard.press("Tab")
     expect(button).to_have_css("outline-style", "solid")
     with fitting.expect_download() as started:
         fitting.keyboard.press("Enter")

@@ -31,6 +31,11 @@ def rivals() -> tuple[str, ...]:
     return (*assembly.METHODS, *WITH_SAMPLE)
 
 
+def settings_read(rival: str) -> tuple[str, ...]:
+    """The settings that a method reads, besides the seed and the inconsistency."""
+    return ("sample_percent", "pooled") * (rival in WITH_SAMPLE) + _ALSO_READS.get(rival, ())
+
+
 class Run(NamedTuple):
     """One method, the `rival`, with its settings. Those that it does not read are None."""
 
@@ -45,8 +50,7 @@ class Run(NamedTuple):
     @classmethod
     def of(cls, rival: str, seed: int, inconsistency: float, **settings: float) -> "Run":
         """Drop the settings that cannot matter, so that equal runs are made only once."""
-        read = ("sample_percent", "pooled") * (rival in WITH_SAMPLE) + _ALSO_READS.get(rival, ())
-        kept: dict = {name: settings[name] for name in read}
+        kept: dict = {name: settings[name] for name in settings_read(rival)}
         return cls(rival, seed, inconsistency, **kept)
 
 

@@ -46,9 +46,7 @@ def error_maps(
             title=title,
             height=max(265, 100 + 19 * len(names)),
             details=tables,
-            marks=table.abs().map(_mark, decimals=max(0, 2 - round(np.log10(reach)))).to_numpy()
-            if len(figures) < 11
-            else None,
+            marks=table.abs().map(_mark, decimals=max(0, 2 - round(np.log10(reach)))).to_numpy(),
         )
         for title, (table, reach) in maps.items()
     ]

@@ -87,6 +87,7 @@ def qq_plots(
             yticks=marks(bottom, _HIGH),
             legend_position="top",
             show_frame=False,
+            min_width=125 * across,
         )
 
     # HoloViews takes a style that is the same for all points out of the data.

@@ -7,7 +7,8 @@ from synthdash.plots.chart import HELD_OUT, OBTAINED, PALETTE, PINNED, WANTED
 
 STYLE = f"""
 :host {{ container-type: inline-size; }}
-.scene {{ font-size: max(11px, min(1.5cqw, 2.6vh)); line-height: 1.3; color: #1a1a1a; }}
+.scene {{ font-size: max(11px, min(1.5cqw, 2.6vh)); line-height: 1.3; color: #1a1a1a;
+  overflow: auto hidden; }}
 .caption {{ min-height: 4.3em; }}
 .caption h2 {{ font-size: 1.15em; font-weight: bold; line-height: 1.3; margin: 0; }}
 .caption p {{ margin: 0; }}

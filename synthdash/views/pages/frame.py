@@ -6,15 +6,22 @@ import panel as pn
 
 from synthdash import tasks
 from synthdash.plots.chart import OBTAINED
+from synthdash.views.pages import narrow_screens
+from synthdash.views.widgets.definitions import definitions
 
 _STYLE = """
-#header { padding: 2px 10px; } #header .title { font-size: 1.2em; min-width: 225px; }
+#header { padding: 2px 10px; } #sidebar-toggle { margin: 0; padding: 4px; }
+#header .title { font-size: 0; line-height: 38px; padding-left: 8px; }
+#header .title::before { content: "synthdash"; float: left; font-size: 19px; }
+#header-items { flex-wrap: wrap; justify-content: space-between; margin-left: 6px; min-width: 0; }
+#header-items > div { max-width: 100%; }
 #sidebar { padding: 4px 0; } #main { padding: 6px 10px; }
 """
 _NAVIGATION = """
-a { color: white; font-size: 15px; margin-right: 18px; text-decoration: none; }
+nav { display: flex; flex-wrap: wrap; }
+a { color: white; font-size: 15px; padding: 7px; text-decoration: none; }
 a:hover, a[aria-current] { color: white; text-decoration: underline; text-underline-offset: 5px; }
-a:focus-visible { outline: 2px solid white; outline-offset: 3px; }
+a:focus-visible { outline: 2px solid white; outline-offset: -2px; }
 """
 
 
@@ -33,13 +40,15 @@ def frame(
         f'<a href="{target}"{" aria-current=page" * (target == route)}>{name}</a>'
         for target, name in navigation().items()
     )
-    bar = pn.pane.HTML(f"<nav>{links}</nav>", stylesheets=[_NAVIGATION], align="center")
+    markup = f"<nav>{links}</nav>{narrow_screens.SCRIPT}{definitions()}"
+    bar = pn.pane.HTML(markup, stylesheets=[_NAVIGATION], margin=0, disable_math=True)
     return pn.template.BootstrapTemplate(
         title="synthdash" if route == "home" else f"synthdash: {route}",
-        header=[pn.Row(bar, pn.HSpacer(), *header, sizing_mode="stretch_width")],
+        header=[bar, pn.Row(*header)],
         header_background=OBTAINED,
         sidebar_width=330,
         busy_indicator=None,
-        raw_css=[_STYLE],
+        raw_css=[_STYLE, narrow_screens.PAGE_STYLE],
+        meta_viewport="width=device-width, initial-scale=1",
         **areas,
     )

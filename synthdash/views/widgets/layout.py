@@ -1,12 +1,19 @@
 """Rows, columns, and helpers for the widgets that all pages share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import panel as pn
 
-COMPACT: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (1, 10)}
+from synthdash.views.hosting import served
+from synthdash.views.widgets.components import unseen
+from synthdash.views.widgets.definitions import definitions
+
+COMPACT: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (0, 10)}
 """For a widget in the column of settings, where a dozen must fit on a laptop's screen."""
+
+_BOXES = (pn.widgets.Select, pn.widgets.IntInput, pn.widgets.FloatInput, pn.widgets.TextInput)
+_LOW = ".bk-input { height: 28px !important; min-height: 0; padding-block: 0 !important }"
 
 
 def row(*items: object) -> pn.Row:
@@ -23,8 +30,26 @@ def settings_column(
     model: Any, first: Sequence[object], chosen: object, *rest: object
 ) -> pn.Column:
     """Every task's settings start alike: the method `first`, then a choice beside the seed."""
-    seed = pn.widgets.IntInput.from_param(model.param.seed, width=90, margin=(1, 10))
-    return pn.Column(row(*first), row(chosen, seed), *rest, width=310)
+    seed = pn.widgets.IntInput.from_param(model.param.seed, width=90, margin=(0, 10))
+    script = [] if served() else [unseen(definitions())]  # a page's frame has it already
+    width = {"width": "var(--settings-width, 310px)"}
+    settings = pn.Column(*first, row(chosen, seed), *rest, *script, width=310, styles=width)
+    for box in settings.select(lambda part: isinstance(part, _BOXES)):
+        box.stylesheets = [*box.stylesheets, _LOW]
+    return settings
+
+
+def explained(names: Sequence[str], words: Mapping[str, str]) -> dict[str, str]:
+    """A widget's options, with a few plain `words` after each name that has some."""
+    return {f"{name}: {words[name]}" if name in words else name: name for name in names}
+
+
+def method_select(parameter: Any, words: Mapping[str, str], label: str = "") -> pn.widgets.Select:
+    """A selector of methods, whose options are `explained`."""
+    options = explained(parameter.objects, words)
+    return pn.widgets.Select.from_param(
+        parameter, label=label or parameter.label, options=options, **COMPACT
+    )
 
 
 def grey(layout: pn.Column, stale: bool) -> None:

@@ -178,11 +178,12 @@ class LiveChart(pn.viewable.Viewer):
         super().__init__()
         self._note, self._on_click = note, on_click
         self._axes: object = None
+        self._message: str | None = None
         self._layers: list[pd.DataFrame] = []
         self._ahead: tuple[object, Any] = (None, None)
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_width", margin=(0, 5))
         self._parts = [self._pane, text.how_to_read(note)]
-        self._layout = pn.Column(*self._parts, sizing_mode="stretch_width")
+        self._layout = pn.Column(*self._parts, sizing_mode="stretch_width", css_classes=["chart"])
 
     def prepare(self, chart: Chart | str) -> Paint:
         """Draw what must be drawn on this thread, and give the function that shows it."""
@@ -193,9 +194,9 @@ class LiveChart(pn.viewable.Viewer):
     def update(self, chart: Chart | str) -> None:
         """Bring the chart up to date, or put in its place the reason why there is none."""
         if isinstance(chart, str):
-            if chart != self._axes:
+            if chart != self._message:
                 self._layout.objects = [text.pane(text.paragraph(chart), margin=20)]
-            self._axes = chart
+            self._message = chart
             return
         if chart.axes != self._axes:
             (meant, drawn), self._ahead = self._ahead, (None, None)
@@ -203,12 +204,12 @@ class LiveChart(pn.viewable.Viewer):
             if (on_click := self._on_click) is not None:
                 drawn.on_event(Tap, lambda tap: on_click(tap.x, tap.y))
             self._pane.object = drawn
-            if isinstance(self._axes, str):
-                self._layout.objects = list(self._parts)
         else:
             _push(self._pane.object, self._layers, chart.layers)
             pn.io.push_notebook(self._pane)
-        self._axes, self._layers = chart.axes, chart.layers
+        if self._message is not None:
+            self._layout.objects = list(self._parts)
+        self._axes, self._layers, self._message = chart.axes, chart.layers, None
 
     def _figure(self, chart: Chart) -> Any:
         figure, layers = host().draw(self._note, chart)

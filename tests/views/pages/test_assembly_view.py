@@ -14,16 +14,16 @@ TABS = ("Families", "Zones", "Disagreement", "Metrics", "Households and leftover
 SLIDERS = ("Trials", "Repeats", "Penalty", "Tabu")
 
 
-def test_sliders_and_parameters_move_each_other_and_only_the_methods_own_are_enabled():
+def test_sliders_and_parameters_move_each_other_and_only_the_methods_own_are_shown():
     model = sd.AssemblyModel(villages({"a": (4, 3, 2)}))
     view = model.view()
     open_tab(view, "Files")
     sliders = trials, repeats, sigma, tabu = [widget(view, label) for label in SLIDERS]
-    assert [slider.disabled for slider in sliders] == [True] * 4
+    assert [slider.visible for slider in sliders] == [False] * 4
     widget(view, "Method").value = "gargiulo"
-    assert [slider.disabled for slider in sliders] == [False, False, True, True]
+    assert [slider.visible for slider in sliders] == [True, True, False, False]
     model.method = "barthelemy-toint"
-    assert [slider.disabled for slider in sliders] == [True, True, False, False]
+    assert [slider.visible for slider in sliders] == [False, False, True, True]
 
     trials.value, repeats.value, sigma.value, tabu.value = trials.end, 1, -1, tabu.start
     assert (model.trials, model.repeats, model.sigma, model.tabu_iterations) == (2000, 10, 0.1, 0)

@@ -4,9 +4,15 @@ import panel as pn
 
 from synthdash.models.assembly import AssemblyModel
 from synthdash.views.widgets import text
-from synthdash.views.widgets.layout import COMPACT, settings_column
+from synthdash.views.widgets.layout import COMPACT, method_select, settings_column
 from synthdash.views.widgets.sliders import Scale, log_slider
 
+_METHODS = {
+    "balanced": "counts first",
+    "gargiulo": "random trials",
+    "barthelemy-toint": "allows leftovers",
+}
+_DRAG = "Tables from different sources disagree. Drag to put these off, and see what gives way."
 _COUNT = Scale(None, "", whole=True)
 _OWN_SETTINGS = {
     "gargiulo": {"trials": _COUNT, "repeats": _COUNT},
@@ -23,28 +29,27 @@ class Controls(pn.viewable.Viewer):
     def __init__(self, model: AssemblyModel, zone: pn.widgets.Select) -> None:
         super().__init__()
         self._model, settings = model, model.param
-        self._groups = {
-            method: (text.pane(), [log_slider(model, name, scale) for name, scale in own.items()])
+        self._sliders = {
+            method: [log_slider(model, name, scale) for name, scale in own.items()]
             for method, own in _OWN_SETTINGS.items()
         }
         self._layout = settings_column(
             model,
-            [pn.widgets.Select.from_param(settings.method, **COMPACT)],
+            [method_select(settings.method, _METHODS)],
             zone,
             pn.Spacer(height=8),
             pn.widgets.FloatSlider.from_param(settings.inconsistency, format="0.[0]", **COMPACT),
+            text.pane(text.paragraph(_DRAG), margin=(2, 10, 10, 10)),
+            *(slider for sliders in self._sliders.values() for slider in sliders),
             *(pn.widgets.Checkbox.from_param(settings[name]) for name in ("single_years", "links")),
-            *(part for title, sliders in self._groups.values() for part in (title, *sliders)),
         )
         self._follow()
         model.param.watch(self._follow, "method")
 
     def _follow(self, *_events: object) -> None:
-        for method, (title, sliders) in self._groups.items():
-            ignored = method != self._model.method
-            title.object = text.heading(f"Only for {method}" if ignored else f"For {method}")
+        for method, sliders in self._sliders.items():
             for slider in sliders:
-                slider.disabled = ignored
+                slider.visible = method == self._model.method
 
     def __panel__(self) -> pn.Column:
         return self._layout

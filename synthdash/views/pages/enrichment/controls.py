@@ -16,9 +16,10 @@ from synthdash.enrichment.matching.settings import is_id
 from synthdash.models.enrichment import EnrichmentModel
 from synthdash.views.pages.enrichment.focus import Focus
 from synthdash.views.widgets import text
-from synthdash.views.widgets.layout import COMPACT, row, settings_column
+from synthdash.views.widgets.layout import COMPACT, method_select, row, settings_column
 from synthdash.views.widgets.sliders import STEP, LogSlider, Scale, log_slider
 
+_METHODS = {"maxent": "meets the figures", "heuristic": "the paper's shortcut"}
 _WRAPPED = ":host div { flex-wrap: wrap; } :host label { margin: 0 8px 0 0 !important; }"
 
 
@@ -34,40 +35,39 @@ class Controls(pn.viewable.Viewer):
         self._ranges = pn.Column(sizing_mode="stretch_width")
         self._weight = pn.widgets.Select(label="Count households", **COMPACT)
         self._floor = pn.widgets.FloatInput.from_param(
-            settings.floor, placeholder="auto", width=75, margin=(1, 10)
+            settings.floor, placeholder="auto", width=75, margin=(0, 10)
         )
         self._units = pn.widgets.TextInput(
             label=settings.consumption_units.label,
             description=settings.consumption_units.doc,
-            placeholder="none, or adults,children",
+            placeholder="such as adults,children",
             **COMPACT,
         )
         self._numbers = pn.widgets.Checkbox.from_param(settings.numbers, **COMPACT)
         self._attributes = pn.widgets.CheckBoxGroup(**COMPACT)
         self._quantiles = pn.widgets.CheckBoxGroup(inline=True, stylesheets=[_WRAPPED], **COMPACT)
         self._quantile_title = text.pane(text.heading("Figures to fit"))
+        self._relaxation = log_slider(model, "relaxation", Scale(0.0, "held strictly", "relax "))
         self._layout = settings_column(
             model,
-            [
-                pn.widgets.Select.from_param(settings.method, **COMPACT),
-                pn.widgets.TextInput.from_param(settings.column, **COMPACT),
-            ],
+            [method_select(settings.method, _METHODS)],
             focus.select,
             self._numbers,
             focus.page,
-            row(self._weight, self._floor),
+            row(pn.widgets.TextInput.from_param(settings.column, **COMPACT), self._weight),
             pn.Spacer(height=8),
             self._ranges,
-            log_slider(model, "relaxation", Scale(0.0, "held strictly", "relax ")),
+            self._relaxation,
             text.pane(text.heading("Attributes to fit")),
             self._attributes,
             self._quantile_title,
             self._quantiles,
-            self._units,
+            row(self._units, self._floor),
         )
         self._follow()
         followed = [
             "problem",
+            "method",
             "numbers",
             "weight",
             "consumption_units",
@@ -94,6 +94,7 @@ class Controls(pn.viewable.Viewer):
             if rebuilt := problem is not self._problem:
                 self._adopt(problem)
             has_labels = problem.categorical and len(bracket_limits(problem.figures)) > 1
+            self._relaxation.visible = model.method != "heuristic"
             self._numbers.visible = model.numbers or has_labels
             for name, slider in self._sliders.items():
                 value = getattr(model, name)

@@ -12,7 +12,7 @@ from synthdash.models.fitting import FittingModel, example_name, example_problem
 from synthdash.plots.chart import plain
 from synthdash.views.pages.fitting.files import Inputs
 from synthdash.views.widgets import text
-from synthdash.views.widgets.layout import COMPACT, row, settings_column
+from synthdash.views.widgets.layout import COMPACT, method_select, row, settings_column
 from synthdash.views.widgets.sliders import LogSlider, Scale, log_slider
 
 _IMPORTANCE, _IMPORTANCE_SPAN = Scale(0.0, "held out", "× "), (0.01, 100)
@@ -20,6 +20,22 @@ _LOWER_BOUND = 'return tick > 0 ? String(Number(tick.toPrecision(3))) : "no boun
 _EXAMPLES = {
     "town": "Town: pooled sample, exact counts",
     "survey": "Survey: thin sample, estimates",
+}
+_FITTERS = {
+    "entropy": "least change of weights",
+    "ipu": "one control at a time",
+    "hipf": "households, then persons",
+    "linear": "least squares",
+    "raking": "the same as entropy",
+    "logit": "strictly within bounds",
+    "truncated": "linear, never negative",
+}
+_INTEGERIZERS = {
+    "balanced": "keeps the controls",
+    "trs": "draws the remainders",
+    "pp": "draws every household",
+    "round": "largest remainders",
+    "none": "keeps the fractions",
 }
 _OWN = "Your own data"
 _AUTO = """
@@ -45,12 +61,12 @@ class Controls(pn.viewable.Viewer):
         self._layout = settings_column(
             model,
             [
-                pn.widgets.Select.from_param(settings.fitter, **COMPACT),
-                pn.widgets.Select.from_param(settings.integerizer, **COMPACT),
+                method_select(settings.fitter, _FITTERS, "Fitter (weighting method)"),
+                method_select(settings.integerizer, _INTEGERIZERS, "Integerizer (rounding method)"),
             ],
             zone,
             self._example,
-            pn.Spacer(height=8),
+            pn.Spacer(height=4),
             slider(settings.sample_percent, format="0.[00]", **COMPACT),
             slider(settings.min_ratio, format=CustomJSTickFormatter(code=_LOWER_BOUND), **COMPACT),
             log_slider(model, "max_ratio", Scale(None, "no bound")),

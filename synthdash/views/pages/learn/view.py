@@ -33,6 +33,7 @@ _LARGE = """
 :host { font-size: SIZE; --font-size: SIZE; }
 .bk-btn, .bk-btn-group .bk-btn, select.bk-input, label { font-size: SIZE; }
 .bk-btn, .bk-btn-group .bk-btn { padding: .2em 1em; }
+.bk-btn-group { flex-wrap: wrap !important; }
 .bk-btn.bk-active { font-weight: bold; }
 select.bk-input { height: auto; padding: .2em 1.6em .2em .6em; }
 :focus-visible { outline: 3px solid #1a1a1a !important; outline-offset: 2px; z-index: 1; }
