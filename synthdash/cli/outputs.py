@@ -46,7 +46,9 @@ def add_report_flags(parser: ArgumentParser, *, zones: bool = True, also: str = 
     parser.set_defaults(outlines=None)
     if zones:
         parser.add_argument(
-            "--outlines", metavar="FILE.geojson", help="the zones' outlines, for the report's maps"
+            "--outlines",
+            metavar="FILE",
+            help="the zones' outlines, for the report's maps or a GIS",
         )
 
 

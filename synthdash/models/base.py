@@ -1,7 +1,7 @@
 """What every task's model does: remember its stages, save its files, and show its view."""
 
 import pkgutil
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from difflib import get_close_matches
 from inspect import cleandoc
@@ -15,13 +15,24 @@ from param.parameters import NoNone
 
 from synthdash.core.display import html_card, shortened
 from synthdash.core.errors import InputError, UnknownParameterError
+from synthdash.core.geometry.layer import Layer
 from synthdash.core.progress import Progress, part, silent
 from synthdash.core.stages import Spread, in_turn
 from synthdash.core.warnings import no_warnings, warn
 from synthdash.core.wording import quoted
-from synthdash.io.export import Layout, categories, check_format, convert, names_in, other_names
+from synthdash.io.export import (
+    MAP_FORMATS,
+    Layout,
+    categories,
+    check_format,
+    convert,
+    names_in,
+    nothing_to_map,
+    other_names,
+)
 from synthdash.io.output.files import Encoded, Files, check_targets
 from synthdash.io.output.overwriting import Destination
+from synthdash.io.readers.layers import layer_paths
 from synthdash.io.readers.outlines import Outlines, read_outlines
 from synthdash.io.readers.source import Readable
 from synthdash.models.stage_cache import Stages
@@ -35,7 +46,7 @@ R = TypeVar("R")
 
 
 class Request(NamedTuple):
-    """Where the HTML report goes if anywhere, the outlines for it, and the paths to protect."""
+    """Where the HTML report goes if anywhere, the zones' outlines, and the paths to protect."""
 
     page: Path | None
     outlines: Outlines | None
@@ -129,12 +140,14 @@ class Model(StrictParameters, Generic[R]):
     """A task's parameters, whose result is an `R`. A task defines `_solve` and `files`.
 
     `_VIEW` names the task's view, and `_OUTPUTS` the files that only some of its runs write.
-    `_OPTIONS` are the further keywords that `save` and `export` take.
+    `_OPTIONS` are the further keywords that `save` and `export` take. `_PLACES` says that its
+    population may have coordinates.
     """
 
     _VIEW: ClassVar[str]
     _OUTPUTS: ClassVar[tuple[str, ...]] = ()
     _OPTIONS: ClassVar[tuple[str, ...]] = ("population",)
+    _PLACES: ClassVar[bool] = False
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
@@ -261,12 +274,13 @@ class Model(StrictParameters, Generic[R]):
         ----------
         folder : path
             Where to write. It is made if need be, and earlier output in it is replaced.
-        format : {"csv", "parquet", "xlsx", "activitysim", "matsim"}, default "csv"
+        format : str, default "csv"
+            One of "csv", "parquet", "xlsx", "activitysim", "matsim", "geopackage" and "geoparquet".
             docs/outputs.md describes each.
         report : bool or path, default False
             True adds report.html, and a path names another file for it.
         outlines : path, optional
-            A GeoJSON file of the zones, for the maps in the report.
+            The zones' outlines, for the maps in the report, or for a GeoPackage or GeoParquet.
         progress : callable, optional
             Called with the share done, from 0 to 1. It cancels the work by raising.
         workers : int, default 1
@@ -310,7 +324,7 @@ class Model(StrictParameters, Generic[R]):
                 run = stack.enter_context(Run(folder, scratch, identity))
                 with run.spread(workers, scheduler) as spread:
                     files = self._streamed(solving, spread)
-            made = self._as(format, files)
+            made = self._as(format, files, request.outlines.layers if request.outlines else ())
             self._note_leftovers(made, folder, *([] if request.page else [_REPORT]))
             findings = made.pop("report.json")
             made |= {**self._page(request, findings), "report.json": findings}
@@ -384,10 +398,21 @@ class Model(StrictParameters, Generic[R]):
     def _converted(
         self, format: str, progress: Progress = silent, **options: Any
     ) -> dict[str, Any]:
+        self._check_format(format, outlined=False)
         return self._as(format, self._outputs(progress, **options))
 
-    def _as(self, format: str, files: Files) -> dict[str, Any]:
-        return convert(files, format, Layout() if format == "csv" else self._layout(files))
+    def _as(self, format: str, files: Files, outlines: Sequence[Layer] = ()) -> dict[str, Any]:
+        if format == "csv":
+            return convert(files, format, Layout())
+        layout = self._layout(files)
+        placed, outlines = layout.placed or self._PLACES, outlines or layout.outlines
+        return convert(files, format, layout._replace(placed=placed, outlines=outlines))
+
+    def _check_format(self, format: str, outlined: bool) -> None:
+        """Refuse a format that is unknown, or a map of what will have no coordinates."""
+        check_format(format)
+        if format in MAP_FORMATS and not (outlined or self._PLACES):
+            raise nothing_to_map()
 
     def _request(
         self,
@@ -397,12 +422,15 @@ class Model(StrictParameters, Generic[R]):
         outlines: Readable | None,
     ) -> Request:
         """Refuse what can be refused before the work starts."""
-        check_format(format)
-        inputs = [*self._inputs, *([outlines] if isinstance(outlines, str | PathLike) else [])]
+        self._check_format(format, outlines is not None)
+        inputs = [
+            *self._inputs,
+            *(layer_paths(outlines) if isinstance(outlines, str | PathLike) else []),
+        ]
         page = None
         if report:
             page = Path(folder, _REPORT) if report is True else Path(report)
-        elif outlines is not None:
+        elif outlines is not None and format not in MAP_FORMATS:
             raise InputError("--outlines: the maps go in the report. Add --report.")
         check_targets([page] if page else [], folder, inputs)
         if page and page.suffix.lower() not in (".html", ".htm"):

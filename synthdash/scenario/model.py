@@ -11,7 +11,7 @@ import param
 
 from synthdash.core.progress import Progress, silent
 from synthdash.core.warnings import no_warnings, warn
-from synthdash.io.export import SIMULATORS, check_format, names_in
+from synthdash.io.export import POPULATION_FORMATS, check_format, names_in
 from synthdash.io.output.files import Files
 from synthdash.io.readers.source import Readable, Source
 from synthdash.io.tasks.examples import data_folder
@@ -210,8 +210,9 @@ class ScenarioModel(StrictParameters):
         ----------
         folder : str or path
             Where the steps' folders and report.json go.
-        format : {"csv", "parquet", "xlsx", "activitysim", "matsim"}, default "csv"
-            The format of the tables.
+        format : str, default "csv"
+            "csv", "parquet" or "xlsx" for every table. With "activitysim", "matsim", "geopackage"
+            or "geoparquet", each finished population also gets a folder in that format.
         workers : int, default 1
             The local cores on which a fit or an assembly runs.
         scheduler : str, optional
@@ -332,7 +333,7 @@ class ScenarioModel(StrictParameters):
 
 def _file_names(planned: Mapping[str, Planned], format: str) -> Iterator[str]:
     """The files that a run will write, as far as is known before its steps are solved."""
-    of_steps = "csv" if format in SIMULATORS else format
+    of_steps = "csv" if format in POPULATION_FORMATS else format
     for id, one in planned.items():
         tables = [f"{table.stem}.csv" for table in one.tables.values() if table.step == id]
         if one.model is not None:

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from synthdash.core.progress import Progress, part
-from synthdash.io.export import SIMULATORS
+from synthdash.io.export import POPULATION_FORMATS
 from synthdash.io.readers.source import Readable, Source, rules_of
 from synthdash.scenario.document import Scenario
 from synthdash.scenario.files import digest
@@ -36,7 +36,7 @@ class Runner:
         self._reused: list[str] = []
 
     def run(self, progress: Progress) -> Result:
-        """Every step, and then each population for a simulator if that is the format."""
+        """Every step, and then each finished population if the format takes populations."""
         finals = populations(self._planned, self._format)
         turns = [
             *((id, partial(self._step, one)) for id, one in self._planned.items()),
@@ -61,7 +61,7 @@ class Runner:
         record = {**one.step.plain(), **one.settings, "inputs": dict(sorted(inputs.items()))}
         if rules := [entry.plain() for file in one.read for entry in rules_of(file)]:
             record["import_rules"] = rules
-        format = "csv" if self._format in SIMULATORS else self._format
+        format = "csv" if self._format in POPULATION_FORMATS else self._format
         report = self._obtain(record, model, format, one.kind.options, progress)
         self._records[one.step.id]["errors"] = one.kind.errors(report)
 
@@ -73,6 +73,7 @@ class Runner:
             "after": [last.step.id, *left_out(self._planned, last)],
             "inputs": self._hashes(last.tables.values()),
             "origin": self._records[last.origin]["key"],
+            "last": self._records[last.step.id]["key"],
         }
         model = partial(Finished, self._planned, self._made, last)
         self._obtain(record, model, self._format, {}, progress)

@@ -1,4 +1,4 @@
-"""Write the population, with every attribute that was added to it, in a simulator's format."""
+"""Write the population, with every attribute that was added to it, for a simulator or a GIS."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,9 +6,10 @@ from typing import Any
 from synthdash.core.errors import InputError
 from synthdash.core.progress import Progress
 from synthdash.core.wording import quoted
-from synthdash.io.export import SIMULATORS, Layout, categories
+from synthdash.io.export import MAP_FORMATS, POPULATION_FORMATS, Layout, categories
 from synthdash.io.output.files import Files
 from synthdash.io.output.json_report import with_report
+from synthdash.io.readers.layers import read_layers
 from synthdash.models.base import Model
 from synthdash.scenario.plan import Planned
 from synthdash.scenario.step_inputs import table_cells
@@ -16,8 +17,11 @@ from synthdash.scenario.stores import Made
 
 
 def populations(planned: Mapping[str, Planned], format: str) -> dict[str, Planned]:
-    """The last step of each fitted or assembled population, by the folder that it is written to."""
-    if format not in SIMULATORS:
+    """The last step of each population, by the folder that it is written to.
+
+    A map's format takes only those that are placed.
+    """
+    if format not in POPULATION_FORMATS:
         return {}
     last = {
         f"{one.origin}.{format}": one
@@ -26,18 +30,35 @@ def populations(planned: Mapping[str, Planned], format: str) -> dict[str, Planne
     }
     if not last:
         raise InputError(
-            f"format: {SIMULATORS[format]} takes whole households and persons, and no step fits "
-            "or assembles any. Write csv, parquet or xlsx."
+            f"format: {POPULATION_FORMATS[format]} takes whole households and persons, and no step "
+            "fits or assembles any. Write csv, parquet or xlsx."
         )
+    if format in MAP_FORMATS:
+        last = {folder: one for folder, one in last.items() if _placements(planned, one)}
+        if not last:
+            raise InputError(
+                f"format: {MAP_FORMATS[format]} needs coordinates, and no population here ends up "
+                'placed. Add a step with kind = "place" that reads the last step of one.'
+            )
     return last
 
 
 def left_out(planned: Mapping[str, Planned], last: Planned) -> list[str]:
-    """The enrichments of a population that are on another branch than its last step."""
-    line, step = {last.step.id}, last.step
-    while source := step.references.get("population"):
-        line.add((step := planned[source.step].step).id)
+    """The steps of a population that are on another branch than its last one."""
+    line = {one.step.id for one in _line(planned, last)}
     return [id for id, one in planned.items() if one.origin == last.origin and id not in line]
+
+
+def _line(planned: Mapping[str, Planned], last: Planned) -> list[Planned]:
+    """A step and those that handed its population on to it, the latest first."""
+    line = [last]
+    while source := line[-1].step.references.get("population"):
+        line.append(planned[source.step])
+    return line
+
+
+def _placements(planned: Mapping[str, Planned], last: Planned) -> list[Planned]:
+    return [one for one in _line(planned, last) if one.kind.model._PLACES]
 
 
 class Finished(Model):
@@ -57,12 +78,15 @@ class Finished(Model):
         if others := left_out(self._planned, self._last):
             warnings.append(
                 f"The columns that {quoted(others)} added are not in these files. To have them, "
-                "let each enrichment read the one before."
+                "let each step read the one before."
             )
         findings = {"summary": f"The population as it is after {self._last.step.id}."}
         return with_report(
             tables, "run", {"seed": self._origin.settings["seed"]}, findings, warnings
         )
+
+    def _check_format(self, format: str, outlined: bool) -> None:
+        """The format was checked before the first step."""
 
     def _layout(self, files: Files) -> Layout:
         if self._origin.step.kind == "fit":
@@ -70,4 +94,16 @@ class Finished(Model):
                 **files,
                 "residuals.csv": table_cells(self._made, self._last.origin, "residuals"),
             }
-        return Layout(self._origin.model.problem.geographies, labels=categories(files))
+        zones, labels = self._origin.model.problem.geographies, categories(files)
+        if not (placements := _placements(self._planned, self._last)):
+            return Layout(zones, labels=labels)
+        reports = [self._made[one.step.id].report for one in placements]
+        given = (one.arguments["outlines"] for one in placements if "outlines" in one.arguments)
+        return Layout(
+            [*filter(None, dict.fromkeys([*zones, *(report.get("zone") for report in reports)]))],
+            labels=labels,
+            crs=reports[0]["crs"],
+            activities=reports[0]["activities"],
+            placed=True,
+            outlines=read_layers(outlines) if (outlines := next(given, None)) else (),
+        )

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from synthdash import FittingModel, assembly, fitting
-from synthdash.io.export import FORMATS
+from synthdash.io.export import SIMULATORS, TABLE_FORMATS
 from synthdash.io.output.files import as_file
 from tests.io.export.cases import tables
 from tests.parallel.cases import assembly_model, written
@@ -48,7 +48,7 @@ def check(model, format, folder):
         assert comparable(name, streamed[name]) == comparable(name, whole[name]), name
 
 
-@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("format", [*TABLE_FORMATS, *SIMULATORS])
 @pytest.mark.parametrize("levels", [("households", "persons"), ("households",), ("persons",)])
 def test_a_fit(tmp_path, monkeypatch, levels, format):
     monkeypatch.setattr(fitting.synthesis.population, "_CELLS", 130)

@@ -7,6 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from synthdash.core.arrays import FloatArray
+from synthdash.core.geometry.layer import Layer
+from synthdash.core.ranges import numbers_of
 from synthdash.io.output.files import Files, Parts, Table, values
 
 _ID = re.compile(r"(?i:(^|[\W_])(id|code)|^(hh|geo|per)id|^serialno)$|[a-z]I[Dd]$")
@@ -17,9 +20,9 @@ _DECIMAL = re.compile(r"-?(0|[1-9][0-9]*)\.[0-9]+")
 class Layout(NamedTuple):
     """The columns of `zones`, finest first; the tables of `records`; their columns of `labels`.
 
-    A placed population has `x` and `y` in the coordinate system `crs`, which is an authority's code
-    or WKT. Each of its `activities` is a column of persons that names their destination, and the
-    columns NAME_x and NAME_y say where that is.
+    A `placed` population has `x` and `y` in the coordinate system `crs`, which is an authority's
+    code or WKT. Each of its `activities` is a column of persons that names their destination, and
+    the columns NAME_x and NAME_y say where that is. `outlines` are layers that hold the zones.
     """
 
     zones: Sequence[str] = ()
@@ -27,6 +30,14 @@ class Layout(NamedTuple):
     labels: Collection[str] = ()
     crs: str | None = None
     activities: Sequence[str] = ()
+    placed: bool = False
+    outlines: Sequence[Layer] = ()
+
+    @property
+    def coordinates(self) -> list[str]:
+        """The columns of coordinates. Where nobody is placed, x and y are ordinary attributes."""
+        prefixes = ["", *(f"{name}_" for name in self.activities)] if self.placed else []
+        return [prefix + axis for prefix in prefixes for axis in "xy"]
 
 
 def categories(files: Files) -> set[str]:
@@ -57,11 +68,19 @@ def typed(table: Table, layout: Layout) -> Table:
 def number_types(table: Table, layout: Layout) -> dict[str, str]:
     """The columns that `typed` changes, each with its new type. The whole column decides."""
     texts = {*layout.zones, *layout.labels, *layout.activities}
-    return {
-        name: found
-        for name, column in values(table).items()
-        if not (name in texts or _ID.search(str(name))) and (found := number_type(column))
-    }
+    texts |= {"building"} if layout.placed else set()
+
+    def wanted(name: str, column: pd.Series) -> str | None:
+        if name in layout.coordinates:
+            return "float64" if np.isfinite(floats(column)).any() else None
+        return None if name in texts or is_id(name) else number_type(column)
+
+    return {name: found for name, own in values(table).items() if (found := wanted(name, own))}
+
+
+def is_id(name: object) -> bool:
+    """Whether a column's name says that it holds ids or codes."""
+    return bool(_ID.search(str(name)))
 
 
 def number_type(column: pd.Series) -> str | None:
@@ -94,10 +113,27 @@ def as_numbers(column: pd.Series, wanted: str | None = None) -> pd.Series:
     if (wanted := wanted or number_type(column)) is None:
         return column
     if column.dtype.kind == "O":
-        codes, cells = pd.factorize(column)
-        numbers = np.array([*(float(cell or "nan") for cell in cells.tolist()), np.nan])[codes]
-        column = pd.Series(numbers, column.index, name=column.name)
+        column = pd.Series(floats(column), column.index, name=column.name)
     return column.astype(wanted)
+
+
+def floats(column: pd.Series) -> FloatArray:
+    """Each cell's number, or NaN if it is no finite number.
+
+    >>> floats(pd.Series(["1.50", "2,5", "", "5+", "10_20", "inf"])).tolist()
+    [1.5, 2.5, nan, nan, nan, nan]
+    """
+    if column.dtype.kind in "iufb":
+        found = column.to_numpy(float, na_value=np.nan)
+    else:
+        codes, cells = pd.factorize(column)
+        labels = [str(cell).replace("_", " ") or "nan" for cell in cells.tolist()]
+        try:
+            numbers = np.array([*map(float, labels)])  # quick, and exact to the last digit
+        except ValueError:
+            numbers = numbers_of(np.array(labels, dtype=object))
+        found = np.append(numbers, np.nan)[codes]
+    return np.where(np.isfinite(found), found, np.nan)
 
 
 def _is_number(cell: str) -> bool:

@@ -24,7 +24,9 @@ def escaped(value: object) -> str:
     >>> escaped("<b>x</b>")
     '&lt;b&gt;x&lt;/b&gt;'
     """
-    return FORBIDDEN.sub("\ufffd", str(value)).translate(_REFERENCES)
+    if (text := str(value)).isalnum():  # as most ids are
+        return text
+    return FORBIDDEN.sub("\ufffd", text).translate(_REFERENCES)
 
 
 def formatted(column: pd.Series, cell: Callable[[Any], str], empty: str = "") -> np.ndarray:

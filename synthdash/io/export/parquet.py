@@ -16,7 +16,7 @@ _GROUP = 1 << 18
 
 
 def encode(name: str, table: Table) -> Encoded:
-    """Text stays text, and an empty cell is null."""
+    """The table is written in row groups, as it is made."""
 
     def write(stream: IO[bytes], written: Tally) -> None:
         groups = _groups(table)
@@ -32,7 +32,7 @@ def encode(name: str, table: Table) -> Encoded:
 def _groups(table: Table) -> Iterator[pa.Table]:
     waiting, rows = [], 0
     for batch in batches(table):
-        waiting.append(_as_arrow(batch))
+        waiting.append(as_arrow(batch))
         if (rows := rows + len(batch)) >= _GROUP:
             yield pa.concat_tables(waiting)
             waiting, rows = [], 0
@@ -40,7 +40,8 @@ def _groups(table: Table) -> Iterator[pa.Table]:
         yield pa.concat_tables(waiting)
 
 
-def _as_arrow(batch: pd.DataFrame) -> pa.Table:
+def as_arrow(batch: pd.DataFrame) -> pa.Table:
+    """Text stays text, and an empty cell is null."""
     columns = {name: _plain(column) for name, column in batch.items()}
     table = pa.Table.from_pandas(pd.DataFrame(columns), preserve_index=False)
     for at, field in enumerate(table.schema):

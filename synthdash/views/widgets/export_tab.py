@@ -9,8 +9,12 @@ import pandas as pd
 import panel as pn
 
 from synthdash.core.errors import InputError
-from synthdash.io.export import Layout, convert
+from synthdash.core.geometry.layer import Layer
+from synthdash.datasets.town import example_zone_layer
+from synthdash.io.export import MAP_FORMATS, Layout, convert
 from synthdash.io.output.files import Files, as_zip
+from synthdash.io.readers.outlines import Outlines
+from synthdash.plots.maps import shapes_for
 from synthdash.views.hosting import watch_closing
 from synthdash.views.widgets import text
 from synthdash.views.widgets.layout import column
@@ -22,8 +26,13 @@ _FORMATS = {
     "csv": ("CSV", "Plain tables, for any program"),
     "parquet": ("Parquet", "Compact tables with typed columns, for pandas, R or DuckDB"),
     "xlsx": ("Excel", "A workbook per table, in which 01001 and =1+1 stay text"),
-    "activitysim": ("ActivitySim", "households.csv and persons.csv, with home_zone_id and PNUM"),
-    "matsim": ("MATSim", "population.xml.gz and households.xml.gz, with attributes and no plans"),
+    "activitysim": (
+        "ActivitySim",
+        "households.csv and persons.csv, as its examples read them",
+    ),
+    "matsim": ("MATSim", "population.xml.gz and households.xml.gz, with plans for placed persons"),
+    "geopackage": ("GeoPackage", "One file for QGIS, with placed homes, commutes or the zones"),
+    "geoparquet": ("GeoParquet", "The same layers, each in a compact file of its own"),
 }
 
 
@@ -80,11 +89,13 @@ class ExportTab:
 
     def _zip(self, format: str) -> BytesIO:
         model = self._model
+        outlines = self._zone_layers() if format in MAP_FORMATS else ()
+        model._check_format(format, bool(outlines))
         files: Any = (
             self._run()[1] if self._run else model._outputs(self._stop_if_closed, **self._options)
         )
         check_rows(files)
-        made = convert(files, format, Layout() if self._run else model._layout(files))
+        made = convert(files, format, Layout()) if self._run else model._as(format, files, outlines)
         packed = as_zip(made)
         known = files["report.json"]["warnings"]
         notes = text.notes([note for note in made["report.json"]["warnings"] if note not in known])
@@ -94,9 +105,18 @@ class ExportTab:
     def _report(self) -> BytesIO:
         model = self._model
         result, files = self._run() if self._run else (None, model._outputs(self._stop_if_closed))
-        outlines = self._map.outlines_for(model.problem) if self._map else None
         findings: Any = files["report.json"]
-        return BytesIO(model._html({**findings, "files": []}, outlines, result))
+        return BytesIO(model._html({**findings, "files": []}, self._outlines(), result))
+
+    def _outlines(self) -> Outlines | None:
+        return self._map.outlines_for(self._model.problem) if self._map else None
+
+    def _zone_layers(self) -> Sequence[Layer]:
+        """What the Map tab shows, which for the example town needs no upload."""
+        if outlines := self._outlines():
+            return outlines.layers
+        is_town = self._map and shapes_for(self._model.problem, None)
+        return [example_zone_layer()] if is_town else ()
 
 
 def _section(title: str, *lines: str) -> pn.pane.HTML:

@@ -251,8 +251,11 @@ def test_persons_in_institutions_are_written_without_a_household(tmp_path):
     for name, mark, count in (("population", "<person ", 159), ("households", "<personId", 152)):
         with gzip.open(tmp_path / "xml" / f"{name}.xml.gz", "rt") as file:
             assert file.read().count(mark) == count
-    with pytest.raises(InputError, match="needs a household for every person"):
-        model.export(tmp_path / "other", "activitysim")
+    model.export(tmp_path / "other", "activitysim")
+    homes = pd.read_csv(tmp_path / "other" / "households.csv", index_col="household_id")
+    sizes = pd.read_csv(tmp_path / "other" / "persons.csv")["household_id"].value_counts()
+    assert homes["hhsize"].to_dict() == sizes.to_dict()
+    assert homes.loc[homes["group_quarters"] == 1, "hhsize"].tolist() == [1] * 7
 
 
 @pytest.mark.parametrize("heading", ["percent", "count"])
