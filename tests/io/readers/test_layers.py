@@ -119,7 +119,8 @@ def test_a_layer_is_chosen_or_asked_for(tmp_path):
 
 
 def test_addresses_are_a_table_of_points():
-    layer = read_buildings(Source("a.csv", b"id;Lon;Lat\n007;-1,5;53,25\n8;;\n9;2;50\n"))
+    layer = read_buildings(Source("a.csv", b"id;Lon;Lat;n\n007;-1,5;53,25;1.000\n8;;;\n9;2;50;7\n"))
+    assert layer.attributes["n"].tolist() == ["1000", "7"]
     assert (layer.crs, layer.attributes["id"].tolist()) == ("EPSG:4326", ["007", "9"])
     assert shapely.get_coordinates(layer.geometries).tolist() == [[-1.5, 53.25], [2, 50]]
     with pytest.raises(InputError, match="row 3, column \"y\": 'north'"):

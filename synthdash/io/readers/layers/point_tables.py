@@ -5,7 +5,7 @@ import pandas as pd
 
 from synthdash.core.arrays import FloatArray
 from synthdash.core.errors import InputError, located
-from synthdash.core.frames import as_text
+from synthdash.core.frames import as_text, holds_text
 from synthdash.core.geometry.coordinates import LONGITUDE_LATITUDE
 from synthdash.core.geometry.layer import Layer
 from synthdash.core.labels import find_column
@@ -35,9 +35,19 @@ def read_points(source: Source) -> Layer:
         )
     points = np.column_stack([_coordinates(table, axis) for axis in axes])
     geometries = np.where(np.isnan(points).any(axis=1), np.array(None), shapely.points(points))
-    columns = {column: cells[column] for column in cells if column not in axes}
+    # The decimal mark of the coordinates shows which mark would group thousands.
+    has_commas = as_text(cells[axes[0]]).str.contains(",", na=False).any()
+    mark = "." if has_commas or (table.decimal_comma and not (points % 1 > 0).any()) else ","
+    columns = {other: _ungrouped(cells[other], mark) for other in cells if other not in axes}
     crs = LONGITUDE_LATITUDE if pair in _DEGREES else None
     return layer_of(name, columns, geometries, crs, table.notes)
+
+
+def _ungrouped(column: pd.Series, mark: str) -> pd.Series:
+    """A column of whole numbers without the marks between their thousands."""
+    whole = rf"0?|[1-9]\d{{0,2}}([{mark}]\d{{3}})*"
+    is_whole = holds_text(column) and column.str.fullmatch(whole, na=True).all()
+    return column.str.replace(mark, "", regex=False) if is_whole else column
 
 
 def _coordinates(table: Table, axis: str) -> FloatArray:
@@ -47,8 +57,10 @@ def _coordinates(table: Table, axis: str) -> FloatArray:
         text = text.str.replace(",", ".")
     else:  # a minus sign is not expected in a count
         text = text.str.replace(r"^(-\d+),(\d{1,2}|\d{4,})$", r"\1.\2", regex=True)
-    numbers = pd.to_numeric(text, errors="coerce").to_numpy(float, na_value=np.nan)
-    if (wrong := ~np.isfinite(numbers) & ~text.isin(["", "NA"]).to_numpy()).any():
+    numbers = pd.to_numeric(text.str.replace("−", "-"), errors="coerce")
+    numbers = numbers.to_numpy(float, na_value=np.nan)
+    blank = text.str.casefold().isin(["", "na", "n/a", "nan", "null"]).to_numpy()
+    if (wrong := ~np.isfinite(numbers) & ~blank).any():
         row = int(wrong.argmax())
         raise InputError(
             f'{table.name}, row {text.index[row]}, column "{axis}": {text.iloc[row][:40]!r} is '
