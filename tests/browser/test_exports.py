@@ -74,6 +74,10 @@ def test_a_map_and_a_zip_from_the_fitting_page(fitting):
         zones = pd.read_csv(packed.open("households.csv"))["home_zone_id"]
     assert zones.tolist() == homes["zone"].tolist()
     expect(fitting.get_by_text("ActivitySim numbers its zones")).to_be_visible()
+    fitting.get_by_label("Format").select_option(label="GeoParquet")
+    with zipfile.ZipFile(download(fitting, "Download the zip")) as packed:
+        mapped = pd.read_parquet(packed.open("zones.parquet")).set_index("district")["households"]
+    assert mapped.to_dict() == homes["district"].value_counts()[["Campus", "Harbour"]].to_dict()
     assert b"no outline for 4 zones" in download(fitting, "Download the HTML report").read_bytes()
 
 

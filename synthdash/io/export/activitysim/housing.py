@@ -73,8 +73,8 @@ def housed(
         return households, persons
     if outside and layout.zones[0] not in values(persons):
         raise InputError(
-            f"format: ActivitySim needs a zone for everyone, and {counted(outside, 'person')} in "
-            f'no household lack one. Give persons the column "{layout.zones[0]}".'
+            f"format: ActivitySim needs a zone for the {counted(outside, 'person')} in no "
+            f'household. Give persons the column "{layout.zones[0]}".'
         )
     if outside:
         notes.append(
