@@ -47,6 +47,7 @@ bench: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/melbourne.py
 	$(BIN)/python benchmarks/repaint.py
 	$(BIN)/python benchmarks/scale.py
+	$(BIN)/python benchmarks/exports.py
 	$(BIN)/python benchmarks/workshop.py
 
 # Pins the newest releases and the oldest, for every system. uv has an environment of its own.
