@@ -15,8 +15,7 @@ from synthdash.core.geometry.zones import ZoneOutlines, zone_outlines
 from synthdash.core.wording import counted
 from synthdash.io.export.columns import Layout, is_id, typed
 from synthdash.io.export.places import homes_of, is_known, nothing_to_map, points_of
-from synthdash.io.export.population import home_rows, unused_name
-from synthdash.io.export.usual_columns import has_destination
+from synthdash.io.export.population import home_rows, is_filled, unused_name
 from synthdash.io.output.files import Table, pieces
 
 
@@ -141,7 +140,7 @@ def _activity_layers(
     ends = np.column_stack([homes, points_of(people, activity)])
     trips = pd.DataFrame(ends, columns=["from_x", "from_y", "x", "y"]).assign(
         origin=zones.iloc[:, 0] if zones.shape[1] else "", destination=people[activity]
-    )[has_destination(people, activity)]
+    )[is_filled(people[activity])]
     if trips["x"].isna().all():
         return
 

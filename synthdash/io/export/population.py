@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from synthdash.core.arrays import IntArray
+from synthdash.core.arrays import BoolArray, IntArray
 from synthdash.core.errors import InputError
 from synthdash.core.labels import as_label, find_column
 from synthdash.io.output.files import Parts, Table, pieces, values
@@ -41,6 +41,11 @@ def by_label(column: pd.Series, meaning: Callable[[str], Any]) -> pd.Series:
 def labels_of(column: pd.Series) -> list[str]:
     """The distinct labels of the cells that are not empty."""
     return [*filter(None, dict.fromkeys(map(as_label, column.unique().tolist())))]
+
+
+def is_filled(column: pd.Series) -> BoolArray:
+    """Which cells are not empty."""
+    return (column.notna() & ~column.isin([""])).to_numpy()
 
 
 def is_numbered(table: Table, name: str) -> bool:
@@ -86,7 +91,7 @@ def _spelled(table: pd.DataFrame, name: str) -> pd.DataFrame:
 
 def _identifies(table: pd.DataFrame, name: str) -> bool:
     ids = table.get(name)
-    return ids is not None and ids.is_unique and not (ids.isna() | ids.isin([""])).any()
+    return ids is not None and ids.is_unique and bool(is_filled(ids).all())
 
 
 def _identified(table: pd.DataFrame, name: str, notes: list[str]) -> pd.DataFrame:

@@ -9,11 +9,11 @@ import pandas as pd
 
 from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.labels import name_key
-from synthdash.core.ranges import span
+from synthdash.core.ranges import OPEN, span
 from synthdash.core.vocabulary import SUPPRESSED, folded, words
 from synthdash.core.wording import quoted
 from synthdash.io.export.columns import Layout, floats
-from synthdash.io.export.population import by_label, labels_of
+from synthdash.io.export.population import by_label, is_filled, labels_of
 
 Columns = Mapping[str, pd.Series]
 """Enough of each column to tell what it holds, as `values` gives it."""
@@ -104,12 +104,24 @@ def _lookup(meanings: Mapping[str, Any]) -> Callable[[str], Any]:
 
 
 def find_age(persons: Columns) -> Found | None:
-    """Ages as completed years."""
+    """Ages as completed years. A last class such as "85+" gives its first year."""
 
     def years(label: str) -> int | None:
-        return int(label.partition(".")[0]) if re.fullmatch(r"[0-9]{1,3}(\.\d+)?", label) else None
+        if re.fullmatch(r"[0-9]{1,3}(\.\d+)?", label):
+            return int(label.partition(".")[0])
+        return found[0] if (found := span(label)) and 0 < found[0] < found[1] == OPEN else None
 
     return _find(persons, "age|AGEP|AGED", years)
+
+
+def is_whole(column: pd.Series) -> bool:
+    """Whether every cell is a whole number from 0 up, or missing."""
+    return all(label.isdecimal() or _is_missing(label) for label in labels_of(column))
+
+
+def is_yes_or_no(column: pd.Series) -> bool:
+    """Whether every cell is one of the two, or missing."""
+    return all(_word(label) in _YES_NO or _is_missing(label) for label in labels_of(column))
 
 
 def find_sex(persons: Columns) -> Found | None:
@@ -160,15 +172,10 @@ class Status(NamedTuple):
             status = self.found.of(persons).to_numpy(copy=True)
         unknown = pd.isna(status) | (self.found is None)
         for name in self.schools:
-            status[has_destination(persons, name) & (unknown | (status == "no job"))] = "student"
+            status[is_filled(persons[name]) & (unknown | (status == "no job"))] = "student"
         for name in self.jobs:
-            status[has_destination(persons, name) & unknown] = "full time"
+            status[is_filled(persons[name]) & unknown] = "full time"
         return pd.Series(status, persons.index, dtype=object)
-
-
-def has_destination(persons: pd.DataFrame, activity: str) -> np.ndarray:
-    """Who takes part in an activity."""
-    return (persons[activity].notna() & ~persons[activity].isin([""])).to_numpy()
 
 
 def find_status(persons: Columns, layout: Layout, file: str, notes: list[str]) -> Status | None:
@@ -181,8 +188,10 @@ def find_status(persons: Columns, layout: Layout, file: str, notes: list[str]) -
             read = {label: meaning(label) for label in labels_of(persons[name])}
             unknown = [label for label, own in read.items() if not (own or _is_missing(label))]
             works = any(own in ("full time", "part time") for own in read.values())
-            if not read or (unknown and (not works or all(map(str.isdecimal, unknown)))):
-                continue  # it is about something else, or has codes of its own
+            if not read or (not works and (unknown or meanings is _STATUS_WORDS)):
+                continue  # it is about something else
+            if unknown and all(map(str.isdecimal, unknown)):
+                continue  # it has codes of its own
             if unknown:
                 notes.append(
                     f'{file}: it is not known whether {quoted(unknown, 3)} in "{name}" means a '

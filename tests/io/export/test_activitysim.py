@@ -147,3 +147,10 @@ def test_group_quarters_need_a_zone():
     homes, people = in_plain_words()
     with pytest.raises(InputError, match='Give persons the column "zone"'):
         exported("activitysim", homes, people.drop(columns="zone"))
+
+
+def test_persons_alone_keep_the_households_that_they_name():
+    people = in_plain_words()[1].assign(zone="5", age=["45", "85+", *"9876543"])
+    files, _ = exported("activitysim", None, people)
+    assert read_text(files["households.csv"])["hhsize"].tolist() == ["4", "3", "1", "1"]
+    assert read_text(files["persons.csv"])["age"].tolist()[:2] == ["45", "85"]

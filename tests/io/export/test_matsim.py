@@ -112,8 +112,9 @@ def test_what_xml_cannot_hold_is_replaced_with_a_note(fit, capsys):
             ["Boolean true", "Boolean false", None],
         ),
         ("ESR", ["2", "", "6"], "employed", ["Boolean true", "Boolean false", "Boolean false"]),
-        ("status", ["married", "single", "other"], "employed", [None] * 3),
+        ("status", ["child", "none", "other"], "employed", [None] * 3),
         ("age", ["34.9", "7", ""], "age", ["Integer 34", "Integer 7", None]),
+        ("age", ["84", "85+", "0"], "age", ["Integer 84", "Integer 85", "Integer 0"]),
         ("age", ["0-17", "18-64", "65+"], "age", [None] * 3),
         ("gender", ["m", "f", "f"], "sex", ["String m", "String f", "String f"]),
         ("licence", [True, False, True], "hasLicense", ["String yes", "String no", "String yes"]),
@@ -126,7 +127,7 @@ def test_what_matsim_casts_has_that_class_or_another_name(column, cells, name, e
     _, people, notes = written(two(), three(**{column: cells}))
     assert with_class(people, name) == expected
     if column == name and not any(expected):
-        assert f'written as "sample_{name}"' in notes
+        assert f'kept as "sample_{name}"' in notes
         assert with_class(people, f"sample_{name}")[0].endswith(str(cells[0]))
 
 

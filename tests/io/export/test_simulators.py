@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from synthdash import InputError
-from tests.io.export.cases import exported, parse, read_text
+from tests.io.export.cases import exported, parse, placed, read_text
 
 
 @pytest.mark.parametrize(
@@ -51,6 +51,14 @@ def test_persons_whose_ids_repeat_or_are_lacking_are_numbered():
     assert 'Yours is "sample_person_id"' in notes
     files, _ = exported("activitysim", None, people[["zone"]])
     assert read_text(files["persons.csv"])["person_id"].tolist() == ["1", "2", "3"]
+
+
+@pytest.mark.parametrize("format", ["matsim", "activitysim"])
+def test_a_population_of_nobody(format):
+    homes, people, layout = placed()
+    files, _ = exported(format, homes[:0], people[:0], **layout)
+    for name in files.keys() - {"report.json"}:
+        assert len(parse(files[name]).getroot() if "xml" in name else read_text(files[name])) == 0
 
 
 def test_households_with_the_same_id_are_refused():

@@ -49,6 +49,8 @@ def files(
     """The ids, the home zone, hhsize and PNUM come first, and any column that is made last."""
     if not layout.zones:
         raise InputError("format: ActivitySim needs each household's zone. Name its column.")
+    if households is None and isinstance(persons, pd.DataFrame) and "household_id" in persons:
+        households = housing.households_among(persons, layout)
     households, persons = housing.numbered(households, persons, notes)
     if households is None:
         assert persons is not None

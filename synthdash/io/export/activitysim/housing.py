@@ -11,6 +11,7 @@ from synthdash.io.export.columns import Layout, floats
 from synthdash.io.export.population import (
     beside,
     home_rows,
+    is_filled,
     is_numbered,
     remade,
     unused_name,
@@ -41,21 +42,23 @@ def numbered(
     return households, persons
 
 
+def households_among(persons: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    """The households that a table of persons names, each in the zones of its first member."""
+    homes = persons[["household_id", *layout.zones]].drop_duplicates("household_id")
+    return homes[is_filled(homes["household_id"])]
+
+
 def each_alone(persons: Table, layout: Layout, notes: list[str]) -> tuple[Table, Table]:
     """A household for each person of a population that has none."""
     notes.append(
         "households.csv: ActivitySim needs households and the sample has none, so each person "
         "is written as a household of one."
     )
-    names = values(persons).keys()
-    kept = {"household_id": unused_name("household_id", names)}
-    if "household_id" in names:
-        notes.append(f'persons.csv: your "household_id" is "{kept["household_id"]}".')
 
     def led(columns: list[str] | slice) -> Iterator[pd.DataFrame]:
         for piece in pieces(persons):
-            rest = piece.loc[:, columns].rename(columns=kept)
-            yield pd.concat([piece["person_id"].rename("household_id"), rest], axis=1)
+            ids = piece["person_id"].rename("household_id")
+            yield pd.concat([ids, piece.loc[:, columns]], axis=1)
 
     return remade(persons, lambda: led([*layout.zones])), remade(persons, lambda: led(slice(None)))
 

@@ -44,7 +44,7 @@ class ModelColumns:
 
     def _person_sources(self, people: usual.Columns) -> dict[str, list[str]]:
         sources = {}
-        if self._age and self._age.column != "age" and "age" not in people:
+        if self._age and not ("age" in people and usual.is_whole(people["age"])):
             sources["age"] = [self._age.column]
         if self._sex and not ("sex" in people and {*labels_of(people["sex"])} <= {"1", "2"}):
             sources["sex"] = [self._sex.column]

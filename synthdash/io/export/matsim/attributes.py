@@ -76,16 +76,16 @@ class Attributes:
     def _set_aside(self, people: usual.Columns, notes: list[str]) -> dict[str, str]:
         """New names for the columns that have one of MATSim's, and hold something else."""
         fits = {
-            "age": self._age and self._age.column == "age" and _is_whole(people["age"]),
+            "age": self._age and self._age.column == "age" and usual.is_whole(people["age"]),
             "income": self._earnings and self._earnings.column == "income",
-            "employed": self._status and self._status.sources == ["employed"],
+            "employed": "employed" in people and usual.is_yes_or_no(people["employed"]),
         }
         kept = {}
         for name, need in _NEEDS.items():
             if name in people and not fits.get(name) and labels_of(people[name]):
                 kept[name] = unused_name(name, people.keys())
                 notes.append(
-                    f'{_FILE}: "{name}" is not {need}, which MATSim expects, so it is written as '
+                    f'{_FILE}: "{name}" is not {need}, which MATSim expects, so yours is kept as '
                     f'"{kept[name]}".'
                 )
         return kept
@@ -149,10 +149,6 @@ class Attributes:
         elif self._cars and homes is not None:
             drives &= np.append(self._cars.of(homes).to_numpy(float), np.nan)[rows] != 0
         return drives
-
-
-def _is_whole(column: pd.Series) -> bool:
-    return not (floats(column) % 1 > 0).any()
 
 
 def attribute_line(name: str, column: pd.Series) -> Callable[[Any], str]:

@@ -13,7 +13,7 @@ from synthdash.io.export import usual_columns as usual
 from synthdash.io.export.columns import Layout
 from synthdash.io.export.markup import escaped, formatted
 from synthdash.io.export.places import homes_of, is_known, points_of
-from synthdash.io.export.population import beside
+from synthdash.io.export.population import beside, is_filled
 from synthdash.io.output.files import Table
 
 _FIRST_DEPARTURE, _LAST_DEPARTURE = 7 * 3600, 9 * 3600
@@ -75,7 +75,7 @@ class Plans:
             housed = is_known(homes_of(people, homes))
             homeless += int((~housed).sum())
             for name in (name for name in self._activities if name in people):
-                going = housed & usual.has_destination(people, name)
+                going = housed & is_filled(people[name])
                 lost[name] += int((going & ~is_known(points_of(people, name))).sum())
         if homeless:
             notes.append(
