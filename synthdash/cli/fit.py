@@ -8,9 +8,13 @@ from synthdash.cli.project_flags import add_project_flags, add_sample_flags, pro
 from synthdash.cli.terminal import progress_bar, warn
 from synthdash.core.checks import checked_seed, number, whole
 from synthdash.core.errors import InputError
+from synthdash.core.progress import silent
+from synthdash.fitting import Result
 from synthdash.fitting.settings import TRUST, checked_borrow, checked_bounds, checked_trust
 from synthdash.fitting.solve import ITERATIONS
-from synthdash.models.fitting import FittingModel
+from synthdash.models.fitting import MOST_REPLICATES, FittingModel
+
+_EXPLAINED = 3
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -60,6 +64,13 @@ def configure(parser: ArgumentParser) -> None:
         help="the share of a tied zone's prior that comes from the whole sample (default: 0)",
     )
     add("--iterations", type=int, default=ITERATIONS, help="at most (default: %(default)s)")
+    add(
+        "--replicates",
+        type=int,
+        default=0,
+        metavar="N",
+        help="also draw N populations from resampled data, and write intervals; try 19",
+    )
     add("--seed", type=int, default=0, help="default: %(default)s")
     add(
         "--keep",
@@ -88,7 +99,24 @@ def run(arguments: Namespace) -> None:
         print(table.to_string(index=False, formatters=formats, float_format="{:.3g}".format))
     if len(sizes := result.weight_spread["effective_size"]):
         print(f"Effective sample size: {sizes.median():,.0f} in the median zone.")
+    _print_causes(result)
+    if model.replicates:
+        print(model._replicated(silent).caption)
     print(f"Written to {arguments.out}.")
+
+
+def _print_causes(result: Result) -> None:
+    """The worst miss in each of the worst zones. Estimates and rounding need no search."""
+    misses, weighting = result.misses, result._weighting
+    searched = weighting.missed(result._fitted) & ~(weighting.coded.controls.margins > 0)
+    worst = misses[searched[misses.index]].drop_duplicates(["geography", "zone"]).head(_EXPLAINED)
+    if len(worst):
+        from synthdash.fitting.causes.diagnosis import diagnose  # it loads scipy
+
+        print("Why the worst controls are missed:")
+        for control in worst.index:
+            why = diagnose(result, control)
+            print(f"- {why.miss} {why.reason} {why.advice}".strip())
 
 
 def _model(arguments: Namespace) -> FittingModel:
@@ -100,6 +128,7 @@ def _model(arguments: Namespace) -> FittingModel:
     params: dict[str, Any] = {
         "importance": dict(map(_factor, arguments.importance)),
         "iterations": whole(arguments.iterations, "--iterations", 1, 10**6),
+        "replicates": whole(arguments.replicates, "--replicates", 0, MOST_REPLICATES),
         "seed": checked_seed(arguments.seed, "--seed"),
         "scaling": not arguments.no_scaling,
         "trust": checked_trust(arguments.trust, "--trust"),

@@ -12,7 +12,7 @@ from synthdash.core.checks import choice
 from synthdash.core.display import result_card
 from synthdash.core.wording import counted, listing
 from synthdash.fitting.diagnostics import convergence
-from synthdash.fitting.diagnostics.misses import copies_out_of_bounds, explain, scored
+from synthdash.fitting.diagnostics.misses import copies_out_of_bounds, miss_notes, scored
 from synthdash.fitting.inputs.controls import KEYS
 from synthdash.fitting.problem import Problem
 from synthdash.fitting.synthesis import population
@@ -77,6 +77,17 @@ class Result:
         )
 
     @cached_property
+    def misses(self) -> pd.DataFrame:
+        """The rows of `residuals` that are missed, the worst first.
+
+        A population misses a fitted control by one unit or more, and weights by more than 0.01%
+        and 0.02 units. An estimate must also lie outside its margin of error.
+        """
+        margins = np.nan_to_num(self._weighting.coded.controls.margins)
+        excess = (self.residuals["residual"].abs() - margins)[self._missed]
+        return self.residuals.loc[excess.sort_values(ascending=False, kind="stable").index]
+
+    @cached_property
     def within_margins(self) -> float | None:
         """The share of the fitted estimates that are met within their margins of error, if any."""
         estimated = (self._weighting.coded.controls.margins > 0) & (self._weighting.importance > 0)
@@ -84,8 +95,9 @@ class Result:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """What disagrees in the input, what was left out, and what the weights could not meet."""
-        misses = [] if self.converged else explain(self._weighting, self._fitted)
+        """What disagrees in the input, what was left out, and which controls are missed."""
+        population = None if self._copies is None else self._copies.obtained
+        misses = miss_notes(self._weighting, self._fitted, population)
         if self._copies is not None:
             bounds = self.problem._options.absolute_bounds
             misses += copies_out_of_bounds(self._weighting, self._copies, bounds)
@@ -248,7 +260,9 @@ class Result:
         saes = (sums.sum()["residual"] / sums.sum()["wanted"]).fillna(0)
         errors = listing(f"{sae:.3%} for {level}" for level, sae in saes.items())
         errors += ", estimates apart" * bool(errors and within is not None)
-        missed = f"miss {self._missed.sum():,} of {controls}" + f": SAE {errors}" * bool(errors)
+        missed = f"miss {self._missed.sum():,} of {controls}" + f", and are off by {errors}" * bool(
+            errors
+        )
         return f"{made} {missed}.{margins}"
 
     @cached_property
@@ -301,8 +315,10 @@ class Result:
         build = population.units if level == self.problem.unit else population.members
         return build(self._weighting.coded, piece)
 
+    @property
+    def _obtained(self) -> FloatArray:
+        return self._fitted if self._copies is None else self._copies.obtained
+
     @cached_property
     def _missed(self) -> BoolArray:
-        if self._copies is None:
-            return self._weighting.missed(self._fitted)
-        return self._weighting.missed(self._copies.obtained, whole=True)
+        return self._weighting.missed(self._obtained, whole=self._copies is not None)

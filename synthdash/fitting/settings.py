@@ -52,3 +52,16 @@ def scaled_importance(problem: Problem, factors: Mapping[str, float]) -> FloatAr
         scale[key] = number(factor, f'importance of "{key}"')
     by_category = np.array([scale.get(category.key, 1.0) for category in controls.categories])
     return controls.table["importance"].to_numpy() * by_category[controls.category]
+
+
+def check_replicates(problem: Problem, count: int) -> None:
+    """Refuse what cannot be replicated, before any work is done."""
+    if count < 2:
+        raise InputError(
+            f"replicates: {count} will not do for an interval. Ask for 2 at least, and better 19."
+        )
+    if problem._coded.kept:
+        raise InputError(
+            "replicates: the population that stays cannot be drawn again. Ask for them in a fit "
+            "of all the zones."
+        )

@@ -1,9 +1,10 @@
 """The fitting model, shared by the page, the notebook and the command line."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cache
 from threading import Lock
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 import param
@@ -14,9 +15,13 @@ from synthdash.core.progress import Progress, part, silent
 from synthdash.core.stages import Spread, in_turn
 from synthdash.datasets.town import example_tables, survey_tables
 from synthdash.fitting import FITTERS, INTEGERIZERS, Problem, Result, fit, populate
-from synthdash.fitting.inputs.controls import LEVELS
+from synthdash.fitting.causes.cures import cures
+from synthdash.fitting.causes.explanation import Cure, Explanation, worst_control
+from synthdash.fitting.inputs.coded import Excerpt
+from synthdash.fitting.inputs.controls import KEYS, LEVELS
+from synthdash.fitting.preparation.zone_sizes import refuse_empty
 from synthdash.fitting.problem import FILE_NAMES
-from synthdash.fitting.settings import TRUST
+from synthdash.fitting.settings import TRUST, check_replicates
 from synthdash.fitting.solve import ITERATIONS
 from synthdash.io.output.files import Files
 from synthdash.io.readers.folders import Folder
@@ -25,8 +30,15 @@ from synthdash.io.tasks.populationsim.discovery import Paths, Selection
 from synthdash.models.base import Model, problem_parameter, seed_parameter, with_parameter_docs
 from synthdash.parallel.run import Identity
 
+if TYPE_CHECKING:
+    from synthdash.fitting.replicates.intervals import Replicates
+
 EXAMPLES = {"town": example_tables, "survey": survey_tables}
 """Each example's name, with the function that generates its tables."""
+
+MOST_REPLICATES = 1000
+
+_REPLICATE_FILES = ("intervals.csv", "replicates.csv")
 
 _generating = Lock()
 """An example is known by its identity, so two threads must not each make one."""
@@ -63,7 +75,7 @@ class FittingModel(Model[Result]):
     """
 
     _VIEW = "synthdash.views.pages.fitting:FittingView"
-    _OUTPUTS = ("households.csv", "persons.csv", "weights.csv")
+    _OUTPUTS = ("households.csv", "persons.csv", "weights.csv", *_REPLICATE_FILES)
 
     problem = problem_parameter(
         Problem,
@@ -141,7 +153,15 @@ class FittingModel(Model[Result]):
         doc="For a sample that is tied to zones: the share of a zone's prior that comes from the "
         'whole sample. With "auto", a zone with fewer records borrows more.',
     )
-    seed = seed_parameter("Seeds the rounding, and the choice of a subsample.")
+    replicates = param.Integer(
+        0,
+        bounds=(0, MOST_REPLICATES),
+        label="Replicates",
+        doc="How many more populations to draw for intervals, each from a resampled survey and "
+        "from controls drawn within their margins of error. 19 or more are needed for a stable "
+        "range, and each takes as long as a fit. They do not change the population.",
+    )
+    seed = seed_parameter("Seeds the rounding, the choice of a subsample, and the replicates.")
 
     def __init__(self, problem: Problem, **params: Any) -> None:
         self._adopted = dict(problem._options.settings) if isinstance(problem, Problem) else {}
@@ -424,8 +444,95 @@ class FittingModel(Model[Result]):
 
         return self._stages.get("seeds", (weights, integerizer, seeds), run).copy()
 
+    def explain_miss(
+        self,
+        zone: object = None,
+        attribute: str | None = None,
+        category: object = None,
+        *,
+        geography: str | None = None,
+        level: str | None = None,
+        progress: Progress = silent,
+    ) -> Explanation:
+        """Say why a control is missed, and try the settings that might cure it.
+
+        Parameters
+        ----------
+        zone, attribute, category : str, optional
+            Which control. Of those that match, the worst miss is explained.
+        geography, level : str, optional
+            They narrow the choice further.
+        progress : callable, optional
+            Called with the share done, from 0 to 1. It cancels the work by raising.
+
+        Returns
+        -------
+        synthdash.fitting.Explanation
+            The cause, the controls that clash, and the cures that helped.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> model = sd.FittingModel(sd.LearnModel().problem, integerizer="pp")
+        >>> why = model.explain_miss("village")
+        >>> why.cause, why.cures[0].settings
+        ('rounding', {'integerizer': 'balanced'})
+        """
+        from synthdash.fitting.causes.diagnosis import diagnose  # a fit starts sooner without scipy
+
+        result = self.solve(part(progress, 0, 0.3))
+        given = dict(zip(KEYS, (geography, zone, level, attribute, category), strict=True))
+        found = diagnose(result, worst_control(result, given), part(progress, 0.3, 0.4))
+        return replace(found, cures=self._cures(result, found, part(progress, 0.4, 1)))
+
+    def intervals(
+        self,
+        *attributes: str,
+        geography: str | None = None,
+        zone: object = None,
+        level: str | None = None,
+        progress: Progress = silent,
+    ) -> pd.DataFrame:
+        """Give a cross-table with an interval for each count. `replicates` must be set.
+
+        docs/intervals.md says how often the intervals held the truth, and what they leave out.
+
+        Parameters
+        ----------
+        *attributes : str
+            The columns of the sample to cross. With none, the table has the total.
+        geography : str, optional
+            Gives the table for each of its zones. By default it is for the whole area.
+        zone : str, optional
+            One zone alone, of `geography` or else of the finest geography.
+        level : {"households", "persons"}, optional
+            What to count. By default it is persons only if an attribute is theirs.
+        progress : callable, optional
+            Called with the share done, from 0 to 1. It cancels the work by raising.
+
+        Returns
+        -------
+        DataFrame
+            A row per zone and cell, with the population's `count`, and the `low` and `high` ends
+            of the middle 90% of the replicates.
+
+        Examples
+        --------
+        >>> import synthdash as sd
+        >>> model = sd.FittingModel(sd.LearnModel().problem, replicates=19)
+        >>> list(model.intervals("car", "tenure"))
+        ['car', 'tenure', 'count', 'low', 'high']
+        """
+        from synthdash.fitting.replicates.cross_tables import cross_table  # as in `explain_miss`
+
+        table = cross_table(self.problem._coded, attributes, level)
+        result = self.solve(part(progress, 0, 0.05))
+        return self._replicated(part(progress, 0.05, 1)).intervals(result, table, geography, zone)
+
     def files(self) -> Files:
         """Give what `save` would write: the population or the weights, residuals and a report.
+
+        With `replicates`, it also gives those and the intervals of the usual tables.
 
         Returns
         -------
@@ -439,7 +546,8 @@ class FittingModel(Model[Result]):
         >>> list(model.files())
         ['households.csv', 'persons.csv', 'residuals.csv', 'report.json']
         """
-        return formats.output_files(self.result, self._settings())
+        result, replicates = self.result, self._replicated(silent) if self.replicates else None
+        return formats.output_files(result, self._settings(), replicates)
 
     def weight_files(self) -> Files:
         """Give the file of fractional weights, whatever the integerizer.
@@ -458,11 +566,32 @@ class FittingModel(Model[Result]):
         """
         return formats.weight_files(self._weights(silent))
 
+    def _cures(
+        self,
+        result: Result,
+        explanation: Explanation,
+        progress: Progress,
+        guard: Callable[[Self], None] | None = None,
+    ) -> tuple[Cure, ...]:
+        """Try cures on copies of this model. A server's `guard` holds each to its limits."""
+        problem, settings = self.problem, self._settings()
+
+        def solve(changes: dict[str, Any], excerpt: Excerpt | None, progress: Progress) -> Result:
+            tried = problem._with(problem._coded._replace(excerpt=excerpt)) if excerpt else problem
+            copy = type(self)(tried, **settings | changes)
+            copy._stages.adopt(self._stages)
+            if guard:
+                guard(copy)
+            return copy._solve(progress, in_turn)
+
+        return cures(result, explanation, settings, solve, progress)
+
     def _table_names(self, **options: Any) -> list[str]:
+        others = ["residuals.csv", *_REPLICATE_FILES * bool(self.replicates)]
         if self.integerizer == "none":
-            return ["weights.csv", "residuals.csv"]
+            return ["weights.csv", *others]
         levels = [level for level in LEVELS if getattr(self.problem, level) is not None]
-        return [*(f"{level}.csv" for level in levels), "residuals.csv"]
+        return [*(f"{level}.csv" for level in levels), *others]
 
     def _identity(self) -> Identity:
         problem, scipy = self.problem, ("scipy",) * (self.fitter == "hipf")
@@ -473,7 +602,26 @@ class FittingModel(Model[Result]):
         return Identity(inputs, ("numpy", "pandas", *scipy))
 
     def _streamed(self, progress: Progress, spread: Spread) -> Files:
-        return formats.output_files(self._solve(progress, spread), self._settings(), streamed=True)
+        share, replicates = self.replicates / (1 + self.replicates), None
+        if self.replicates:
+            replicates = self._replicated(part(progress, 0, share), spread)
+        result = self._solve(part(progress, share, 1), spread)
+        return formats.output_files(result, self._settings(), replicates, streamed=True)
+
+    def _replicated(self, progress: Progress, spread: Spread = in_turn) -> "Replicates":
+        """The replicates. They do not depend on the fitter, its bounds or the integerizer."""
+        from synthdash.fitting.replicates.draw import replicate  # as in `explain_miss`
+
+        problem, share, count, seed = self.problem, self.sample_percent, self.replicates, self.seed
+        check_replicates(problem, count)
+        options = {key: getattr(self, key) for key in ("scaling", "trust", "borrow")}
+        options["importance"] = dict(self.importance)
+
+        def run() -> "Replicates":
+            used = problem.subsample(share / 100, seed) if share < 100 else problem
+            return replicate(used, count, seed, progress, spread, **options)
+
+        return self._stages.get("replicates", (problem, share, options, count, seed), run)
 
     def _weights(self, progress: Progress, spread: Spread = in_turn) -> Result:
         (inputs, weigh), fitter = self._fitting(spread), self.fitter
@@ -491,7 +639,7 @@ class FittingModel(Model[Result]):
         }
 
         def weigh(fitter: str, progress: Progress) -> Result:
-            return fit(
+            result = fit(
                 problem.subsample(share, seed) if share < 1 else problem,
                 fitter,
                 bounds=bounds,
@@ -501,6 +649,9 @@ class FittingModel(Model[Result]):
                 _spread=spread,
                 **options,
             )
+            weighting = result._weighting
+            refuse_empty(weighting.coded, weighting.importance, weighting.sizes)
+            return result
 
         return (problem, share, seed, bounds, importance, limit, options), weigh
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from synthdash import fitting, pairing
 from synthdash.assembly.reconciliation.totals import settle_totals
 from synthdash.fitting import limits as fitting_limits
+from synthdash.fitting.preparation.borrowing import is_thin
 from synthdash.io.readers.limits import in_room
 from synthdash.models.assembly import AssemblyModel
 from synthdash.models.comparison import ComparisonModel
@@ -17,6 +18,8 @@ _KINDS, _RECORDS = "pairs of a zone and a kind of record", "pairs of a record an
 _BORROWED = "pairs of a record and a zone that borrows it"
 _VALIDATED = "combinations of a record, a category and a column to cross-validate"
 _ZONE_LINKS = "combinations of a zone and a pair of classes"
+_REPLICATED = "households or persons in all replicates"
+_VARIED = "pairs of a zone and a record in all replicates"
 SIZES = {
     "households or persons": 500_000,
     "members in one household": 50,
@@ -29,6 +32,8 @@ SIZES = {
     _BORROWED: 2_000_000,
     _VALIDATED: 200_000_000,
     "pairs of a zone and a kind of person or household": 2_000_000,
+    _REPLICATED: 4_000_000,
+    _VARIED: 500_000_000,
     "known persons": 50_000,
     "published figures": 50_000,
     "classes": 200,
@@ -43,6 +48,7 @@ SETTINGS = {
     "repeats": 100,
     "tabu_iterations": 100_000,
     "seeds": 5,
+    "replicates": 40,
 }
 
 Size = tuple[str, float, str]
@@ -94,12 +100,21 @@ def _fitting(model: FittingModel) -> Iterator[Size]:
         yield "The sample", largest, "members in one household"
 
 
+def _fitting_settings(model: FittingModel) -> Iterator[Size]:
+    yield from _borrowing(model)
+    if count := model.replicates:
+        coded, sizes = model.problem._coded, {what: size for _, size, what in _fitting(model)}
+        yield "Replicates", count * sizes["households or persons"], _REPLICATED
+        yield "Replicates", count * sizes["zones"] * len(coded.sample.prior), _VARIED
+
+
 def _borrowing(model: FittingModel) -> Iterator[Size]:
     """What borrowing adds. `_fitting` already counts every kind of record in every zone."""
     coded, place = model.problem._coded, "Borrowing"
-    if model.borrow and (tier := coded.sample.tier) is not None:
+    borrow = model.borrow or (model.replicates and is_thin(coded) and "auto")
+    if borrow and (tier := coded.sample.tier) is not None:
         yield place, len(coded.sample.prior) * len(coded.geography.labels[tier]), _BORROWED
-        if model.borrow == "auto":
+        if borrow == "auto":
             columns = sum(table.shape[1] for table in coded.layout if table is not None)
             yield place, coded.incidence.size * columns, _VALIDATED
 
@@ -169,7 +184,7 @@ def _paired(value: object) -> Iterator[Size]:
         yield "The solution", value.links, "links"
 
 
-FITTING = RoomLimits(_fitting, of_settings=_borrowing, of_stage=_fitted)
+FITTING = RoomLimits(_fitting, of_settings=_fitting_settings, of_stage=_fitted)
 ASSEMBLY = RoomLimits(_assembly)
 ENRICHMENT = RoomLimits(_enrichment)
 PAIRING = RoomLimits(_pairing, of_stage=_paired)

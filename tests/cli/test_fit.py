@@ -92,6 +92,28 @@ def test_a_terminal_gets_a_progress_bar(folder, capsys, monkeypatch):
     assert "Fitting   0%|" in capsys.readouterr().err
 
 
+def test_replicates_change_no_other_file_and_do_not_depend_on_the_workers(folder):
+    assert run(folder, out="plain") == run(folder, "--replicates", "3", out="one") == 0
+    assert run(folder, "--replicates", "3", "--workers", "2", out="two") == 0
+    plain, one, two = (contents(folder.parent / name) for name in ("plain", "one", "two"))
+    assert one == two and one.keys() - plain.keys() == {"intervals.csv", "replicates.csv"}
+    assert all(one[name] == plain[name] for name in plain if name != "report.json")
+
+
+def test_the_causes_of_the_worst_misses_are_printed(folder, capsys):
+    households = read(folder / "households.csv").assign(tenure="own")
+    households.to_csv(folder / "households.csv", index=False)
+    assert run(folder) == 0
+    assert capsys.readouterr().out.count('of tenure "rent", and the sample has none.') == 3
+
+
+def test_controls_of_zeros_are_refused(folder, capsys):
+    read(folder / "controls.csv").assign(count=0).to_csv(folder / "controls.csv", index=False)
+    assert run(folder) == main(["check", str(folder)]) == 2
+    assert "every count is 0, so the population would be empty" in capsys.readouterr().err
+    assert not (folder.parent / "out" / "households.csv").exists()
+
+
 def test_fitting_loads_neither_scipy_nor_an_interface_library(folder):
     words = ["fit", str(folder), "--out", str(folder.parent / "out")]
     code = (

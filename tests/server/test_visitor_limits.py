@@ -47,6 +47,7 @@ def test_every_example_is_allowed_at_the_end_of_every_slider(room, route):
     ("route", "name", "value"),
     [
         ("fitting", "iterations", 10_001),
+        ("fitting", "replicates", 41),
         ("assembly", "repeats", 101),
         ("assembly", "tabu_iterations", 10**8),
         ("compare", "seeds", 6),
@@ -73,6 +74,14 @@ def test_a_few_rows_cannot_ask_for_a_huge_population(room):
     }
     with pytest.raises(InputError, match="households or persons"):
         visitor_limits.check(sd.AssemblyModel(sd.assembly.Problem(tables)))
+
+
+def test_replicates_are_limited_by_the_households_in_all_of_them(room):
+    model = sd.FittingModel(cars([(200_000, 100_000)]), replicates=13)
+    visitor_limits.check(model)
+    model.replicates = 14
+    with pytest.raises(sd.InputError, match="4,200,000 households or persons in all replicates"):
+        visitor_limits.check(model)
 
 
 def test_borrowing_is_limited_by_zones_times_records(room, monkeypatch):

@@ -1,4 +1,4 @@
-"""Say what is wrong with a fit's weights: which controls they miss, and why."""
+"""Say what is wrong with a fit: which controls it misses, and why."""
 
 from collections.abc import Mapping
 
@@ -12,35 +12,56 @@ from synthdash.fitting.inputs.totals import ZONE, attribute_sums, zone_totals
 from synthdash.fitting.synthesis.expansion import Copies
 from synthdash.fitting.weighting.weights import Weighting
 
+_GROUPS = _UNMET, _SETTLING, _ESTIMATES, _ROUNDING, _STAYING = (
+    "unmet",
+    "to settle unequal totals",
+    "by more than their margins of error",
+    "through rounding alone",
+    "in zones that were not made anew",
+)
+
 
 def scored(residuals: pd.DataFrame, *, held_out: bool = False) -> pd.DataFrame:
     """The categories that were fitted, or those that were `held_out`. Totals are left out."""
     return residuals[(residuals["category"] != "") & ((residuals["importance"] == 0) == held_out)]
 
 
-def explain(weighting: Weighting, fitted: FloatArray) -> list[str]:
-    """Name the missed controls, from the most definite cause to the least."""
-    coded = weighting.coded
-    table = coded.controls.located.assign(fitted=fitted)
-    table["miss"] = (table["fitted"] - table["wanted"]).abs()
-    missed = weighting.missed(fitted)
-    if coded.kept:
-        missed &= coded.kept.open
-    if not missed.any():
+def miss_notes(
+    weighting: Weighting, fitted: FloatArray, population: FloatArray | None
+) -> list[str]:
+    """Count and name the controls that the `population` misses, or else the weights.
+
+    There is no note if rounding alone is to blame, or if all lie in zones that were not made anew.
+    """
+    coded, obtained = weighting.coded, fitted if population is None else population
+    table = coded.controls.located.assign(fitted=fitted, obtained=obtained)
+    table["miss"] = (table["obtained"] - table["wanted"]).abs()
+    counted_as_missed = weighting.missed(obtained, whole=population is not None)
+    missed = counted_as_missed & (coded.kept.open if coded.kept else True)
+    unfitted = weighting.missed(fitted) & (coded.kept.open if coded.kept else True)
+    if not (missed.any() and unfitted.any()):
         return []
     sampled = weighting.pool.expected(weighting.sizes.size)
     absent = missed & (weighting.add_up(sampled) == 0)
     absent &= weighting.add_up(np.tile(weighting.sizes.size[:, None], sampled.shape[1])) > 0
     notes = absent_categories(table[absent])
     notes += _out_of_bounds(table[missed & ~absent & _beyond(weighting, sampled)], weighting)
-    disagreement = _disagreement(weighting)
-    estimated = coded.controls.margins > 0
-    notes += _unmet(table[missed & ~estimated], disagreement) + _resized(weighting, disagreement)
-    notes += _beyond_margins(
-        table[missed & estimated], (estimated & (weighting.importance > 0)).sum()
+    disagreement, estimated = _disagreement(weighting), coded.controls.margins > 0
+    table["group"] = np.select(
+        [
+            ~missed,
+            estimated,
+            _settles(table, unfitted, disagreement),
+            ~_in_zone_of(table, unfitted),
+        ],
+        [_STAYING, _ESTIMATES, _SETTLING, _ROUNDING],
+        _UNMET,
     )
+    estimates = int((estimated & (weighting.importance > 0)).sum())
+    notes.append(_unmet(table[counted_as_missed], estimates, whole=population is not None))
+    notes += _resized(weighting, disagreement)
     notes += _on_caps(weighting)
-    unmet = weighting.zones_with(missed)
+    unmet = weighting.zones_with(unfitted)
     runs = (run.zones for run in weighting.fitted.runs if run.hit_limit)
     if stopped := sum(len(zones) for zones in runs if unmet[zones].any()):
         notes.append(
@@ -56,19 +77,6 @@ def explain(weighting: Weighting, fitted: FloatArray) -> list[str]:
             "sample's own weights, so those were kept."
         )
     return [f"{coded.source}: {note}" for note in notes]
-
-
-def _beyond_margins(table: pd.DataFrame, estimates: int) -> list[str]:
-    if table.empty:
-        return []
-    worst = table.loc[(table["miss"] / table["margin_of_error"]).idxmax()]
-    return [
-        f"the weights leave {len(table):,} of {counted(estimates, 'estimate')} outside their "
-        f"margins of error, in {_zones(table)}. The furthest is {_name(worst)} in "
-        f"{worst['geography']} {worst['zone']}, {figure(worst['fitted'])} for "
-        f"{figure(worst['wanted'])} ± {figure(worst['margin_of_error'])}. One true count in ten "
-        "lies outside such a margin."
-    ]
 
 
 def _on_caps(weighting: Weighting) -> list[str]:
@@ -119,20 +127,47 @@ def _disagreement(weighting: Weighting) -> pd.Series:
     return (sums["wanted"] - sums["wanted_total"]).abs().groupby([sums[k] for k in ZONE]).sum()
 
 
-def _unmet(table: pd.DataFrame, disagreement: pd.Series) -> list[str]:
-    """Keep the zones that only settle their totals from hiding those that cannot be fitted."""
+def _in_zone_of(table: pd.DataFrame, controls: BoolArray) -> BoolArray:
+    """The controls that lie in the same zone as any of some `controls`."""
+    return pd.Series(controls).groupby([table["tier"], table["at"]]).transform("any").to_numpy()
+
+
+def _settles(table: pd.DataFrame, unfitted: BoolArray, disagreement: pd.Series) -> BoolArray:
+    """The controls of the zones whose weights miss no more than their unequal totals call for."""
     allowed = disagreement.reindex(pd.MultiIndex.from_frame(table[ZONE]), fill_value=0).to_numpy()
-    settled = table.groupby(ZONE)["miss"].transform("sum") <= 1.001 * allowed
-    notes = []
-    for rows, cause in ((table[~settled], ""), (table[settled], "to settle unequal totals, ")):
-        if len(rows):
-            worst = rows.loc[rows["miss"].idxmax()]
-            notes.append(
-                f"{cause}the weights miss {counted(len(rows), 'control')} in {_zones(rows)}: "
-                f"{_controls(rows)}. The worst is {_name(worst)} in {worst['geography']} "
-                f"{worst['zone']}, {figure(worst['fitted'])} for {figure(worst['wanted'])}."
-            )
-    return notes
+    misses = (table["fitted"] - table["wanted"]).abs() * unfitted
+    sums = misses.groupby([table[key] for key in ZONE]).transform("sum").to_numpy()
+    return (sums <= 1.001 * allowed) & (table["miss"].to_numpy() < allowed + 1) & (allowed > 0)
+
+
+def _unmet(table: pd.DataFrame, estimates: int, whole: bool) -> str:
+    """Count every miss once. The gravest are named, so that the others do not hide them."""
+    groups = [(group, rows) for group in _GROUPS if len(rows := table[table["group"] == group])]
+    (group, rows), *others = groups
+    misses, leaves = (
+        ("the population misses", "the population leaves")
+        if whole
+        else ("the weights miss", "the weights leave")
+    )
+    note, how = f"{misses} {counted(len(table), 'control')}", f" {group}," * (group != _UNMET)
+    if others:
+        parts = (f"{len(own):,} {cause}" for cause, own in others)
+        note += f": {', '.join(parts)}, and {len(rows):,}{how}"
+    elif group == _ESTIMATES:
+        note = f"{leaves} {len(rows):,} of {counted(estimates, 'estimate')} outside their margins,"
+    else:
+        note += how
+    margin = rows["margin_of_error"] if group == _ESTIMATES else 1
+    worst = rows.loc[(rows["miss"] / margin).idxmax()]
+    note += (
+        f" in {_zones(rows)}. Those are {_controls(rows)}. The worst is {_name(worst)} in "
+        f"{worst['geography']} {worst['zone']}, {figure(worst['obtained'])} for "
+        f"{figure(worst['wanted'])}"
+    )
+    if group == _ESTIMATES:
+        margin = figure(worst["margin_of_error"])
+        return f"{note} ± {margin}. One true count in ten lies outside such a margin."
+    return f"{note}."
 
 
 def _resized(weighting: Weighting, disagreement: pd.Series) -> list[str]:

@@ -50,6 +50,17 @@ class Kept(NamedTuple):
         return pd.concat([old, new], ignore_index=True)
 
 
+class Excerpt(NamedTuple):
+    """Some finest `zones` of a problem, which are fitted without the others to try a setting.
+
+    `shares` is what these zones are to give of each control that others count towards too, and
+    NaN for every other control.
+    """
+
+    zones: BoolArray
+    shares: FloatArray
+
+
 class Coded(NamedTuple):
     """A problem as the numerics read it.
 
@@ -72,6 +83,12 @@ class Coded(NamedTuple):
     warnings: tuple[str, ...]
     kept: Kept | None = None
     members_carry_zones: bool = False
+    excerpt: Excerpt | None = None
+
+    def with_wanted(self, wanted: FloatArray) -> Self:
+        """The same problem with other counts in its controls."""
+        table = self.controls.table.assign(wanted=wanted)
+        return self._replace(controls=self.controls._replace(table=table))
 
     def numbers(self) -> Self:
         """All that decides the weights and the copies, without the tables of records."""

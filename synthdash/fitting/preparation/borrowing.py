@@ -19,7 +19,7 @@ Borrow = float | Literal["auto"]
 _THIN = 100
 """A zone with fewer records than this is likely to gain by borrowing."""
 
-_MOST_VALUES = 50
+MOST_VALUES = 50
 """A column with more values than this is taken for a number or an id, and is not scored."""
 
 _CONSTANTS = np.geomspace(1, 10_000, 97).round(1)
@@ -38,8 +38,8 @@ def borrowed_shares(coded: Coded, borrow: Borrow, notes: list[str]) -> FloatArra
     geography, zones = coded.geography.names[sample.tier], coded.geography.labels[sample.tier]
     records = np.bincount(sample.region[sample.prior > 0], minlength=len(zones))
     if not borrow:
-        median = np.median(records)
-        if len(zones) > 2 and median < _THIN <= records.sum() / 2:
+        if is_thin(coded):
+            median = np.median(records)
             notes.append(
                 f"{name}: the median {geography} has only {counted(median, 'record')} of its own. "
                 "Borrowing from the others (--borrow auto) usually improves what no control sets."
@@ -54,6 +54,14 @@ def borrowed_shares(coded: Coded, borrow: Borrow, notes: list[str]) -> FloatArra
         f"cross-validation chose. The median one borrows {np.median(shares):.0%}."
     )
     return shares
+
+
+def is_thin(coded: Coded) -> bool:
+    """Whether the sample is tied to zones of few records, while the others have many to lend."""
+    sample = coded.sample
+    zones = 1 if sample.tier is None else len(coded.geography.labels[sample.tier])
+    records = np.bincount(sample.region[sample.prior > 0], minlength=zones)
+    return bool(zones > 2 and np.median(records) < _THIN <= records.sum() / 2)
 
 
 def _cross_validated(coded: Coded, records: IntArray) -> float:
@@ -90,5 +98,5 @@ def _counts(coded: Coded) -> Iterator[FloatArray]:
     for table, owner in zip(coded.layout, (np.arange(units), sample.owner), strict=True):
         for _, column in () if table is None else table.items():
             codes, values = pd.factorize(column)
-            for code in range(len(values) if len(values) <= _MOST_VALUES else 0):
+            for code in range(len(values) if len(values) <= MOST_VALUES else 0):
                 yield np.bincount(owner[codes == code], minlength=units).astype(float)

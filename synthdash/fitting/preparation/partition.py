@@ -142,7 +142,7 @@ class Partition:
     def block(self, at: int) -> Block:
         """The block of one of the `groups`."""
         if at not in self._blocks:
-            self._blocks[at] = self._build(at)
+            self._blocks[at] = self.pool.adjusted(self._build(at))
         return self._blocks[at]
 
     def _build(self, at: int) -> Block:

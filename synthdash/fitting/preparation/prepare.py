@@ -18,7 +18,7 @@ from synthdash.fitting.preparation.zone_sizes import Sizes, zone_sizes
 from synthdash.fitting.problem import Problem
 from synthdash.fitting.settings import TRUST, scaled_importance
 
-_NO_BOUNDS = (0.0, np.inf)
+NO_BOUNDS = (0.0, np.inf)
 
 
 class Prepared(NamedTuple):
@@ -51,7 +51,7 @@ class Prepared(NamedTuple):
 def prepare(
     problem: Problem,
     notes: list[str],
-    bounds: tuple[float, float] = _NO_BOUNDS,
+    bounds: tuple[float, float] = NO_BOUNDS,
     factors: Mapping[str, float] | None = None,
     scaling: bool = True,
     trust: float = TRUST,
@@ -61,14 +61,17 @@ def prepare(
     coded, options = problem._coded, problem._options
     importance = scaled_importance(problem, factors or {})
     if scaling:
-        coded, only_zeros = scale_tables(coded, importance, notes)
-        importance = np.where(only_zeros, 0, importance)
+        coded, importance = scale_tables(coded, importance, notes)
     notes += [f"{coded.source}: {note}" for note in disagreements(coded, importance)]
     left, fitted = _remainder(coded, importance)
     pool = Pool(coded, borrowed_shares(coded, borrow, notes))
     sizes, seed_bounds = zone_sizes(left, pool, fitted, notes), None
-    if options.absolute_bounds != _NO_BOUNDS or (options.seed_bounds and bounds != _NO_BOUNDS):
-        bounds, seed_bounds = _NO_BOUNDS, SeedBounds(bounds, options.absolute_bounds)
+    if coded.excerpt:
+        table, (zones, shares) = left.controls.table, coded.excerpt
+        left = left.with_wanted(np.where(np.isnan(shares), table["wanted"], shares))
+        sizes = sizes._replace(size=sizes.size * zones)
+    if options.absolute_bounds != NO_BOUNDS or (options.seed_bounds and bounds != NO_BOUNDS):
+        bounds, seed_bounds = NO_BOUNDS, SeedBounds(bounds, options.absolute_bounds)
     targets = Targets.of(left, sizes, fitted, trust)
     partition = _affordable(Partition(left, pool, sizes.size, targets, bounds))
     return Prepared(coded, sizes, importance, bounds, seed_bounds, partition)
@@ -83,7 +86,5 @@ def _remainder(coded: Coded, importance: FloatArray) -> tuple[Coded, FloatArray]
     """The controls and their importance, once the units that stay have been counted."""
     if coded.kept is None:
         return coded, importance
-    table = coded.controls.table
-    table = table.assign(wanted=coded.kept.left(table["wanted"].to_numpy()))
-    left = coded._replace(controls=coded.controls._replace(table=table))
-    return left, importance * coded.kept.open
+    left = coded.kept.left(coded.controls.table["wanted"].to_numpy())
+    return coded.with_wanted(left), importance * coded.kept.open

@@ -11,6 +11,7 @@ from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.memory import require_memory
 from synthdash.core.streams import stream
 from synthdash.fitting import limits
+from synthdash.fitting.fitters.block import Block
 from synthdash.fitting.inputs.coded import Coded
 from synthdash.fitting.inputs.incidence import merge
 
@@ -66,6 +67,10 @@ class Pool:
         other, cell = copy.copy(self), merge(np.array([kind, *values], dtype=float))
         other._arrange(self.records, region, kind, prior * self.shares, cell)
         return other
+
+    def adjusted(self, block: Block) -> Block:
+        """The block as it is. A pool whose zones have priors of their own puts them in."""
+        return block
 
     def cells(self, zone: int) -> slice:
         """The cells that serve one of the finest zones."""
@@ -126,5 +131,9 @@ class Pool:
         start = low + (high - low) * rng.random(len(used)) - (np.cumsum(count) - count)
         along = (start.repeat(count) + np.arange(count.sum())) / weight.repeat(count)
         cell = (used + self.cells(zone).start).repeat(count)
-        at = np.searchsorted(self._reach, cell + along, side="right")
+        at = self._rows_at(zone, cell + along)
         return self.records[np.clip(at, self.edges[cell], self.edges[cell + 1] - 1)]
+
+    def _rows_at(self, zone: int, places: FloatArray) -> IntArray:
+        """The rows of `records` at some places: a cell's number, plus a share of its prior."""
+        return np.searchsorted(self._reach, places, side="right")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from synthdash.core.arrays import BoolArray, FloatArray
+from synthdash.core.arrays import FloatArray
 from synthdash.core.wording import counted, figure, listing
 from synthdash.fitting.inputs.coded import Coded
 from synthdash.fitting.inputs.totals import ZONE, attribute_sums, differ, zone_totals
@@ -14,10 +14,10 @@ _TABLE = [*ZONE, "attribute", "stated"]
 
 
 class Scaled(NamedTuple):
-    """A problem with its tables scaled, and the controls of the tables that hold `only_zeros`."""
+    """A problem with its tables scaled, and an `importance` of 0 for tables of only zeros."""
 
     coded: Coded
-    only_zeros: BoolArray
+    importance: FloatArray
 
 
 def scale_tables(coded: Coded, importance: FloatArray, notes: list[str]) -> Scaled:
@@ -30,7 +30,7 @@ def scale_tables(coded: Coded, importance: FloatArray, notes: list[str]) -> Scal
     sums["total"] = _totals(sums, coded) + sums["kept"]
     tables = sums[sums["complete"] & ~sums["stated"] & differ(sums["wanted"], sums["total"])]
     if tables.empty:
-        return Scaled(coded, np.zeros(len(importance), dtype=bool))
+        return Scaled(coded, importance)
     tables = tables.assign(factor=tables["total"] / tables["wanted"])
     rows = controls.located.assign(stated=controls.table["category"] == "")[_TABLE]
     factor = rows.merge(tables, "left", _TABLE)["factor"].where(importance > 0).fillna(1).to_numpy()
@@ -47,7 +47,8 @@ def scale_tables(coded: Coded, importance: FloatArray, notes: list[str]) -> Scal
             f"total is not 0, gave no shares to fit, and got an importance of 0: "
             f"{listing(_names(tables[empty], coded))}."
         )
-    return Scaled(coded._replace(controls=controls._replace(table=table)), only_zeros)
+    scaled_controls = controls._replace(table=table)
+    return Scaled(coded._replace(controls=scaled_controls), np.where(only_zeros, 0, importance))
 
 
 def _totals(sums: pd.DataFrame, coded: Coded) -> FloatArray:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synthdash.core.arrays import BoolArray, FloatArray, IntArray
+from synthdash.core.errors import InputError
 from synthdash.core.wording import counted, figure, listing
 from synthdash.fitting.inputs.coded import Coded
 from synthdash.fitting.inputs.totals import attribute_sums, zone_totals
@@ -94,6 +95,21 @@ def zone_sizes(coded: Coded, pool: Pool, importance: FloatArray, notes: list[str
             "to a wider geography, or borrow records (--borrow)."
         )
     return Sizes(np.where(unserved, 0, size), ~np.isnan(stated[0]), stated, hard, overruled)
+
+
+def refuse_empty(coded: Coded, importance: FloatArray, sizes: Sizes) -> None:
+    """Refuse a fit in which nobody lives in any zone, and say why that is."""
+    if sizes.size.sum() >= 0.5 or coded.kept:
+        return
+    wanted = coded.controls.table["wanted"].to_numpy()
+    if not wanted.any():
+        cause, cure = "every count is 0", "Check that the right column holds the counts."
+    elif not (wanted * importance).any():
+        cause, cure = "every count above 0 is held out", "Give some an importance above 0."
+    else:
+        cause = "each zone has a total of 0, or no record of the sample to copy"
+        cure = "Check the totals, and the zones that the sample is tied to."
+    raise InputError(f"{coded.source}: {cause}, so the population would be empty. {cure}")
 
 
 def whole_sizes(fitted: FloatArray, sizes: Sizes, within: IntArray) -> IntArray:

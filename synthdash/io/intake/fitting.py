@@ -21,6 +21,7 @@ from synthdash.fitting.inputs.wide.melt import PER_ROW
 from synthdash.fitting.inputs.wide.uncertainty import uncertainty_columns
 from synthdash.fitting.preparation import resources
 from synthdash.fitting.preparation.prepare import prepare
+from synthdash.fitting.preparation.zone_sizes import refuse_empty
 from synthdash.io.intake.checkup import Findings
 from synthdash.io.intake.matching import MOST_ASKED, Matcher
 from synthdash.io.intake.suggestions import folded
@@ -56,6 +57,7 @@ def _cost(problem: Problem, notes: list[str]) -> str:
     settings = problem._options.settings
     bounds = (settings.get("min_ratio", 0.0), settings.get("max_ratio", np.inf))
     prepared = prepare(problem, notes, bounds)
+    refuse_empty(prepared.coded, prepared.importance, prepared.sizes)
     partition = prepared.partition
     try:
         if prepared.seed_bounds:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
@@ -24,6 +24,9 @@ from synthdash.io.readers.tables import Table, read_table
 from synthdash.io.tasks.fitting_controls import read_controls
 from synthdash.io.tasks.populationsim.discovery import Paths, Selection, from_folders, locate
 from synthdash.io.tasks.populationsim.files import ProjectFiles
+
+if TYPE_CHECKING:
+    from synthdash.fitting.replicates.intervals import Replicates
 
 _NUMBERS = {
     **{level: ("weight", *usual) for level, usual in WEIGHTS.items()},
@@ -155,8 +158,13 @@ def weight_files(result: Result) -> Files:
     return {"weights.csv": Parts(result.weights, result.weight_rows)}
 
 
-def output_files(result: Result, settings: Mapping[str, Any], streamed: bool = False) -> Files:
-    """The population, or the weights where there is none, then the residuals and the report.
+def output_files(
+    result: Result,
+    settings: Mapping[str, Any],
+    replicates: "Replicates | None" = None,
+    streamed: bool = False,
+) -> Files:
+    """The population, or else the weights; the residuals; any replicates; and the report.
 
     A `streamed` population is made piece by piece as it is written.
     """
@@ -186,4 +194,14 @@ def output_files(result: Result, settings: Mapping[str, Any], streamed: bool = F
         "weight_ratios": {"min": spread.min_ratio.min(), "max": spread.max_ratio.max()},
         "negative_weights": spread.negative.sum(),
     }
+    if replicates:
+        tables["intervals.csv"] = replicates.usual_intervals(result)
+        tables["replicates.csv"] = Parts(replicates.tables, replicates.rows)
+        geographies = [*result.problem.geographies, "all"]
+        findings["replicates"] = {
+            "count": replicates.count,
+            "left_out": replicates.left_out,
+            "zone_effects": dict(zip(geographies, replicates.deviations.round(4), strict=True)),
+            "note": replicates.caption,
+        }
     return with_report(tables, "fit", settings, findings, result.warnings)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from synthdash.fitting.settings import checked_bounds, scaled_importance
+from synthdash.fitting.settings import check_replicates, checked_bounds, scaled_importance
 from synthdash.io.output.files import Files, as_zip
 from synthdash.io.tasks.fitting import problem_files
 from synthdash.models.fitting import EXAMPLES, FittingModel
@@ -30,6 +30,8 @@ class Fit(Kind):
         problem = model.problem
         checked_bounds((model.min_ratio, model.max_ratio))
         scaled_importance(problem, model.importance)
+        if model.replicates:
+            check_replicates(problem, model.replicates)
         if model.integerizer == "none":
             return {}
         units, members = problem._coded.layout

@@ -1,0 +1,188 @@
+"""Each cause of a miss, planted by hand, and clashes checked by a programme of their own."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.optimize import linprog
+
+import synthdash as sd
+from synthdash.fitting import Problem
+from synthdash.fitting.causes import cures
+from synthdash.fitting.causes.diagnosis import diagnose
+from tests.fitting.cases import (
+    REFERENCE,
+    categories,
+    conflicting,
+    controls_of,
+    households_of,
+    needs_reference,
+    planted,
+)
+
+SAMPLE = households_of(size=["1", "1", "2", "2"], car=["no", "no", "no", "yes"])
+SIZES = [("total", "", 100), ("size", "1", 60), ("size", "2", 40)]
+
+
+def model_of(*rows, **settings):
+    return sd.FittingModel(Problem(controls_of(*rows), SAMPLE), **settings)
+
+
+def cars(yes):
+    return [("car", "no", 100 - yes), ("car", "yes", yes)]
+
+
+def applied(model, why, cure):
+    """The control's miss before a cure, and after it."""
+    before = model.result.residuals["residual"][why.control]
+    cured = sd.FittingModel(model.problem, **model._settings() | cure.settings)
+    return abs(before), abs(cured.result.residuals["residual"][why.control])
+
+
+def test_a_combination_that_the_sample_lacks_is_named_and_counted():
+    model = model_of(*SIZES, *cars(70))
+    why = model.explain_miss("A", "car", "yes")
+    assert why.cause == "no record"
+    assert 'at least 30 households of car "yes" and size "1", and the sample has none' in why.reason
+    (cure,) = why.cures
+    assert cure.label == "Let size give way" and "misses on size grows" in cure.effect
+    assert applied(model, why, cure)[1] == 0
+
+
+def test_a_category_that_no_setting_can_fill_has_advice_and_no_cure():
+    why = model_of(*SIZES[:2], ("size", "2", 30), ("size", "3", 10)).explain_miss(category=3)
+    assert (why.cause, len(why.clash), why.cures) == ("no record", 1, ())
+    assert why.advice.startswith("Add such a household to the sample")
+
+
+def test_records_of_other_zones_are_borrowed():
+    controls = pd.concat([controls_of(*cars(30), zone=zone) for zone in "AB"])
+    model = sd.FittingModel(Problem(controls, SAMPLE.assign(zone=list("AABB"))))
+    why = model.explain_miss("A", "car", "yes")
+    assert why.cause == "no record in the zone" and "Other zones have 1." in why.reason
+    assert [cure.settings for cure in why.cures] == [{"borrow": "auto"}]
+    assert applied(model, why, why.cures[0]) == (30, 0)
+
+
+def test_totals_that_disagree_are_scaled():
+    why = model_of(*SIZES, ("car", "no", 90), ("car", "yes", 30), scaling=False).explain_miss()
+    assert why.cause == "totals disagree" and why.cures[0].settings == {"scaling": True}
+    assert '120 households of car "no" or "yes" in zone A, but 100 households' in why.reason
+
+
+def test_a_wider_zone_clashes_with_the_sum_of_its_zones():
+    wide = controls_of(*cars(30), zone="W").assign(geography="ward")
+    small = [controls_of(("total", "", 50), ("car", "yes", 5), zone=zone) for zone in "AB"]
+    zones = pd.DataFrame({"zone": ["A", "B"], "ward": "W"})
+    model = sd.FittingModel(Problem(pd.concat([wide, *small]), SAMPLE, zones=zones))
+    for zone in "AW":
+        why = model.explain_miss(zone, "car", "yes")
+        assert why.cause == "wider zone" and "do not add up" in why.reason
+        assert why.clash[["wanted", "summed_over"]].to_numpy().tolist() == [[10, "zone"], [30, ""]]
+
+
+def test_the_bound_that_binds_is_lifted():
+    why = model_of(*cars(70), min_ratio=0.1, max_ratio=2).explain_miss(category="yes")
+    assert why.cause == "bounds" and 'at most 50 households of car "yes"' in why.reason
+    assert [cure.settings for cure in why.cures] == [{"max_ratio": None}]
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause", "changed"),
+    [
+        ({"fitter": "ipu", "iterations": 1, "integerizer": "none"}, "iterations", "iterations"),
+        ({"integerizer": "pp"}, "rounding", "integerizer"),
+    ],
+)
+def test_controls_that_can_hold_are_blamed_on_the_method(settings, cause, changed):
+    model = sd.FittingModel(Problem(**planted(1, depth=1)), **settings)
+    why = model.explain_miss()
+    assert (why.cause, len(why.clash), list(why.cures[0].settings)) == (cause, 0, [changed])
+    assert applied(model, why, why.cures[0])[1] < 0.02
+
+
+def test_an_estimate_is_met_with_more_trust():
+    controls = controls_of(("total", "", 100), *cars(90)).assign(margin_of_error=[0, 20, 20])
+    model = sd.FittingModel(Problem(controls, SAMPLE), trust=1)
+    why = model.explain_miss(category="yes")
+    assert why.cause == "estimate" and "alone would give 25" in why.reason
+    before, after = applied(model, why, why.cures[0])
+    assert after <= 20 < before
+    model.fitter = "ipu"
+    assert model.explain_miss().cause == "not missed"
+
+
+def test_a_population_that_stays_is_the_cause(tmp_path):
+    def problem(yes):
+        return Problem(pd.concat([controls_of(*cars(yes), zone=zone) for zone in "AB"]), SAMPLE)
+
+    sd.FittingModel(problem(30)).save(tmp_path)
+    why = sd.FittingModel(problem(10)).resynthesize(tmp_path, "B").explain_miss("A")
+    assert (why.cause, why.cures) == ("kept population", ())
+
+
+def test_an_unknown_control_is_refused():
+    with pytest.raises(sd.InputError, match='attribute: there is no "cars"'):
+        model_of(*cars(30)).explain_miss("A", "cars")
+
+
+def test_a_cure_that_is_tried_in_one_group_of_zones_holds_in_all(monkeypatch):
+    monkeypatch.setattr(cures, "_MOST_WEIGHTS", 0)
+    model = sd.FittingModel(Problem(**planted(3, records=200, tied=True)), max_ratio=1.3)
+    monkeypatch.setattr("synthdash.fitting.preparation.grouping.SMALL", 10)
+    why = model.explain_miss(geography="block")
+    assert "In the 2 zones where it was tried" in why.cures[0].effect
+    before, after = applied(model, why, why.cures[0])
+    assert after < 0.75 * before
+
+
+def can_hold(tables, bounds, sizes, clash):
+    """Whether weights for each block and household meet some rows. It shares no code with ours."""
+    households, zones = tables["households"], tables["zones"]
+    prior = np.kron(sizes, households["weight"] / households["weight"].sum())
+    matrix = []
+    for row in clash.itertuples():
+        table = tables[row.level]
+        counted = table["household_id"][categories(table, row.attribute) == row.category]
+        counts = counted.value_counts().reindex(households["household_id"], fill_value=0)
+        matrix.append(np.kron(zones[row.geography] == row.zone, counts))
+    limits = [(bounds[0] * one, bounds[1] and bounds[1] * one) for one in prior]
+    wanted = clash["wanted"].to_numpy()
+    return not matrix or linprog(0 * prior, A_eq=matrix, b_eq=wanted, bounds=limits).success
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_clash_cannot_hold_and_each_of_its_controls_is_needed(seed):
+    tables, bounds = conflicting(seed)
+    result = sd.fitting.fit(Problem(**tables), bounds=bounds, scaling=bool(seed % 2))
+    sizes = result._weighting.sizes.size
+    for control in result.misses.index[:2]:
+        clash = diagnose(result, control).clash
+        assert not can_hold(tables, bounds, sizes, clash)
+        assert all(can_hold(tables, bounds, sizes, clash.drop(row)) for row in clash.index)
+
+
+@pytest.mark.parametrize("integerizer", ["balanced", "trs", "none"])
+def test_the_summary_and_the_warnings_count_the_same_misses(integerizer):
+    problem = Problem(**planted(2, depth=2))
+    owners = problem.households.assign(
+        tenure=lambda rows: rows["tenure"].mask(rows.index > 0, "own")
+    )
+    model = sd.FittingModel(replace(problem, households=owners), integerizer=integerizer)
+    said = " ".join([model.result.summary, *model.warnings])
+    assert re.findall(r"miss(?:es)? (\d+) ", said) == [str(len(model.result.misses))] * 2
+
+
+@needs_reference
+def test_corvallis_lacks_a_young_single_person_with_a_high_income():
+    result = sd.FittingModel.from_files(REFERENCE / "corvallis").result
+    assert "miss 6 of" in result.summary and "misses 6 controls" in result.warnings[0]
+    for control in result.misses.query("zone == '369'").index:
+        why = diagnose(result, control)
+        assert why.reason.startswith(
+            'The controls of taz 369 need a household of head_age "16-24", income "high" and size '
+            '"1", and the sample has none.'
+        )
+        assert why.clash["category"].tolist() == ["", "16-24", "high", "1"]
