@@ -111,24 +111,37 @@ def test_borrowing_trust_and_scaling_show_where_they_apply():
     [
         ([(30, 10)], {}),
         ([(0, 0), (0, 1), (2.5, 4)], {"integerizer": "none", "fitter": "linear"}),
-        ([(30, 10), (5, 5)], {"importance": {"households.car": 0}}),
         ([(zone, 3) for zone in range(45)], {"max_ratio": 1.2}),
     ],
-    ids=["one zone", "empty zone", "all held out", "many zones"],
+    ids=["one zone", "empty zone", "many zones"],
 )
 def test_every_tab_copes(counts, settings, caplog):
     model = sd.FittingModel(cars(counts), **settings)
     view = model.view()
     for zone in ("All zones", "ward: 0"):
         widget(view, "Zone shown").value = zone
-        for title in ("Zones", "Convergence and weights", "Metrics", "Errors", "Population"):
+        for title in (
+            "Zones",
+            "Convergence and weights",
+            "Metrics",
+            "Errors",
+            "Misses",
+            "Population",
+        ):
             open_tab(view, title)
             assert model.result.summary in words(view), caplog.text
-    for title, button in (("Seeds", "Try"), ("Methods", "Compare")):
+    for title, button in (("Uncertainty", "Try"), ("Methods", "Compare")):
         open_tab(view, title)
         widget(view, button).clicks += 1
         assert "SAE (%)" in words(view) or "No category is fitted" in words(view)
         assert FAULT not in words(view), caplog.text
+
+
+def test_holding_everything_out_says_that_nobody_is_left():
+    model = sd.FittingModel(cars([(30, 10), (5, 5)]))
+    view = model.view()
+    model.importance = {"households.car": 0}
+    assert "every count above 0 is held out, so the population would be empty" in words(view)
 
 
 def test_the_worst_zones_come_first_and_the_threshold_flags_their_misses():

@@ -1,6 +1,7 @@
 """The view of the page /fitting: its controls, its status line and its tabs."""
 
 from collections.abc import Callable
+from functools import cache
 
 from synthdash.core.wording import listing
 from synthdash.fitting import Result
@@ -9,9 +10,11 @@ from synthdash.views.pages.fitting import files
 from synthdash.views.pages.fitting.controls import Controls
 from synthdash.views.pages.fitting.focus import Focus
 from synthdash.views.pages.fitting.metrics import Metrics
+from synthdash.views.pages.fitting.misses import Misses
 from synthdash.views.pages.fitting.people import people_of
 from synthdash.views.pages.fitting.results import NOTES, ErrorCharts, Overview, Weights
-from synthdash.views.pages.fitting.studies import Methods, Seeds
+from synthdash.views.pages.fitting.studies import Methods
+from synthdash.views.pages.fitting.uncertainty import Uncertainty
 from synthdash.views.pages.fitting.zones import Zones
 from synthdash.views.widgets.population import PopulationTab
 from synthdash.views.widgets.tabs import Tab
@@ -21,19 +24,21 @@ from synthdash.views.widgets.zoned_dashboard import ZonedDashboard
 class FittingView(ZonedDashboard[Result]):
     """The dashboard of a `FittingModel`."""
 
-    _ALL_ZONES = ("Zones", "Methods", "Seeds")
+    _ALL_ZONES = ("Zones", "Methods", "Misses", "Uncertainty")
 
     def __init__(self, model: FittingModel) -> None:
         super().__init__(model)
         focus = Focus(self.refresh)
+        self._misses = cache(lambda: Misses(model, self.refresh))
         tabs: dict[str, Callable[[], Tab[Result]]] = {
             "Population": lambda: self._population(focus),
             "Errors": lambda: Overview(model, ErrorCharts(focus, self._explain_miss)),
+            "Misses": self._misses,
             "Zones": lambda: Zones(focus, self.refresh, self._explain_miss),
             "Convergence and weights": lambda: Weights(focus),
             "Metrics": lambda: Metrics(focus, self.refresh),
             "Methods": lambda: Methods(model, self.refresh),
-            "Seeds": lambda: Seeds(model, self.refresh),
+            "Uncertainty": lambda: Uncertainty(model, focus, self.refresh),
         }
         self._settings = Controls(model, focus.select)
         self._open_zoned(focus, self._settings, tabs, files.results, files.Inputs)
@@ -54,8 +59,8 @@ class FittingView(ZonedDashboard[Result]):
     def _explain_miss(self, control: int) -> None:
         """Look into one control, which is given by its index among the residuals."""
         if self._shown is not None and control in self._shown.residuals.index:
-            self._focus.choose(tuple(self._shown.residuals.loc[control, ["geography", "zone"]]))
-            self.tabs.active = self.tab_titles.index("Zones")
+            self._misses().choose(control)
+            self.tabs.active = self.tab_titles.index("Misses")
 
     def _follow(self, result: Result | None) -> None:
         super()._follow(result)

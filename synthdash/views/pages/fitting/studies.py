@@ -1,4 +1,4 @@
-"""The tabs that fit the problem many times: with every method, or with many seeds."""
+"""Fit the problem many times: with every method, or with many seeds."""
 
 from collections.abc import Callable
 
@@ -60,7 +60,10 @@ class Seeds(OnDemand):
     """How much of the error is luck."""
 
     def __init__(self, model: FittingModel, refresh: Callable[..., None]) -> None:
-        about = "Rounds the same weights with other seeds, to show how much of the error is luck."
+        about = (
+            "Rounds the same weights with other seeds. This shows the noise of rounding alone, "
+            "which is a small part of the uncertainty."
+        )
         super().__init__(model, refresh, f"Try {SEEDS} seeds", about)
         self._model = model
         self._chart = LiveChart(

@@ -9,6 +9,8 @@ from synthdash.views.widgets.sharing.states import State
 
 _NOT_OURS = ("bokeh-", "utm_", "fbclid", "gclid")
 _MOST_KEYS = 200
+_RENAMED_TABS = {"Seeds": "Uncertainty"}
+"""The titles that older links give, with those of today."""
 
 
 def link_query() -> dict[str, list[str]]:
@@ -47,8 +49,8 @@ class Address:
                 if self._wanted[key] in select.values:
                     select.value, self._wanted[key] = self._wanted[key], ""
 
-        if self._wanted["tab"] in titles:
-            tabs.active = titles.index(self._wanted["tab"])
+        if (tab := _RENAMED_TABS.get(self._wanted["tab"], self._wanted["tab"])) in titles:
+            tabs.active = titles.index(tab)
         choose()
         state.model.param.watch(write, [name for name in state.model.param if name != "name"])
         tabs.param.watch(write, "active")
