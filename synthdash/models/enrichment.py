@@ -357,7 +357,7 @@ class EnrichmentModel(Model[Result]):
         report : bool or path, default False
             True adds report.html, and a path names another file for it.
         outlines : path, optional
-            A GeoJSON file of the zones, for the maps in the report.
+            The zones' outlines, for the maps in the report.
         population : bool, default False
             Ignored, since the population is always written.
         overwrite : bool, optional

@@ -11,8 +11,10 @@ from playwright.sync_api import expect
 
 from synthdash import FittingModel
 from synthdash.cli import main
+from synthdash.io.readers.layers import layer_paths
 from tests.browser.actions import download, expect_chart, expect_plotted, open_tab, upload
 from tests.io.export.cases import LABELS, ZONES, geojson, write_inputs
+from tests.io.readers.test_layers import SHAPES, write
 
 SECTIONS = ["Warnings", "Metrics", "Charts", "Inputs", "Settings", "Papers to cite"]
 
@@ -50,7 +52,7 @@ def test_the_command_s_report_keeps_labels_as_text(page, tmp_path):
         assert report.evaluate("window.hacked") is None
 
 
-def test_a_map_and_a_zip_from_the_fitting_page(fitting):
+def test_a_map_and_a_zip_from_the_fitting_page(fitting, tmp_path):
     homes = FittingModel.example().result.households
     open_tab(fitting, "Map")
     expect_chart(fitting, "Held-out SAE of households (%)")
@@ -58,7 +60,8 @@ def test_a_map_and_a_zip_from_the_fitting_page(fitting):
     expect_chart(fitting, "Households")
     upload(fitting, {"bad.geojson": geojson([{"name": "Paris"}])})
     expect(fitting.get_by_text("no property holds the names of zones")).to_be_visible()
-    upload(fitting, {"two.geojson": geojson([{"name": "Harbour"}, {"name": "Campus"}])})
+    shapefile = write(tmp_path / "two.shp", SHAPES[:2], {"name": ["Harbour", "Campus"]})
+    upload(fitting, {part.name: part.read_bytes() for part in layer_paths(shapefile)})
     expect(fitting.get_by_text("no outline for 4 zones of 6")).to_be_visible()
     expect_plotted(
         fitting, "value", homes["district"].value_counts()[["Harbour", "Campus"]].tolist()
