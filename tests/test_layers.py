@@ -116,23 +116,22 @@ def test_the_widgets_know_no_task():
                 assert not set(module.split(".")) & set(packages), (path, module)
 
 
-def test_importing_and_pairing_load_no_interface_library(tmp_path):
-    words = ["pair", str(ROOT / "data/pairing/toy.json"), "--generate", "--out", str(tmp_path)]
+def loaded_by(words, libraries):
+    """Those of the libraries that a new process holds after one command."""
     code = (
         "import sys, synthdash, synthdash.cli\n"
-        f"assert synthdash.cli.main({words!r}) == 0\n"
-        f"print(sorted({INTERFACE_LIBRARIES!r} & set(sys.modules)))"
+        f"assert synthdash.cli.main({[*map(str, words)]!r}) == 0\n"
+        f"print(sorted({libraries!r} & set(sys.modules)))"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    assert done.stdout.splitlines()[-1] == "[]"
+    return ast.literal_eval(done.stdout.splitlines()[-1])
+
+
+def test_importing_and_pairing_load_no_interface_library(tmp_path):
+    words = ["pair", ROOT / "data/pairing/toy.json", "--generate", "--out", tmp_path]
+    assert loaded_by(words, INTERFACE_LIBRARIES) == []
 
 
 def test_importing_and_fitting_load_no_geometry_library(tmp_path):
-    words = ["fit", str(write_inputs(tmp_path / "in")), "--out", str(tmp_path / "out")]
-    code = (
-        "import sys, synthdash, synthdash.cli, synthdash.io.readers.layers\n"
-        f"assert synthdash.cli.main({words!r}) == 0\n"
-        f"print(sorted({GEOMETRY_LIBRARIES | {'pyogrio'}!r} & set(sys.modules)))"
-    )
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    assert done.stdout.splitlines()[-1] == "[]"
+    words = ["fit", write_inputs(tmp_path / "in"), "--out", tmp_path / "out"]
+    assert loaded_by(words, GEOMETRY_LIBRARIES | {"pyogrio"}) == []
