@@ -164,11 +164,11 @@ class People:
 
     @cached_property
     def age_and_sex(self) -> tuple[str, list[str]] | None:
-        """The level that has ages, with its attributes of age and, if it has one, of sex."""
+        """The level for an age pyramid, with its attributes of age and, if it has one, of sex."""
         for level in sorted(self.levels, key=lambda level: level != "persons"):
             names = sorted(self.levels[level].columns, key=len)
             age, sex = ([n for n in names if kind.fullmatch(folded(n))] for kind in (_AGE, _SEX))
-            if age:
+            if age and (sex or level == "persons"):
                 return level, [age[0], *sex[:1]]
         return None
 

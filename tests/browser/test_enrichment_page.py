@@ -25,7 +25,7 @@ def enrichment(page, server):
 def test_the_charts_follow_the_settings_and_outlast_a_failure(enrichment):
     page, model = enrichment, sd.EnrichmentModel.example()
     expect(page.get_by_text("all,all (row 2) conflicts")).to_be_visible()
-    for part in (page.locator(".bk-Figure").nth(2), *page.get_by_role("slider").all()):
+    for part in (page.locator(".bk-Figure").first, *page.get_by_role("slider").all()):
         expect(part).to_be_in_viewport(ratio=1)
 
     open_tab(page, "Q-Q plots")

@@ -29,7 +29,7 @@ def flagged(rows: pd.DataFrame, threshold: float) -> pd.Series:
 
 
 def zone_map(rows: pd.DataFrame, zones: Sequence[str], threshold: float) -> Chart:
-    """One geography's controls by `zones`, with a cross on each miss that is `flagged`."""
+    """One geography's controls by `zones`, with the size written on each miss that is `flagged`."""
     rows = rows.assign(control=control_names(rows), miss=miss(rows), flag=flagged(rows, threshold))
     rows = rows.fillna({"margin_of_error": 0})
     controls = pd.Index(rows["control"].unique(), name="control")
@@ -46,9 +46,13 @@ def zone_map(rows: pd.DataFrame, zones: Sequence[str], threshold: float) -> Char
         title="Miss on each control (%)",
         height=int(np.clip(130 + 15 * len(controls), 265, 720)),
         details={name.replace("_", " "): table for name, table in tables.items()},
-        marks=np.where(flags.eq(True), "×", ""),
+        marks=np.where(flags.eq(True), misses.abs().clip(upper=999).map(_written), ""),
         most=(40, 40),
     )
+
+
+def _written(size: float) -> str:
+    return f"{size:.0f}" if size >= 0.95 else f"{size:.1f}"
 
 
 def zone_bars(rows: pd.DataFrame) -> Chart:

@@ -38,7 +38,7 @@ def pyramid(table: Crosstab) -> Chart:
     """
     rows = [at for at, label in enumerate(table.labels[0]) if label not in (BLANK, REST)] or [0]
     ages, sexes = [table.labels[0][at] for at in rows], [*table.labels[1:], [""]][0][:2]
-    years = _years(ages) if table.level == "persons" or len(sexes) > 1 else None
+    years = _years(ages)
     low, end = (np.arange(len(ages)) + np.array([[-0.5], [0.5]])) if years is None else years
     side = np.tile([-1, 1][-len(sexes) :], len(ages))
     low, end = low.repeat(len(sexes)), end.repeat(len(sexes))

@@ -49,7 +49,7 @@ def test_every_tab_shows_any_kind_of_problem(table):
     figures = [len(tab.layout.select(pn.pane.Bokeh)) for tab in tabs]
     scales, lorenz = 1 + (table == "brackets and a mean"), int(table != "categories")
     held_out = 0 if table == "one negative figure" else 2
-    assert figures == [3, 1, scales, 2 * scales, 2, lorenz, held_out]
+    assert figures == [1, 1, scales, 2 * scales, 2, lorenz, held_out]
 
 
 def test_the_box_for_numbers_shows_for_brackets_and_gives_them():

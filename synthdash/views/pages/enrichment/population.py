@@ -12,27 +12,24 @@ from synthdash.crosstabs.records import Column, Records
 from synthdash.enrichment import Result
 from synthdash.enrichment.inputs.published import ALL
 from synthdash.models.enrichment import EnrichmentModel
-from synthdash.plots.axes import linear_axis
+from synthdash.plots.axes import log_axis
 from synthdash.plots.chart import Chart
 from synthdash.plots.population.errors import error_bars
 from synthdash.views.pages.enrichment.focus import Focus, geographies, residuals_inside
 from synthdash.views.widgets.population import PopulationTab
 
-_ERROR = (
-    " The error of an amount is its miss in % of the published one, and that of a share is its "
-    "miss in points. Figures that were held out of the fit count too."
-)
-_NOTES = (
-    "A bar is the mean error over the figures that are published by one attribute." + _ERROR,
-    "A bar is the mean error of one figure, over all the published rows." + _ERROR,
+_NOTE = (
+    "A bar is the mean error over the figures that are published by one attribute, including any "
+    "that were held out of the fit. The error of an amount is its miss in % of the published one, "
+    "and that of a share is its miss in points. The tabs Q-Q plots and Errors show each figure."
 )
 
 
 def population_tab(
     model: EnrichmentModel, focus: Focus, refresh: Callable[..., None]
 ) -> PopulationTab:
-    """The people of the zone shown, above the errors by attribute and by figure."""
-    return PopulationTab(model, refresh, Enriched, partial(_errors, focus), _NOTES, focus)
+    """The people of the zone shown, above the errors by attribute."""
+    return PopulationTab(model, refresh, Enriched, partial(_errors, focus), [_NOTE], focus)
 
 
 class Enriched(People):
@@ -87,20 +84,16 @@ def _errors(focus: Focus, result: Result, pinned: Result | None) -> list[Chart |
     place = focus.located(result)
     rows = residuals_inside(result, place)
     if rows.empty:
-        return ["No figure is published for this zone, so there is no error to show.", ""]
-    before = None if pinned is None else residuals_inside(pinned, place)
-    unit = "points" if result.problem.categorical else "%"
-    charts: list[Chart | str] = []
-    for key, noun in (("attribute", "attribute"), ("figure", "published figure")):
-        errors = _by(rows, key)
-        marks = None if before is None else _by(before, key)["mean"]
-        axis = linear_axis(f"mean error ({unit})", 4, pd.concat([errors["mean"], marks]))
-        words = [f"{mean:.2f}, worst {worst:.1f}" for mean, worst in errors.to_numpy()]
-        means = errors["mean"].rename(axis.label)
-        charts.append(error_bars(means, words, axis, marks, title=f"Error by {noun}"))
-    return charts
+        return ["No figure is published for this zone, so there is no error to show."]
+    errors = _by_attribute(rows)
+    marks = None if pinned is None else _by_attribute(residuals_inside(pinned, place))["mean"]
+    unit = " points" if result.problem.categorical else "%"
+    axis = log_axis(f"mean error ({unit.strip()}, log scale)", 0.01, 100, errors["mean"])
+    words = [f"{mean:.2f}{unit}, at worst {worst:.1f}{unit}" for mean, worst in errors.to_numpy()]
+    means, title = errors["mean"].rename("mean error"), "Error on the published figures"
+    return [error_bars(means, words, axis, marks, title=title, room=0.3)]
 
 
-def _by(rows: pd.DataFrame, key: str) -> pd.DataFrame:
-    errors = 100 * rows.groupby(key, sort=False)["error"].agg(["mean", "max"])
-    return errors.rename({ALL: "whole population"}) if key == "attribute" else errors
+def _by_attribute(rows: pd.DataFrame) -> pd.DataFrame:
+    errors = 100 * rows.groupby("attribute", sort=False)["error"].agg(["mean", "max"])
+    return errors.rename({ALL: "whole population"})

@@ -21,7 +21,7 @@ from synthdash.views.widgets import text
 from synthdash.views.widgets.layout import column, kept, offer, row
 from synthdash.views.widgets.live import LiveChart, Paint, showing
 
-PAGE = 40
+PAGE = 30
 """Zones in the heat-map at a time."""
 
 
@@ -59,10 +59,10 @@ class Zones:
         self._flagged = text.pane(align="center")
         self._charts = [
             LiveChart(
-                "Obtained minus wanted, in % of what was wanted (of 1, where that is less). Blue "
-                f"is too many and red too few, darkest from {SPAN}%. A cross flags a miss over "
-                "the threshold and over any margin of error, and grey is no control. Click a "
-                "cross for the cause of its miss, or any other cell to look into its zone.",
+                "Obtained minus wanted, in % of what was wanted (of 1, where that is less). The "
+                f"worst zone is on the left. Blue is too many and red too few, darkest from {SPAN}%"
+                ", and grey is no control. A miss over the threshold and over any margin of error "
+                "has its size written. Click a miss for its cause, or another cell to see its zone.",
                 on_click=self._drill,
             ),
             LiveChart(
