@@ -65,7 +65,7 @@ def test_the_town_fits_a_laptop_and_follows_the_sliders_and_a_click(page, server
     sliders.nth(4).press("Home")
     model.importance = {model.problem.attributes[0]: 0}
     expect(page.locator("#sidebar").get_by_text("held out")).to_be_visible()
-    expect(page.get_by_text("Every control is met.")).to_be_visible()
+    expect(page.get_by_text("Every control is met,")).to_be_visible()
     expect_errors(page, model, held_out=True)
 
     page.get_by_role("button", name="Pin this result").click()

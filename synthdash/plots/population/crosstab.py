@@ -15,6 +15,7 @@ from synthdash.plots.chart import HELD_OUT, OBTAINED, PINNED, WANTED
 SAMPLE = "#222222"
 
 STYLE = f"""
+:host > div {{ contain: inline-size; }}
 .cross {{ max-height: calc(212px * var(--chart-growth, 1)); overflow: auto; }}
 table {{ width: 100%; font-size: 12px; border-collapse: collapse;
   font-variant-numeric: tabular-nums; }}
@@ -35,7 +36,7 @@ button {{ all: unset; cursor: pointer; color: #A84A00; text-decoration: underlin
 button:focus-visible {{ outline: 2px solid #1a1a1a; }}
 small, .nobody {{ color: #6b6b6b; }}
 small {{ font-size: 11px; }}
-small.pinned {{ color: #A84A00; }}
+span.pinned {{ color: #A84A00; }}
 .wide {{ width: 45%; min-width: 70px; }}
 .line {{ display: flex; align-items: center; gap: 6px; }}
 .line span {{ min-width: var(--letters); text-align: right; }}
@@ -154,12 +155,12 @@ def _cell(table: Crosstab, at: tuple[int, int], longest: float) -> str:
     start = f'<td title="{hover}"' + ' class="nobody"' * (not table.counts[at]) + ">"
     if table.counts.shape[1] > _MOST_WRITTEN:
         return f"{start}{words} {_miss(table, at)}{bar}</td>"
-    more = [f"<small>{found[table.interval[0]]}</small>"] if table.interval else []
+    letters = f'style="--letters: {len(f"{longest:,.0f}") + 1}ch"'
+    line = f"<span>{words}</span>"
     if pinned := table.beside.get("pinned"):
-        more.append(f'<small class="pinned">{_count(pinned.counts[at])}</small>')
-    count = f'<span style="--letters: {len(f"{longest:,.0f}")}ch">{words}</span>'
-    after = " ".join([*more, _miss(table, at)]).strip()
-    return f'{start}<div class="line">{count}{bar}</div>{after}</td>'
+        line += f'<span class="pinned">{_count(pinned.counts[at])}</span>'
+    under = f"<small>{found[table.interval[0]]}</small> " if table.interval else ""
+    return f'{start}<div class="line" {letters}>{line}{bar}</div>{under}{_miss(table, at)}</td>'
 
 
 def _miss(table: Crosstab, at: tuple[int, ...]) -> str:

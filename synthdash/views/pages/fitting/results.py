@@ -84,7 +84,7 @@ class ErrorCharts:
         charts = [
             *bars,
             plots.obtained_against_wanted(controls, held) if len(controls) + len(held) else "",
-            plots.bland_altman(controls) if _has_error(controls) else spread,
+            plots.bland_altman(controls) if (controls["residual"].abs() > 0.02).any() else spread,
         ]
         self._shown = controls, charts
         return charts
@@ -107,12 +107,10 @@ class ErrorCharts:
             before = pinned.residuals[controls_inside(pinned._weighting.coded, place)]
             before = before[before["category"] != ""]
         first: Chart | str = _NOTHING_FITTED
-        if _has_error(controls) or (
-            len(controls) and before is not None and _has_error(scored(before))
-        ):
+        if len(controls):
             first = plots.attribute_errors(controls, before)
-        elif len(controls):
-            first = _all_met(controls, missed(result)[rows.index].any())
+            if not _has_bar(controls) and (before is None or not _has_bar(scored(before))):
+                first = _no_bar(controls, int(missed(result)[rows.index].sum()))
         second = plots.attribute_errors(held, before, held_out=True) if len(held) else None
         return controls, held, [first, second or _NOTHING_HELD_OUT]
 
@@ -129,16 +127,20 @@ class Overview:
         return showing(self._charts, self._errors.every(result, pinned_result(self._model)))
 
 
-def _has_error(controls: pd.DataFrame) -> bool:
-    """Whether any bar would be long enough to see."""
-    return bool((controls["residual"].abs() > 1e-4 * controls["wanted"]).any())
+def _has_bar(controls: pd.DataFrame) -> bool:
+    """Whether the error on some attribute is large enough for its bar to be seen."""
+    by = [controls["level"], controls["attribute"]]
+    sums = controls[["residual", "wanted"]].abs().groupby(by).sum()
+    return bool((sums["residual"] > 2e-4 * sums["wanted"]).any())
 
 
-def _all_met(controls: pd.DataFrame, totals_missed: bool) -> str:
+def _no_bar(controls: pd.DataFrame, misses: int) -> str:
     names = listing(controls["attribute"].unique())
-    opening = "Only totals are missed." if totals_missed else "Every control is met."
+    if not misses:
+        return f"Every control is met, so there is no error to draw on {names}."
     return (
-        f"{opening} There is no error to draw on the {counted(len(controls), 'count')} of {names}."
+        f"The population misses {counted(misses, 'control')}, but the error on each of {names} is "
+        "under 0.02%, which is too little to draw."
     )
 
 

@@ -21,7 +21,7 @@ from synthdash.views.widgets import text
 from synthdash.views.widgets.layout import column, kept, offer, row
 from synthdash.views.widgets.live import LiveChart, Paint, showing
 
-PAGE = 30
+PAGE = 20
 """Zones in the heat-map at a time."""
 
 

@@ -26,7 +26,7 @@ _ANY = "(any)"
 
 def share_of_row(part: pn.Column, share: int) -> pn.Column:
     """Give a column its share of a row's width, or a line of its own on a narrow screen."""
-    styles = {"flex": f"{share} 1 0", "min-width": "min(300px, 100%)"}
+    styles = {"flex": f"{share} 1 {150 + 80 * share}px", "min-width": "0"}
     part.param.update(styles=styles, margin=0)
     return part
 

@@ -28,7 +28,7 @@ Errors = Callable[[Any, Any], Sequence[Chart | str]]
 _CHARTS, _FIGURES, _BROWSE = "Charts", "Figures", "Browse"
 _ALL_FIGURES = Limits(most=(100, 20), bins=(9, 9))
 _SENTENCE = {
-    "align-self": "stretch",
+    "flex": "1 1 340px",
     "align-content": "center",
     "background": "#F3F7FA",
     "border-radius": "6px",
@@ -87,7 +87,7 @@ class PopulationTab:
             LiveChart(note, on_click and partial(on_click, at)) for at, note in enumerate(notes)
         ]
         self._below = row()
-        self._sentences = [text.pane(margin=(5, 10), styles=_SENTENCE) for _ in notes]
+        self._sentences = [text.pane(margin=(5, 10), min_height=170, styles=_SENTENCE) for _ in notes]
         selectors = row(*self._choices.selectors, *tools, self._mode)
         selectors.styles = {"flex-wrap": "wrap"}
         self.layout = column(selectors, self._top, self._below)
