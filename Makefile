@@ -45,6 +45,7 @@ bench: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/matching.py
 	$(BIN)/python benchmarks/assembly.py
 	$(BIN)/python benchmarks/melbourne.py
+	$(BIN)/python benchmarks/population.py
 	$(BIN)/python benchmarks/repaint.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/exports.py

@@ -87,7 +87,9 @@ class PopulationTab:
             LiveChart(note, on_click and partial(on_click, at)) for at, note in enumerate(notes)
         ]
         self._below = row()
-        self._sentences = [text.pane(margin=(5, 10), min_height=170, styles=_SENTENCE) for _ in notes]
+        self._sentences = [
+            text.pane(margin=(5, 10), min_height=170, styles=_SENTENCE) for _ in notes
+        ]
         selectors = row(*self._choices.selectors, *tools, self._mode)
         selectors.styles = {"flex-wrap": "wrap"}
         self.layout = column(selectors, self._top, self._below)
