@@ -62,7 +62,7 @@ class Zones:
                 "Obtained minus wanted, in % of what was wanted (of 1, where that is less). The "
                 f"worst zone is on the left. Blue is too many and red too few, darkest from {SPAN}%"
                 ", and grey is no control. A miss over the threshold and over any margin of error "
-                "has its size written. Click a miss for its cause, or another cell to see its zone.",
+                "has its size written. Click a miss for its cause, or another cell for its zone.",
                 on_click=self._drill,
             ),
             LiveChart(

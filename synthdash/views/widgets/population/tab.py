@@ -136,9 +136,7 @@ class PopulationTab:
                 paints.append(view.prepare(chart))
             elif chart:
                 parts.append(sentence)
-                paints.append(
-                    partial(setattr, sentence, "object", text.paragraph(chart, "headline"))
-                )
+                paints.append(partial(setattr, sentence, "object", text.paragraph(chart)))
         return parts, lambda: [paint() for paint in paints]
 
     def _prepare_top(
