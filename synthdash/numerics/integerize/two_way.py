@@ -31,15 +31,40 @@ def round_two_way(table: FloatArray, groups: IntArray, rng: Generator) -> IntArr
     rows, columns = np.nonzero(parts % _ONE)
     if rows.size:
         used = np.unique(groups[rows, columns], return_inverse=True)[1] + len(table)
-        nodes, values = np.column_stack([rows, used]).ravel(), parts[rows, columns]
-        order = rng.permutation(len(nodes))
-        order = order[np.argsort(nodes[order], kind="stable")]
-        starts = np.searchsorted(nodes[order], np.arange(nodes.max() + 2))
-        _round_along_walks(
-            values, nodes, order, starts, starts[:-1].copy(), rng.random(len(values))
-        )
-        parts[rows, columns] = values
+        order = rng.permutation(2 * len(rows))
+        parts[rows, columns] = _rounded(parts[rows, columns], rows, used, order, rng)
     return whole + parts // _ONE
+
+
+def round_cells(values: FloatArray, rows: IntArray, columns: IntArray, rng: Generator) -> IntArray:
+    """As `round_two_way`, for a sparse table that is given as its cells, sorted by row.
+
+    >>> rows, columns = np.array([0, 0, 1, 1]), np.array([0, 2, 0, 2])
+    >>> counts = round_cells(np.full(4, 1.5), rows, columns, np.random.default_rng(0))
+    >>> np.bincount(columns, counts).tolist()
+    [3.0, 0.0, 3.0]
+    """
+    parts = (values * _ONE).round().astype(np.int64)
+    starts = np.flatnonzero(np.diff(rows, prepend=-1))
+    largest = np.repeat(np.maximum.reduceat(parts, starts), np.diff(starts, append=len(rows)))
+    found = np.flatnonzero(parts == largest)
+    sums = np.add.reduceat(parts, starts)  # what a row is off a whole number by is noise
+    parts[found[np.searchsorted(found, starts)]] -= (sums + _ONE // 2) % _ONE - _ONE // 2
+    if (left := np.flatnonzero(parts % _ONE)).size:
+        order = np.arange(2 * len(left))  # in order, a walk soon comes back to where it has been
+        parts[left] = _rounded(parts[left], rows[left], columns[left] + rows[-1] + 1, order, rng)
+    return parts // _ONE
+
+
+def _rounded(
+    parts: IntArray, first: IntArray, second: IntArray, order: IntArray, rng: Generator
+) -> IntArray:
+    """Round cells that each join a `first` node to a `second`. Walks try their ends in `order`."""
+    nodes = np.column_stack([first, second]).ravel()
+    order = order[np.argsort(nodes[order], kind="stable")]
+    starts = np.searchsorted(nodes[order], np.arange(nodes.max() + 2))
+    _round_along_walks(parts, nodes, order, starts, starts[:-1].copy(), rng.random(len(parts)))
+    return parts
 
 
 @compiled
