@@ -43,6 +43,7 @@ bench: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/enrichment.py
 	$(BIN)/python benchmarks/enrichment_brackets.py
 	$(BIN)/python benchmarks/matching.py
+	$(BIN)/python benchmarks/destinations.py
 	$(BIN)/python benchmarks/assembly.py
 	$(BIN)/python benchmarks/melbourne.py
 	$(BIN)/python benchmarks/population.py

@@ -15,6 +15,7 @@ READY = {
     "assembly": ".bk-Figure",
     "enrichment": ".bk-Figure",
     "pairing": ".bk-Figure",
+    "placement": ".bk-Figure",
     "compare": ".bk-Figure",
     "scenario": "button[data-step]",
     "learn": "svg.people",

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from synthdash.models.learn import LearnModel
     from synthdash.models.matching import MatchingModel
     from synthdash.models.pairing import PairingModel
+    from synthdash.models.placement import PlacementModel
     from synthdash.scenario.model import ScenarioModel
 
 __all__ = [
@@ -35,6 +36,7 @@ __all__ = [
     "LearnModel",
     "MatchingModel",
     "PairingModel",
+    "PlacementModel",
     "ScenarioModel",
     "SynthdashError",
     "SynthdashWarning",
@@ -51,11 +53,12 @@ _HOMES = {
     "LearnModel": "models.learn",
     "MatchingModel": "models.matching",
     "PairingModel": "models.pairing",
+    "PlacementModel": "models.placement",
     "ScenarioModel": "scenario.model",
     "ipf": "fitting",
     "read_filosofi": "io.tasks.enrichment",
 }
-_PACKAGES = ("assembly", "enrichment", "fitting", "pairing")
+_PACKAGES = ("assembly", "enrichment", "fitting", "pairing", "placement")
 
 _set_memory_probe(_free_bytes)
 _install_released_paths()

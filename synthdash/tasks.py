@@ -50,6 +50,8 @@ class Task(NamedTuple):
     """Its `FileTab`, with which a new step of a study asks for its files."""
     shares_results: bool = True
     """Whether a server solves the example once for all visitors who choose the same settings."""
+    other_steps: Mapping[str, str] = {}
+    """Any further kinds of step that use its model, by their names."""
 
     def example(self) -> Any:
         """A new model of the example that the page opens on. All such models share one problem."""
@@ -150,6 +152,26 @@ TASKS = [
         check_up="synthdash.io.intake.recognizers:PAIRING",
     ),
     Task(
+        name="place",
+        route="placement",
+        label="Place",
+        card=Card(
+            "A population, the outlines of its zones, and workplaces or schools",
+            "Put people on the map",
+            "A home for each household, and a place to work or study for each person.",
+            first_row=False,
+        ),
+        model="synthdash.models.placement:PlacementModel",
+        commands={"place": "synthdash.cli.place", "assign": "synthdash.cli.assign"},
+        step="synthdash.scenario.step_kinds.place:Place",
+        other_steps={"assign": "synthdash.scenario.step_kinds.place:Assign"},
+        report="synthdash.plots.report.placement:contents",
+        trials="synthdash.views.pages.placement.try_this:trials",
+        files_tab="synthdash.views.pages.placement.files:Inputs",
+        room_limits="synthdash.server.placement_limits:PLACEMENT",
+        check_up="synthdash.io.intake.placement:PLACEMENT",
+    ),
+    Task(
         name="compare",
         route="compare",
         label="Compare",
@@ -180,6 +202,11 @@ def load(part: str) -> Any:
 def by_name() -> dict[str, Task]:
     """The tasks by their names."""
     return {task.name: task for task in TASKS}
+
+
+def by_kind() -> dict[str, Task]:
+    """The tasks by the kinds of their steps."""
+    return {kind: task for task in TASKS for kind in (task.name, *task.other_steps)}
 
 
 def by_route() -> dict[str, Task]:

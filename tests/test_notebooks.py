@@ -83,6 +83,12 @@ assert model.result.converged and (homes["age"].astype(int) >= 65).sum() == 65
 assert {"cars", "sex"} <= set(homes) - set(model.result.residuals["attribute"])
 assert "<attribute " in for_matsim and "<plan" not in for_matsim
 """,
+    "8-homes-and-workplaces": """
+assert power.converged and exponential.converged and common_part(power, exponential) < 0.9
+assert common_part(copied, exponential) == 1
+assert too_short.mean_distance > 0.8 and "cannot be reached" in too_short.warnings[-1]
+assert too_many.places["assigned"].equals(too_many.places["capacity"])
+""",
 }
 
 

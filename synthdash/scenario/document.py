@@ -222,7 +222,7 @@ def _step(table: dict[str, Any], earlier: list[str]) -> Step:
 
 
 def _input(key: str, value: Any, shape: Shape, earlier: list[str]) -> Any:
-    if shape is Shape.TABLE and isinstance(value, dict):
+    if shape in (Shape.TABLE, Shape.POPULATION) and isinstance(value, dict):
         with located(key):
             return _reference(value, earlier)
     if shape in (Shape.NAMES, Shape.CHOICES):
@@ -230,7 +230,8 @@ def _input(key: str, value: Any, shape: Shape, earlier: list[str]) -> Any:
         if shape is Shape.NAMES:
             return {name: expected(key, v, str, "text in quotation marks") for name, v in pairs}
         return {name: texts(key, _as_text(v)) for name, v in pairs}
-    if shape is Shape.TEXTS or (shape in (Shape.FILES, Shape.FOLDER) and isinstance(value, list)):
+    takes_several = shape in (Shape.FILES, Shape.FOLDER, Shape.POPULATION)
+    if shape is Shape.TEXTS or (takes_several and isinstance(value, list)):
         return texts(key, value)
     return expected(key, value, str, "text in quotation marks")
 

@@ -70,9 +70,11 @@ class Bundle:
         return [Source(key, self.contents[key])] if key in self.contents else []
 
     def folder(self, name: str) -> Folder:
-        """The files under that name, or their zip."""
+        """The files under that name, their zip, or the parts of a Shapefile."""
         start = f"{_normal(name)}/".removeprefix("./")
         within = [Source(*item) for item in self.contents.items() if item[0].startswith(start)]
+        if (path := _normal(name)).casefold().endswith(".shp") and path in self.contents:
+            within = [Source(*item) for item in self.contents.items() if item[0][:-3] == path[:-3]]
         return within or self.file(name)
 
     def local(self, text: str) -> str:

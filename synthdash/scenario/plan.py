@@ -13,8 +13,10 @@ from synthdash.core.labels import find_column
 from synthdash.core.streams import stream
 from synthdash.core.wording import quoted
 from synthdash.io.readers.import_rules import in_force
+from synthdash.io.readers.layers import layer_paths
 from synthdash.io.readers.ruled_files import rules_file_of
 from synthdash.io.readers.source import Readable, Source
+from synthdash.io.tasks.placement.population import LEVELS, level_of
 from synthdash.scenario.document import Reference, Scenario, Step
 from synthdash.scenario.settings import known
 from synthdash.scenario.step_kinds import KINDS, Kind, Promised, Shape
@@ -29,11 +31,20 @@ class Table(NamedTuple):
 
 
 class Feed(NamedTuple):
-    """The table that an input reads, with the `brought` columns of its `households`."""
+    """The table that an input reads, with the `brought` columns of its `households`.
+
+    An input that takes a whole population reads the `files` instead, by the stem that each gets.
+    """
 
     table: Table
     households: Table | None = None
     brought: tuple[str, ...] = ()
+    files: Mapping[str, Table] = {}
+
+    @property
+    def tables(self) -> list[Table]:
+        """All that it reads."""
+        return [*filter(None, (self.table, self.households)), *self.files.values()]
 
 
 class Planned(NamedTuple):
@@ -41,6 +52,7 @@ class Planned(NamedTuple):
 
     `arguments` lack the `feeds`. A step with none has its `model` already. `tables` are what
     later steps may read, the usual one first, and `origin` is the step that first made them.
+    `placed_by` is the last step, if any, that gave them coordinates.
     """
 
     step: Step
@@ -50,6 +62,7 @@ class Planned(NamedTuple):
     model: Any
     tables: dict[str, Table]
     origin: str
+    placed_by: str | None = None
 
     @property
     def kind(self) -> Kind:
@@ -61,7 +74,11 @@ class Planned(NamedTuple):
         """The files that it reads, save those of earlier steps."""
         given = (self.arguments[key] for key in self.step.names)
         files = [file for one in given for file in (one if isinstance(one, list) else [one])]
-        found = [*files, *(self.model._inputs if "files" in self.arguments else ())]
+        shapes = {self.kind.inputs[key] for key in self.step.names}
+        reads_folder = "files" in self.arguments or Shape.POPULATION in shapes
+        found = [*files, *(self.model._inputs if reads_folder else ())]
+        if "files" not in self.arguments:  # a Shapefile has several parts
+            found += [p for f in files if not isinstance(f, Source) for p in layer_paths(f)]
         found = [file for file in found if isinstance(file, Source) or Path(file).is_file()]
         return [*found, *filter(None, dict.fromkeys(map(rules_file_of, found)))]
 
@@ -108,7 +125,7 @@ def opened(step: Step, arguments: Mapping[str, Any], settings: Mapping[str, Any]
     example = step.inputs.get("example")
     with in_force(step.rules):
         model = kind.example(example) if example else kind.model.from_files(**arguments)
-    model.param.update(settings)
+    model.param.update({**kind.defaults, **settings})
     return model
 
 
@@ -131,7 +148,8 @@ def given_inputs(
     for key, value in step.inputs.items():
         try:
             if isinstance(value, Reference):
-                feeds[key] = _feed(value, earlier[value.step])
+                make = _population if kind.inputs[key] is Shape.POPULATION else _feed
+                feeds[key] = make(value, earlier[value.step])
             elif key != "example":
                 arguments[key] = _argument(scenario, value, kind.inputs[key])
         except InputError as error:
@@ -148,20 +166,26 @@ def _planned(scenario: Scenario, step: Step, earlier: Mapping[str, Planned]) -> 
     with in_force(step.rules):
         columns = kind.foresee(arguments | promised, settings) if feeds else kind.check(model)
     tables, origin = {stem: Table(step.id, stem, own) for stem, own in columns.items()}, step.id
-    if source := step.references.get("population"):  # an enrichment hands on what it was given
+    placed_by = step.id if Shape.POPULATION in kind.inputs.values() else None
+    if source := step.references.get("population"):
         before = earlier[source.step]
-        name = source.table or next(iter(before.tables))
-        tables = {name: tables["population"]} | {
-            other: table for other, table in before.tables.items() if other != name
-        }
-        origin = before.origin
-    return Planned(step, settings, arguments, feeds, model, tables, origin)
+        if not placed_by:  # an enrichment hands on what it was given
+            name = source.table or next(iter(before.tables))
+            tables = {name: tables["population"]} | {
+                other: table for other, table in before.tables.items() if other != name
+            }
+        if not placed_by or earlier[before.origin].kind.makes_population:
+            origin = before.origin
+        placed_by = placed_by or before.placed_by
+    return Planned(step, settings, arguments, feeds, model, tables, origin, placed_by)
 
 
 def _check_rules(step: Step) -> None:
     """Rules must be about the step's own files. Those of a folder are checked as it is read."""
     names = [name for names in step.names.values() for name in names]
-    for rules in () if "files" in step.inputs else step.rules:
+    shapes = KINDS[step.kind].inputs
+    reads_folder = any(key == "files" or shapes[key] is Shape.POPULATION for key in step.names)
+    for rules in () if reads_folder else step.rules:
         if not any(map(rules.is_about, names)):
             raise InputError(
                 f"{rules.place}: the step reads no such file, only {quoted(names) or 'tables'}. "
@@ -174,7 +198,8 @@ def _argument(scenario: Scenario, value: Any, shape: Shape) -> Any:
         return value
     if isinstance(value, list):
         return [*map(scenario.files.file, value)]
-    return scenario.files.folder(value) if shape is Shape.FOLDER else scenario.files.file(value)
+    is_folder = shape in (Shape.FOLDER, Shape.POPULATION)
+    return scenario.files.folder(value) if is_folder else scenario.files.file(value)
 
 
 def _feed(reference: Reference, source: Planned) -> Feed:
@@ -198,10 +223,24 @@ def _feed(reference: Reference, source: Planned) -> Feed:
     return Feed(tables[name], homes, brought)
 
 
+def _population(reference: Reference, source: Planned) -> Feed:
+    """The households and the persons of a step, or else its one table, and their placements."""
+    feed = _feed(reference, source)
+    files = {name: source.tables[name] for name in LEVELS if name in source.tables}
+    if reference.household_columns or (files and reference.table):
+        raise InputError(f'the step takes all the tables. Write {{ step = "{reference.step}" }}.')
+    files = files or {level_of(feed.table.columns): feed.table}
+    placed = {"report": Table(source.placed_by, "report", [])} if source.placed_by else {}
+    return feed._replace(files=files | placed)
+
+
 def _empty(table: Table) -> pd.DataFrame:
     return pd.DataFrame(columns=table.columns)
 
 
-def _promised(feed: Feed) -> Promised:
+def _promised(feed: Feed) -> Promised | dict[str, Promised]:
+    if feed.files:
+        own = {name: feed.files[name] for name in LEVELS if name in feed.files}
+        return {name: Promised(f"{t.step}/{t.stem}", t.columns) for name, t in own.items()}
     table = feed.table
     return Promised(f"{table.step}/{table.stem}", [*table.columns, *feed.brought])

@@ -56,7 +56,7 @@ class Runner:
             self._guard(made)
             return made
 
-        tables = (table for feed in one.feeds.values() for table in feed[:2] if table)
+        tables = (table for feed in one.feeds.values() for table in feed.tables)
         inputs = {self._name(file): digest(file) for file in one.read} | self._hashes(tables)
         record = {**one.step.plain(), **one.settings, "inputs": dict(sorted(inputs.items()))}
         if rules := [entry.plain() for file in one.read for entry in rules_of(file)]:

@@ -94,7 +94,8 @@ class Finished(Model):
                 **files,
                 "residuals.csv": table_cells(self._made, self._last.origin, "residuals"),
             }
-        zones, labels = self._origin.model.problem.geographies, categories(files)
+        origin, labels = self._origin.model, categories(files)
+        zones = origin.problem.geographies if origin else ()  # a placement reports its own
         if not (placements := _placements(self._planned, self._last)):
             return Layout(zones, labels=labels)
         reports = [self._made[one.step.id].report for one in placements]

@@ -38,8 +38,13 @@ def fed_files(made: Mapping[str, Made], feeds: Mapping[str, Feed]) -> dict[str, 
     return {key: _fed(made, feed) for key, feed in feeds.items()}
 
 
-def _fed(made: Mapping[str, Made], feed: Feed) -> Source:
+def _fed(made: Mapping[str, Made], feed: Feed) -> Source | list[Source]:
     step, stem, _ = feed.table
+    if feed.files:
+        files = {name: table_file(made, t.step, t.stem) for name, t in feed.files.items()}
+        return [
+            Source(f"{name}.{f.name.rpartition('.')[2]}", f.content) for name, f in files.items()
+        ]
     if feed.households is None:
         return table_file(made, step, stem)
     households = table_cells(made, feed.households.step, feed.households.stem)

@@ -10,6 +10,7 @@ from synthdash.assembly import tabulate
 from synthdash.datasets.town import generate_town
 from synthdash.io.output.files import as_file, as_zip
 from synthdash.io.readers.source import Source
+from synthdash.io.tasks.examples import data_folder
 from synthdash.scenario import differences, links, settings, stores
 from synthdash.scenario.state import scenario_files
 from synthdash.scenario.step_kinds import KINDS
@@ -18,6 +19,7 @@ from synthdash.views.widgets.sharing.states import TaskState
 from tests.io.tasks.populationsim.projects import project, zipped
 from tests.scenario.cases import QUARTILES, contents, edit
 
+TOWN = data_folder() / "placement"
 QUOTED = "rent\"\n'; raise SystemExit #"
 SETTINGS = {
     "fit": {"fitter": "logit", "max_ratio": 20, "importance": {"persons.activity": 0}, "seed": 4}
@@ -26,6 +28,8 @@ SETTINGS = {
     "enrich": {"column": QUOTED, "held_out": ["D2", "D4"], "weight": "persons", "ceiling": 2e5},
     "match": {"on": ["age", "tenure"], "copy": ["cars"], "min_donors": 5},
     "pair": {"relax_pairing": 0.03, "size_a": 900, "size_b": 800, "solver": "min-error"},
+    "place": {"where": ["age=18-40", "sex=male"], "mean_distance": 2.2, "decay": "exponential"},
+    "assign": {"place_homes": False, "by": "sex", "group_means": {"female": 1.5}},
     "compare": {"rivals": ["balanced"], "seeds": 1, "pooled": True},
 }
 
@@ -51,6 +55,10 @@ def own(name, chain):
         homes = Source("h.csv", b"id,tenure\n" + b"007,own\n008,rent\n" * 40)
         survey = Source("s.csv", b"tenure;cars;w\nown;1;1,5\nown;02;2,25\nrent;0;1\n")
         return sd.MatchingModel.from_files(homes, survey, weight="w", min_donors=1)
+    if name in ("place", "assign"):
+        persons = Source("persons.csv", b"zone;age\n" + b"Campus 1;30,5\nHarbour 2;41\n" * 20)
+        files = {"outlines": TOWN / "zones.geojson", "destinations": TOWN / "workplaces.csv"}
+        return sd.PlacementModel.from_files(persons, **files, place_homes=name == "place")
     if name == "pair":
         return sd.ScenarioModel.from_file(chain).result.model("jobs")
     return sd.ComparisonModel((town.households, town.persons), rivals=["balanced"], seeds=1)

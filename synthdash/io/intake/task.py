@@ -18,6 +18,7 @@ class Task:
     One role of each group in `needed` must be filled. Those in `several` may have many files.
     A later file replaces those of its role, unless the role is in `growing`. If a task is
     `piecemeal`, its model keeps each file that is put to use, so the next upload starts afresh.
+    `other_files` are the endings of files that it reads itself, since they are no tables.
     """
 
     roles: Mapping[str, str]
@@ -25,6 +26,7 @@ class Task:
     several: ClassVar[Sequence[str]] = ()
     growing: ClassVar[Sequence[str]] = ()
     piecemeal: ClassVar[bool] = False
+    other_files: ClassVar[tuple[str, ...]] = ()
 
     def certain(self, file: Upload) -> str | None:
         """The role that a file's name or header leaves no doubt about, or "" for no use."""

@@ -146,19 +146,22 @@ class Upload:
         return source
 
 
-def unpack(sources: list[Source]) -> list[Upload]:
+def unpack(sources: list[Source], other_files: tuple[str, ...] = ()) -> list[Upload]:
     """Each file, and each table in a zip, read by any import rules that are among them.
 
-    A zip with YAML in it is a project, and stays whole.
+    A zip with YAML in it is a project, and stays whole. Files that end as `other_files` are kept
+    too, and not read.
     """
     files, rules = list[Source](), rules_among(sources)
     sources = [_in_its_folder(source, rules) for source in sources]
     for source in sources:
         is_table = rules_of(source) or any(entry.is_about(source.name) for entry in rules)
-        files += [source] if is_table else _unzipped(source)
+        files += [source] if is_table else _unzipped(source, other_files)
     uploads: list[Upload] = []
     for file in ruled_tables(files, all_there=False):
-        uploads.append(Upload.of(cast(Source, file)))
+        source = cast(Source, file)
+        is_other = source.name.casefold().endswith(other_files)
+        uploads.append(Upload(source) if is_other else Upload.of(source))
         check_together(uploads)
     return uploads
 
@@ -171,13 +174,17 @@ def _in_its_folder(source: Source, rules: Sequence[TableRules]) -> Source:
     return Source(paths.pop(), source.content)
 
 
-def _unzipped(source: Source) -> list[Source]:
+def _unzipped(source: Source, other_files: tuple[str, ...]) -> list[Source]:
+    def is_wanted(path: str) -> bool:
+        name = PurePosixPath(path).name.casefold()
+        return is_input(path) or (name.endswith(other_files) and not name.startswith("."))
+
     if not source.name.casefold().endswith(".zip"):
         return [source]
     names = (file.name.casefold() for file in unzipped(source, lambda _: False))
     if any(name.endswith((".yaml", ".yml")) for name in names):
         return [source]
-    if files := [file for file in unzipped(source, is_input) if is_input(file.name)]:
+    if files := [file for file in unzipped(source, is_wanted) if is_wanted(file.name)]:
         return files
     raise InputError(f"{source.name}: there is no table in it. Zip the tables themselves.")
 

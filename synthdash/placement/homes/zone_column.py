@@ -23,7 +23,7 @@ from synthdash.core.geometry.zones import (
 from synthdash.core.labels import find_column, name_key
 from synthdash.core.wording import quoted
 
-_ZONE_WORDS = re.compile(
+ZONE_WORDS = re.compile(
     r"zon[ae]|[tm]az|tract|block|iris|district|ward|commun|municip|county|region|puma|geo|"
     r"[lm]soa|^oa|^sa\d|sector|neighbo|post.?code|zip",
     re.IGNORECASE,
@@ -44,7 +44,7 @@ def home_outlines(records: pd.DataFrame, layers: Sequence[Layer], zone: str = ""
     zones = sorted(filter(None, labels[column]))
     outlines = zone_outlines(areas, {column: zones}, key)
     notes = []
-    finer = [n for n in labels if _ZONE_WORDS.search(n) and len(labels[n]) > len(labels[column])]
+    finer = [n for n in labels if ZONE_WORDS.search(n) and len(labels[n]) > len(labels[column])]
     if finer:
         notes.append(
             f'{outlines.name}: homes were placed by "{column}". To place them by the finer '
@@ -92,7 +92,7 @@ def _candidates(records: pd.DataFrame, layers: Sequence[Layer]) -> dict[str, lis
     most = 20 * max(map(len, layers)) + 1000
     found = {}
     for column in records:
-        is_named = bool(_ZONE_WORDS.search(column)) or any(
+        is_named = bool(ZONE_WORDS.search(column)) or any(
             find_column(layer.attributes, column) for layer in layers
         )
         if _RECORD_IDS.fullmatch(name_key(column)):
@@ -111,12 +111,12 @@ def _likeliest(candidates: dict[str, list[str]], layers: Sequence[Layer], key: s
         with suppress(InputError):
             match = match_features(layers, {column: [*filter(None, labels)]}, key)
             is_sure = not _by_row_number(match.key, labels)
-            is_zone = bool(_ZONE_WORDS.search(column))
+            is_zone = bool(ZONE_WORDS.search(column))
             if is_zone or len(match.features) >= len(match.missing):
                 ranks[column] = (is_sure, len(match.features), -len(match.missing), is_zone)
     if ranks:
         return max(ranks, key=ranks.__getitem__)
-    if named := [column for column in candidates if _ZONE_WORDS.search(column)]:
+    if named := [column for column in candidates if ZONE_WORDS.search(column)]:
         return named[0]  # matching it fails with a message that shows the labels on both sides
     raise InputError(
         f"{layers[0].name}: no column of the population seems to hold its zones. Name that column "

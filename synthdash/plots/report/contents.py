@@ -1,6 +1,7 @@
 """What a task gives to its report. Each task has a module beside this one that fills it in."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -10,7 +11,7 @@ from synthdash.plots.chart import Chart
 class Contents(NamedTuple):
     """`inputs` and `metrics` are tables by title. Each chart comes with how to read it.
 
-    A `wide` first chart takes a whole row.
+    A `wide` first chart takes a whole row. `maps` are the task's own, as Bokeh figures.
     """
 
     title: str
@@ -19,3 +20,4 @@ class Contents(NamedTuple):
     charts: list[tuple[Chart, str]]
     zoned: bool = True
     wide: bool = False
+    maps: Sequence[tuple[Any, str]] = ()

@@ -59,7 +59,7 @@ def render(
     charts = [(rendered(chart), note) for chart, note in contents.charts]
     if outlines and not contents.zoned:
         raise InputError(f"{outlines.name}: this task has no zones to map. Leave the outlines out.")
-    zoned = _maps(result, outlines, findings["warnings"]) if contents.zoned else []
+    zoned = _maps(result, outlines, findings["warnings"]) if contents.zoned else [*contents.maps]
     totals = pd.DataFrame([findings.get("totals", {})])
     metrics = {title: _readable(table) for title, table in contents.metrics.items()}
     sections = {

@@ -9,17 +9,17 @@ __all__ = ["KINDS", "Kind", "Promised", "Shape"]
 
 
 class _Kinds(Mapping[str, Kind]):
-    """Each task's kind of step by its name. A task is imported only when a step needs it."""
+    """Each kind of step by its name. A task is imported only when a step needs it."""
 
     def __getitem__(self, name: str) -> Kind:
-        task = tasks.by_name()[name]
-        return tasks.load(task.step)(task)
+        task = tasks.by_kind()[name]
+        return tasks.load(task.other_steps.get(name, task.step))(task, name)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(tasks.by_name())
+        return iter(tasks.by_kind())
 
     def __len__(self) -> int:
-        return len(tasks.TASKS)
+        return len(tasks.by_kind())
 
 
 KINDS = _Kinds()

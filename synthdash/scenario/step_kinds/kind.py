@@ -23,6 +23,7 @@ class Shape(Enum):
     FILES = auto()
     FOLDER = auto()
     TABLE = auto()  # a file, or a table of an earlier step
+    POPULATION = auto()  # a folder, or both tables of an earlier step
     TEXT = auto()
     TEXTS = auto()
     NAMES = auto()  # one text by name
@@ -31,7 +32,7 @@ class Shape(Enum):
     @property
     def is_file(self) -> bool:
         """Whether it names files."""
-        return self in (Shape.FILE, Shape.FILES, Shape.FOLDER, Shape.TABLE)
+        return self in (Shape.FILE, Shape.FILES, Shape.FOLDER, Shape.TABLE, Shape.POPULATION)
 
 
 class Promised(NamedTuple):
@@ -45,18 +46,19 @@ class Kind:
     """`inputs` are the arguments of the `model`'s `from_files`, and `options` of its `export`.
 
     A step that `makes_population` can be written for a simulator. `lacks` says what a step still
-    needs once an earlier one has handed it a population.
+    needs once an earlier one has handed it a population. `defaults` replace those of the model.
     """
 
     examples: ClassVar[tuple[str, ...]]
     inputs: ClassVar[Mapping[str, Shape]] = {"files": Shape.FOLDER}
     needed: ClassVar[tuple[str, ...]] = ("files",)
     options: ClassVar[Mapping[str, Any]] = {}
+    defaults: ClassVar[Mapping[str, Any]] = {}
     makes_population: ClassVar[bool] = False
     lacks: ClassVar[str] = "its files"
 
-    def __init__(self, task: Task) -> None:
-        self.task, self.name = task, task.name
+    def __init__(self, task: Task, name: str = "") -> None:
+        self.task, self.name = task, name or task.name
 
     @cached_property
     def model(self) -> Any:

@@ -115,7 +115,7 @@ class GuidedImport:
             self.receive,
             self._refuse,
             self._say,
-            accept=f"{TABLES},.xls,.zip,.json,.yaml,.yml,.toml",
+            accept=",".join([TABLES, ".xls,.zip,.json,.yaml,.yml,.toml", *choose([]).other_files]),
             width=280,
         )
         self.layout = column(
@@ -211,7 +211,7 @@ class GuidedImport:
             self._rules = rules
             self._settings = _study_settings([s for s in dropped if s not in sources])
         tables = [source for source in sources if source not in rules]
-        if new := unpack([*tables, *self._rules]):
+        if new := unpack([*tables, *self._rules], self._choose([]).other_files):
             task = self._choose(new)
             alike = not files or type(task) is type(self._choose(files))
             old = assign_roles(task, files, answers, self._handed_on) if rules else self._files

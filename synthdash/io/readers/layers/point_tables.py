@@ -15,8 +15,8 @@ from synthdash.io.readers.numbers import plain_column
 from synthdash.io.readers.source import Source
 from synthdash.io.readers.tables import Table, read_table
 
-_DEGREES = (("lon", "lat"), ("longitude", "latitude"), ("lng", "lat"), ("long", "lat"))
-_PLANE = (("x", "y"), ("easting", "northing"), ("x_coord", "y_coord"), ("point_x", "point_y"))
+DEGREES = (("lon", "lat"), ("longitude", "latitude"), ("lng", "lat"), ("long", "lat"))
+PLANE = (("x", "y"), ("easting", "northing"), ("x_coord", "y_coord"), ("point_x", "point_y"))
 
 
 def read_points(source: Source) -> Layer:
@@ -25,7 +25,7 @@ def read_points(source: Source) -> Layer:
 
     table = read_table(source)
     name, cells = table.name, table.cells
-    for pair in (*_DEGREES, *_PLANE):
+    for pair in (*DEGREES, *PLANE):
         if len(axes := [found for axis in pair if (found := find_column(cells, axis))]) == 2:
             break
     else:
@@ -39,7 +39,7 @@ def read_points(source: Source) -> Layer:
     has_commas = as_text(cells[axes[0]]).str.contains(",", na=False).any()
     mark = "." if has_commas or (table.decimal_comma and not (points % 1 > 0).any()) else ","
     columns = {other: _ungrouped(cells[other], mark) for other in cells if other not in axes}
-    crs = LONGITUDE_LATITUDE if pair in _DEGREES else None
+    crs = LONGITUDE_LATITUDE if pair in DEGREES else None
     return layer_of(name, columns, geometries, crs, table.notes)
 
 

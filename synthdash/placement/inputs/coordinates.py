@@ -1,0 +1,37 @@
+"""Read two columns as the coordinates of points."""
+
+import numpy as np
+import pandas as pd
+
+from synthdash.core.arrays import FloatArray
+from synthdash.core.columns import Input
+from synthdash.core.errors import InputError
+from synthdash.core.frames import as_text
+from synthdash.core.labels import find_column
+
+
+def points_in(table: Input, x: str, y: str) -> FloatArray | None:
+    """Rows of x and y, with NaN where either is empty, or None if a column is not there."""
+    names = [find_column(table.cells, name) for name in (x, y)]
+    if names[0] is None or names[1] is None:
+        return None
+    points = np.column_stack([_numbers(table, name) for name in (names[0], names[1])])
+    points[np.isnan(points).any(axis=1)] = np.nan
+    return points
+
+
+def _numbers(table: Input, name: str) -> FloatArray:
+    cells = table.cells[name]
+    if cells.dtype.kind not in "iuf":
+        text = as_text(cells).fillna("").str.strip().str.replace(",", ".")
+        text = text.mask(text.isin(["", "NA"]), "nan")
+        try:
+            cells = text.astype(float)
+        except ValueError:
+            row = int((pd.to_numeric(text, errors="coerce").isna() & (text != "nan")).argmax())
+            raise InputError(
+                f'{table.row(row)}, column "{name}": "{cells.iloc[row]}" is not a coordinate. '
+                "Write a plain number, such as 48.85 or 652310."
+            ) from None
+    numbers = cells.to_numpy(float, na_value=np.nan)
+    return np.where(np.isfinite(numbers), numbers, np.nan)

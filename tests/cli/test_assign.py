@@ -1,0 +1,187 @@
+"""`place` and `assign` on files as offices and GIS programs write them, and in a scenario."""
+
+import gzip
+import json
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import shapely
+from pyproj import Geod, Transformer
+
+import synthdash as sd
+from synthdash.cli import main
+from synthdash.datasets import town
+from synthdash.io.output.files import as_file
+from synthdash.io.readers.layers import as_geojson, read_buildings, read_layers
+from synthdash.io.tasks.examples import data_folder
+
+TOWN = data_folder() / "placement"
+DEGREES = Transformer.from_crs(32631, 4326, always_xy=True)
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    """A population in three of the town's zones, one of whose persons is in no household."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "people").mkdir()
+    zones = ["Campus 1", "Harbour 2", "Old Town 3"]
+    homes = pd.DataFrame({"household_id": [f"{at:03}" for at in range(90)], "zone": zones * 30})
+    persons = homes[["household_id"]].loc[homes.index.repeat(2)].assign(age=[40, 8] * 90, zone="")
+    persons.loc[999] = ["", 70, zones[0]]
+    homes.to_csv("people/households.csv", index=False)
+    persons.to_csv("people/persons.csv", index=False)
+    shutil.copytree(TOWN, tmp_path, dirs_exist_ok=True)
+
+
+def run(words, status=0):
+    assert main(words.split()) == status
+
+
+def table(path):
+    return pd.read_csv(path, dtype={"household_id": str})
+
+
+def report(folder):
+    return json.loads(Path(folder, "report.json").read_bytes())
+
+
+def test_a_chain_keeps_the_system_and_the_activities_and_measures_on_the_ground(tmp_path):
+    jobs = town.example_workplaces()
+    jobs["Longitude"], jobs["Latitude"] = DEGREES.transform(jobs.pop("x"), jobs.pop("y"))
+    jobs.rename(columns={"capacity": "Jobs"}).to_csv("jobs.csv", sep=";", decimal=",", index=False)
+    run("place people --outlines zones.geojson --out homes")
+    run("assign homes jobs.csv --where age=18-64 --mean-distance 1.9 --out work --report")
+    run("assign work schools.csv --name school --out school")
+    assert report("school")["crs"] == "EPSG:32631"
+    assert report("school")["activities"] == ["work", "school"]
+    persons = table("school/persons.csv")
+    assert persons["x"].notna().tolist() == [False] * 180 + [True]
+    assert (persons["school"].notna() == (persons["age"] == 8)).all()
+    trips = persons.query("age == 40").merge(table("school/households.csv"), on="household_id")
+    ends = (
+        *DEGREES.transform(trips["x_y"], trips["y_y"]),
+        *DEGREES.transform(trips["work_x"], trips["work_y"]),
+    )
+    mean = Geod(ellps="WGS84").inv(*ends)[2].mean() / 1000
+    assert mean == pytest.approx(1.9, rel=0.003)
+    assert report("work")["destinations"]["mean_distance_km"] == pytest.approx(mean, rel=1e-5)
+    assert "Homes of 181 persons, by age" in (tmp_path / "work/report.html").read_text()
+
+
+def test_a_destination_that_is_a_zone_gets_a_point_in_it(tmp_path):
+    layer = town.example_zone_layer()
+    (tmp_path / "degrees.json").write_bytes(as_geojson(layer.to_crs("EPSG:4326")))
+    (tmp_path / "jobs.csv").write_text("zone,jobs\nCampus 2,100\nHarbour 2,81\nTotal,181\n")
+    run("place people --outlines zones.geojson --out homes")
+    run("assign homes jobs.csv --outlines degrees.json --out work")
+    persons, shapes = (
+        table("work/persons.csv"),
+        dict(zip(layer.attributes["zone"], layer.geometries, strict=True)),
+    )
+    inside = shapely.contains_xy(persons["work"].map(shapes), persons["work_x"], persons["work_y"])
+    assert inside.all() and persons["work_x"].nunique() > 100
+    assert table("work/households.csv").equals(table("homes/households.csv"))
+
+
+TIDY = {("01", "01"): 3, ("01", "02"): 1, ("02", "02"): 4}
+FLOWS = {
+    "long": "origin,destination,count\n01,01,3\n01,02,1\n02,02,4\n",
+    "other names": "w_geocode,h_geocode,S000,SA01\n01,01,3,1\n02,01,1,0\n02,02,4,2\n",
+    "no known name": "geo1,geo2,people\n1,1,3\n1,2,1\n2,2,4\n",
+    "pivot": "From;To;Share\n01;01;75,0 %\n;02;25,0 %\n;Total;100 %\n02;02;100 %\n",
+    "matrix": ",01,02\n01,3,1\n02,,4\n",
+    "published": "Commuters\n\nResidence,01,02,Total\n01,3,1,4\n02,-,4,4\nTotal,3,5,8\n",
+    "percent": "origin,01,02,All\n01,75%,25%,4\n02,0%,100%,4\n",
+    "by workplace": "workplace,01,02\n01,3,0\n02,1,4\n",
+}
+
+
+@pytest.mark.parametrize("text", FLOWS.values(), ids=FLOWS)
+def test_flows_in_any_layout(tmp_path, text):
+    (tmp_path / "flows.csv").write_text(text)
+    (tmp_path / "persons.csv").write_text("id,area\n" + "a,01\nb,02\n" * 4)
+    (tmp_path / "jobs.csv").write_text("destination,capacity\n01,9\n02,9\n")
+    run("assign persons.csv jobs.csv --flows flows.csv --out out")
+    assert (
+        pd.read_csv("out/persons.csv", dtype=str).value_counts(["area", "work"]).to_dict() == TIDY
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "from_km,to_km,percent\n0,2,70\n2,,30\n",
+        "Distance;Trips\nLess than 2km;7\n2km and over;3\nTotal;10\n",
+    ],
+)
+def test_bands_in_any_layout(tmp_path, text):
+    (tmp_path / "bands.csv").write_text(text)
+    run("assign people workplaces.csv --outlines zones.geojson --bands bands.csv --out out")
+    assert report("out")["converged"]
+
+
+@pytest.mark.parametrize(
+    ("change", "flags", "message"),
+    [
+        (lambda t: t.assign(y=t["y"] - 4e6), "", "another coordinate system"),
+        (lambda t: t.assign(x=t["y"], y=t["x"]), "", "exchanged"),
+        (lambda t: t.assign(x=t["x"].mask(t.index == 3)), "", "no coordinates for 1 destination"),
+        (lambda t: t.assign(x="east"), "", '"east" is not a coordinate'),
+        (lambda t: t.assign(capacity=-1), "", "negative"),
+        (lambda t: t.assign(destination="A"), "", "duplicate of row 2"),
+        (lambda t: t.drop(columns="capacity"), "", 'no column "capacity"'),
+        (lambda t: t.drop(columns=["x", "y"]), "", "no outline for 60 destinations"),
+        (lambda t: t, "--name AGE", 'it has "age" already'),
+        (lambda t: t, "--name ../up", "cannot name a column"),
+        (lambda t: t, "--mean-distance 0", "cannot be 0"),
+        (lambda t: t, "--mean-distance young=2", "with --by"),
+    ],
+)
+def test_bad_input_is_named_and_nothing_is_written(tmp_path, capsys, change, flags, message):
+    change(town.example_workplaces()).to_csv("jobs.csv", index=False)
+    run(f"assign people jobs.csv --outlines zones.geojson {flags} --out out", 2)
+    assert message in capsys.readouterr().err
+    assert not (tmp_path / "out/persons.csv").exists()
+
+
+def test_check_tells_a_placement(capsys):
+    run("check people zones.geojson workplaces.csv")
+    assert "90 households, 181 persons, 36 outlines and 60 destinations" in capsys.readouterr().out
+
+
+def test_a_new_mean_or_new_destinations_do_not_place_the_homes_again():
+    model = sd.PlacementModel.from_files("people", "zones.geojson", destinations="workplaces.csv")
+    first = model.result
+    model.mean_distance = 1.6
+    assert model.result._homes is first._homes and model.result.mean_distance != first.mean_distance
+    model.problem = replace(model.problem, destinations=town.example_schools())
+    assert model.result._homes is first._homes
+
+
+def test_the_example_scenario_foresees_its_columns_and_gives_plans(tmp_path):
+    result = sd.ScenarioModel.from_file("matsim.toml").export("out", "matsim")
+    assert result.warnings == () and result.errors.loc["school", "error"].max() < 0.003
+    for id, one in result._planned.items():
+        for name, promised in one.tables.items():
+            assert list(result.table(id, name)) == promised.columns
+    assert report("out/school")["activities"] == ["work", "school"]
+    plans = gzip.decompress((tmp_path / "out/households.matsim/population.xml.gz").read_bytes())
+    persons = result.table("school", "persons")
+    for name in ("work", "school"):
+        assert plans.count(f'<activity type="{name}"'.encode()) == (persons[name] != "").sum()
+
+
+def test_the_example_files_are_the_generated_town():
+    for name, made in (
+        ("workplaces", town.example_workplaces()),
+        ("schools", town.example_schools()),
+    ):
+        assert (TOWN / f"{name}.csv").read_bytes() == as_file(made).getvalue()
+    read = (read_layers(TOWN / "zones.geojson")[0], read_buildings(TOWN / "buildings.geojson.gz"))
+    for layer, made in zip(
+        read, (town.example_zone_layer(), town.example_buildings()), strict=True
+    ):
+        assert shapely.equals_exact(layer.geometries, made.geometries, 0.02).all()
