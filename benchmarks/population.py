@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import panel as pn
 
@@ -37,7 +38,7 @@ def main() -> None:
         size = sum(len(table.shown["markup"]) for table in view.main.select(Clickable))
         print(f"{title}: {seconds:.2f} s, {size / 1000:.0f} kB of tables")
 
-    def choose(widget: pn.widgets.Widget, at: int) -> None:
+    def choose(widget: Any, at: int) -> None:
         widget.value = widget.values[at]
 
     level, _, second = view.main.select(pn.widgets.Select)

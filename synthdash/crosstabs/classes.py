@@ -15,6 +15,9 @@ from synthdash.crosstabs.records import Column
 _MOST_NUMBERS = 12
 """A column with no more different numbers than this is not binned."""
 
+_MOST_SPELLED = 1000
+"""With more different values, a number is placed in a range without a look at its text."""
+
 
 class Classes(NamedTuple):
     """The classes' `labels`. Bins of numbers also have `cuts`, where each but the first starts."""
@@ -36,9 +39,9 @@ class Classes(NamedTuple):
         for at, own in ranges.items():
             found[(found < 0) & own.holds(column.numbers)] = at
         wide = {at: own for at, own in ranges.items() if own.low < own.high}
-        few = len(column.values) <= 1000
-        for value in np.flatnonzero(few | np.isnan(column.numbers) | (found < 0)).tolist():
-            (label,) = column.labels([value])
+        few = len(column.values) <= _MOST_SPELLED
+        as_text = np.flatnonzero(few | np.isnan(column.numbers) | (not wide))
+        for value, label in zip(as_text.tolist(), column.labels(as_text), strict=True):
             at = exact.get(label, folded.get(label.casefold(), found[value]))
             if at < 0 and wide and np.isnan(column.numbers[value]) and (inner := parse(label)):
                 at = next((at for at, own in wide.items() if own.contains(inner)), -1)

@@ -1,7 +1,7 @@
 """A result's households and persons, with what they can be compared with."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -16,7 +16,7 @@ from synthdash.crosstabs.records import Column, Records
 OF_HOUSEHOLD = " (household)"
 """Ends the name of a person's attribute that is their household's."""
 
-_NO_ATTRIBUTE = re.compile(r"(.*_)?(id|x|y)", re.IGNORECASE)
+_ID = re.compile(r"(household|hh|person|source|partner|mother|father)?[_ ]?id", re.IGNORECASE)
 _ZONE = re.compile(
     r"(zone|taz|maz|block|blockgroup|tract|ward|district|puma|county|region|iris|commune"
     r"|municipality|[lm]soa|sa[1-4])(_?(id|code))?"
@@ -50,6 +50,18 @@ class Controls(NamedTuple):
     wanted: FloatArray
     obtained: FloatArray | None = None
     misses: IntArray | None = None
+
+
+class Interval(NamedTuple):
+    """The ends of each cell's interval, and a `caption` that says what they mean."""
+
+    low: FloatArray
+    high: FloatArray
+    caption: str
+
+    def map(self, change: Callable[[FloatArray], FloatArray]) -> Self:
+        """The same change made to both ends."""
+        return self._replace(low=change(self.low), high=change(self.high))
 
 
 class Page(NamedTuple):
@@ -97,7 +109,10 @@ class People:
 
     def attributes(self, level: str) -> list[str]:
         """What a level can be counted by: no ids or coordinates, and the zones last."""
-        own = [name for name in self.levels[level].columns if not _NO_ATTRIBUTE.fullmatch(name)]
+        names = self.levels[level].columns
+        points = [n[:-1] for n in names if f"_{n}".endswith("_x") and f"{n[:-1]}y" in names]
+        coordinates = {start + axis for start in points for axis in "xy"}
+        own = [name for name in names if name not in coordinates and not _ID.fullmatch(name)]
         if self._is_member(level):
             shared = (n for n in self.attributes("households") if n not in self.geographies)
             own += [name + OF_HOUSEHOLD for name in shared]
@@ -138,8 +153,8 @@ class People:
 
     def interval(
         self, level: str, cells: IntArray, count: int, place: Place | None
-    ) -> tuple[str, FloatArray, FloatArray] | None:
-        """What the interval is called, and its ends in each of `count` cells of the records."""
+    ) -> Interval | None:
+        """The interval of each of `count` cells, given each record's cell, if there is one."""
         return None
 
     def page(

@@ -8,7 +8,7 @@ import numpy as np
 from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.labels import Place
 from synthdash.crosstabs.classes import Classes, classify
-from synthdash.crosstabs.people import Controls, People, Reference
+from synthdash.crosstabs.people import Controls, Interval, People, Reference
 from synthdash.crosstabs.records import Column
 
 REST, BLANK = "all others", "(blank)"
@@ -25,8 +25,7 @@ class Crosstab(NamedTuple):
     """The `counts` of a `level`, with an axis for each of `names` and its `labels`.
 
     `beside` has the "controls", the "sample" and the "pinned" result, where they exist.
-    `interval` has a name, and the lower and the upper ends. `misses` has the number of the worst
-    missed control in each cell, or -1.
+    `misses` has the number of the worst missed control in each cell, or -1.
     """
 
     level: str
@@ -34,7 +33,7 @@ class Crosstab(NamedTuple):
     labels: list[list[str]]
     counts: FloatArray
     beside: dict[str, Series]
-    interval: tuple[str, FloatArray, FloatArray] | None = None
+    interval: Interval | None = None
     misses: IntArray | None = None
 
 
@@ -89,8 +88,7 @@ def cross(
             scale = counts.sum() / (found.sum() or 1) if role == "sample" else 1
             beside[role] = Series(name, found * scale)
     interval = people.interval(level, cells, counts.size, place)
-    if interval is not None:
-        interval = interval[0], interval[1].reshape(counts.shape), interval[2].reshape(counts.shape)
+    interval = interval and interval.map(lambda ends: ends.reshape(counts.shape))
     labels = [[*(label or BLANK for label in own.labels), REST] for own in classes]
     misses = _misses(classes, controls) if controls else None
     return _without_empty_rest(Crosstab(level, [*names], labels, counts, beside, interval, misses))
@@ -176,11 +174,10 @@ def _without_empty_rest(table: Crosstab) -> Crosstab:
         slice(None if used.take(-1, axis).any() or used.shape[axis] == 1 else -1)
         for axis in range(used.ndim)
     )
-    interval = table.interval
     return table._replace(
         labels=[labels[own] for labels, own in zip(table.labels, keep, strict=True)],
         counts=table.counts[keep],
         beside={role: Series(name, counts[keep]) for role, (name, counts) in table.beside.items()},
-        interval=interval and (interval[0], interval[1][keep], interval[2][keep]),
+        interval=table.interval and table.interval.map(lambda ends: ends[keep]),
         misses=None if table.misses is None else table.misses[keep],
     )

@@ -64,3 +64,10 @@ def test_labels_stay_text():
     for markup in (crosstab.bars(table, "<q>"), crosstab.figures(table, "<q>")):
         assert not any(tag in markup for tag in ("<i>", "<u>", "<s>", "<q>", "&quot;><b>"))
         assert "&quot;&gt;&lt;b&gt;" in markup
+
+
+def test_ids_and_coordinates_are_no_attributes_and_nobody_is_no_fault():
+    names = ["person_id", "x", "y", "work_x", "work_y", "type_id", "tax", "age"]
+    people = People.of_tables({"persons": pd.DataFrame(columns=names)})
+    assert people.attributes("persons") == ["type_id", "tax", "age"]
+    assert "no persons in zone A" in crosstab.bars(cross(people, "persons", names[-2:]), "zone A")

@@ -25,7 +25,9 @@ thead th {{ position: sticky; top: 0; background: white; z-index: 1; }}
 tbody th {{ font-weight: normal; max-width: 170px; overflow: hidden; text-overflow: ellipsis; }}
 tr > :first-child, tbody th, :is(.two, .rows) :is(th, td) {{ text-align: left; }}
 .two thead th + th {{ white-space: normal; min-width: 52px; }}
-.few tbody tr {{ height: 29px; }}
+.cross + small {{ display: block; line-height: 1.25; }}
+.cross:has(+ small) {{ max-height: calc(170px * var(--chart-growth, 1)); }}
+.few:not(:has(+ small)) tbody tr {{ height: 29px; }}
 .figures table {{ width: auto; }}
 .figures :is(th, td) {{ padding: 1px 12px; }}
 .rows {{ max-height: calc(205px * var(--chart-growth, 1)); }}
@@ -71,7 +73,7 @@ _MOST_WRITTEN = 4
 def bars(table: Crosstab, where: str) -> str:
     """The table under its title and its key. `where` names the place."""
     every = [table.counts, *(own.counts for own in table.beside.values())]
-    every += table.interval[2:] if table.interval else ()
+    every += [table.interval.high] if table.interval else []
     if not (longest := float(np.nanmax(np.abs(every)))):
         return f"<p>There are no {escape(table.level)} in {escape(where or 'this result')}.</p>"
     one = len(table.names) == 1
@@ -80,7 +82,7 @@ def bars(table: Crosstab, where: str) -> str:
     rows = [_heading(label) + cells for label, cells in zip(table.labels[0], rows, strict=True)]
     heading = f'<div class="key">{_title(table, where)} {_key(table)}</div>'
     kind = ("one" if one else "two") + " few" * (len(rows) <= _FEW_ROWS)
-    return heading + html_table(kind, _heading(corner) + head, rows)
+    return heading + html_table(kind, _heading(corner) + head, rows) + _caption(table)
 
 
 def figures(table: Crosstab, where: str) -> str:
@@ -92,7 +94,7 @@ def figures(table: Crosstab, where: str) -> str:
         if _holds_anything(table, at)
     ]
     heading = f'<div class="key">{_title(table, where)}</div>'
-    return heading + html_table("figures", "".join(map(_heading, head)), rows)
+    return heading + html_table("figures", "".join(map(_heading, head)), rows) + _caption(table)
 
 
 def html_table(kind: str, head: str, rows: list[str], marks: Sequence[str] = ()) -> str:
@@ -110,6 +112,10 @@ def _title(table: Crosstab, where: str) -> str:
     return f"<b>{escape(words)}</b>"
 
 
+def _caption(table: Crosstab) -> str:
+    return f"<small>{escape(table.interval.caption)}</small>" if table.interval else ""
+
+
 def _heading(label: str) -> str:
     return f'<th title="{escape(label)}">{escape(label)}</th>'
 
@@ -125,7 +131,7 @@ def _holds_anything(table: Crosstab, at: tuple[int, ...]) -> bool:
 
 def _key(table: Crosstab) -> str:
     names = {"population": "population"} | {role: own.name for role, own in table.beside.items()}
-    names |= {"interval": table.interval[0]} if table.interval else {}
+    names |= {"interval": "interval"} if table.interval else {}
     keys = (f'<span><i class="{role}"></i>{escape(name)}</span>' for role, name in names.items())
     return " ".join(keys) * (len(names) > 1)
 
@@ -159,7 +165,7 @@ def _cell(table: Crosstab, at: tuple[int, int], longest: float) -> str:
     line = f"<span>{words}</span>"
     if pinned := table.beside.get("pinned"):
         line += f'<span class="pinned">{_count(pinned.counts[at])}</span>'
-    under = f"<small>{found[table.interval[0]]}</small> " if table.interval else ""
+    under = f"<small>{found['interval']}</small> " if table.interval else ""
     return f'{start}<div class="line" {letters}>{line}{bar}</div>{under}{_miss(table, at)}</td>'
 
 
@@ -174,8 +180,8 @@ def _figures(table: Crosstab, at: tuple[int, ...]) -> dict[str, str]:
     count = table.counts[at]
     found = {"population": _count(count), "share": f"{count / (table.counts.sum() or 1):.1%}"}
     if table.interval:
-        name, low, high = table.interval
-        found[name] = f"{low[at]:,.0f} to {high[at]:,.0f}"
+        low, high, _ = table.interval
+        found["interval"] = f"{low[at]:,.0f} to {high[at]:,.0f}"
     return found | {name: _count(counts[at]) for name, counts in table.beside.values()}
 
 
@@ -193,7 +199,7 @@ def _bar(table: Crosstab, at: tuple[int, ...], longest: float) -> str:
     lengths = {"controls": counts.pop("controls", np.nan), "population": table.counts[at]}
     styles = {role: f"width:{reach(count)}" for role, count in lengths.items() if count > 0}
     if table.interval:
-        low, high = table.interval[1][at], table.interval[2][at]
+        low, high = table.interval.low[at], table.interval.high[at]
         styles["interval"] = f"left:{reach(low)};width:{reach(high - low)}"
     if _holds_anything(table, at):
         styles |= {role: f"left:{reach(count)}" for role, count in counts.items()}

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import panel as pn
 import pytest
+from bokeh.events import Tap
 
 import synthdash as sd
 from synthdash.crosstabs.people import OF_HOUSEHOLD
@@ -15,6 +16,7 @@ from synthdash.enrichment import MatchingProblem
 from synthdash.fitting import Problem
 from synthdash.views.pages.assembly.population import Assembled
 from synthdash.views.pages.enrichment.population import Enriched
+from synthdash.views.pages.fitting.misses import Misses
 from synthdash.views.pages.fitting.people import people_of
 from synthdash.views.pages.matching.dashboard import Matched
 from synthdash.views.widgets.page_memory import lend_memory, memory_of
@@ -22,7 +24,7 @@ from synthdash.views.widgets.population.clickable import Clickable
 from tests.comparison.populations import villages
 from tests.enrichment.cases import counts, planted, with_cars
 from tests.enrichment.matching.test_matching import PERSONS, SETTINGS, SURVEY
-from tests.views.pages.test_fitting_view import cars, open_tab, widget, words
+from tests.views.pages.test_fitting_view import cars, estimated, open_tab, widget, words
 
 PLACES = [None, ("district", "Campus"), ("zone", "Harbour 2")]
 
@@ -173,3 +175,38 @@ def test_a_rival_s_population_stands_beside_the_truth():
     widget(view, "of").value = "balanced"
     kind, count = next(iter(model.problem.population[0]["type"].value_counts().items()))
     assert re.search(rf" {kind} {count} \S+% {count}\b", shown(view))
+
+
+def test_replicates_give_the_cross_table_its_intervals():
+    model = sd.FittingModel(estimated(), replicates=3)
+    view = model.view()
+    widget(view, "Zone shown").value = "ward: 1"
+    found = model.intervals("car", geography="ward", zone="1")
+    assert (found["low"] < found["high"]).all()
+    for low, high in found[["low", "high"]].to_numpy():
+        assert f"% {low:.0f} to {high:.0f} " in shown(view)
+    assert "range of 3 replicates" in shown(view)
+    model.replicates = 0
+    assert "interval" not in shown(view)
+
+
+def test_a_click_on_a_miss_leads_to_that_control(monkeypatch):
+    model = sd.FittingModel(cars([(10, 20), (24, 6)]), max_ratio=1.5)
+    view, chosen = model.view(), []
+    monkeypatch.setattr(Misses, "choose", lambda self, control: chosen.append(control))
+
+    def click(title, chart, x, y):
+        open_tab(view, title)
+        figure = view.main.select(pn.pane.Bokeh)[chart].object
+        figure._trigger_event(Tap(figure, x=x, y=y))
+        return view.tab_titles[view.tabs.active]
+
+    table = view.main.select(Clickable)[0]
+    table.clicked = [re.findall(r'data-click="(\d+)"', table.shown["markup"])[1], 0]
+    assert click("Population", 0, 0, 0) == "Misses"  # the bar of the attribute
+    assert click("Errors", -2, 6**0.5, 15**0.5) == "Misses"  # 15 obtained for 6
+    assert click("Zones", 0, 0, 1) == click("Zones", 1, 3, 0) == "Misses"
+    assert click("Zones", 0, 1, 1) == "Zones"  # a control that is met
+    rows = model.result.residuals.loc[chosen]
+    assert set(rows["zone"]) == {"1"}
+    assert rows["category"].tolist() == ["yes", "no", "yes", "yes", "no"]

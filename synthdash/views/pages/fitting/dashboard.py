@@ -11,12 +11,11 @@ from synthdash.views.pages.fitting.controls import Controls
 from synthdash.views.pages.fitting.focus import Focus
 from synthdash.views.pages.fitting.metrics import Metrics
 from synthdash.views.pages.fitting.misses import Misses
-from synthdash.views.pages.fitting.people import people_of
-from synthdash.views.pages.fitting.results import NOTES, ErrorCharts, Overview, Weights
+from synthdash.views.pages.fitting.population import FittedPopulation
+from synthdash.views.pages.fitting.results import ErrorCharts, Overview, Weights
 from synthdash.views.pages.fitting.studies import Methods
 from synthdash.views.pages.fitting.uncertainty import Uncertainty
 from synthdash.views.pages.fitting.zones import Zones
-from synthdash.views.widgets.population import PopulationTab
 from synthdash.views.widgets.tabs import Tab
 from synthdash.views.widgets.zoned_dashboard import ZonedDashboard
 
@@ -31,7 +30,7 @@ class FittingView(ZonedDashboard[Result]):
         focus = Focus(self.refresh)
         self._misses = cache(lambda: Misses(model, self.refresh))
         tabs: dict[str, Callable[[], Tab[Result]]] = {
-            "Population": lambda: self._population(focus),
+            "Population": lambda: FittedPopulation(model, focus, self.refresh, self._explain_miss),
             "Errors": lambda: Overview(model, ErrorCharts(focus, self._explain_miss)),
             "Misses": self._misses,
             "Zones": lambda: Zones(focus, self.refresh, self._explain_miss),
@@ -42,19 +41,6 @@ class FittingView(ZonedDashboard[Result]):
         }
         self._settings = Controls(model, focus.select)
         self._open_zoned(focus, self._settings, tabs, files.results, files.Inputs)
-
-    def _population(self, focus: Focus) -> PopulationTab:
-        errors = ErrorCharts(focus, self._explain_miss)
-        return PopulationTab(
-            self._model,
-            self.refresh,
-            people_of,
-            errors.main,
-            NOTES[:3],
-            focus,
-            on_click=errors.click,
-            on_miss=self._explain_miss,
-        )
 
     def _explain_miss(self, control: int) -> None:
         """Look into one control, which is given by its index among the residuals."""

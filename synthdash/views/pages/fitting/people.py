@@ -8,9 +8,18 @@ import pandas as pd
 
 from synthdash.core.arrays import BoolArray, FloatArray, IntArray
 from synthdash.core.labels import Place, name_key
-from synthdash.crosstabs.people import OF_HOUSEHOLD, Controls, Page, People, Reference, homes
+from synthdash.crosstabs.people import (
+    OF_HOUSEHOLD,
+    Controls,
+    Interval,
+    Page,
+    People,
+    Reference,
+    homes,
+)
 from synthdash.crosstabs.records import Column, Lookup, Records
 from synthdash.fitting import Result
+from synthdash.fitting.replicates.intervals import Replicates
 from synthdash.fitting.synthesis import population
 from synthdash.fitting.synthesis.expansion import Copies
 from synthdash.views.pages.fitting.focus import controls_inside, missed, zones_inside
@@ -79,6 +88,9 @@ class _Fitted(People):
 class Weighted(_Fitted):
     """The sample's records, each with the sum of its weights in a place."""
 
+    replicates: Replicates | None = None
+    """What gives the intervals, if there are any."""
+
     def __init__(self, result: Result) -> None:
         super().__init__(result, *_sample_records(result))
         self._sample = self
@@ -89,6 +101,16 @@ class Weighted(_Fitted):
             self._last = place, self._count_units(zones_inside(self._coded.geography, place))
         units, sample = self._last[1], self._coded.sample
         return units if level == sample.unit else units[sample.owner]
+
+    def interval(
+        self, level: str, cells: IntArray, count: int, place: Place | None
+    ) -> Interval | None:
+        if self.replicates is None:
+            return None
+        zones = zones_inside(self._coded.geography, place)
+        return Interval(
+            *self.replicates.bounds(level, cells, count, zones), self.replicates.caption
+        )
 
     def _count_units(self, inside: BoolArray) -> FloatArray:
         weighting, pool = self._result._weighting, self._result._weighting.pool

@@ -39,7 +39,7 @@ class Browser:
         self._listed: tuple[object, ...] = ()
         self._chosen = 0
         self._only = inline_select("Only", 240, options=[_ANY])
-        self._page = pn.widgets.IntInput(value=1, start=1, width=90, margin=(2, 0))
+        self._page = pn.widgets.IntInput(value=1, start=1, end=10**9, width=90, margin=(2, 0))
         turners = [
             pn.widgets.Button(label=label, on_click=partial(self._turn, by), margin=(2, 4))
             for label, by in (("Previous", -1), ("Next", 1))

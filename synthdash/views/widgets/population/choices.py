@@ -32,9 +32,9 @@ class Choice(NamedTuple):
 def inline_select(label: str, width: int, **params: object) -> pn.widgets.Select:
     """A selector with its label on its left, which is up to `width` wide."""
     styles = {"flex": f"1 1 {0.68 * width:.0f}px", "max-width": f"{width}px"}
-    return pn.widgets.Select(
-        label=label, width=width, margin=(2, 0, 2, 10), styles=styles, stylesheets=[_SLIM], **params
-    )
+    look = {"margin": (2, 0, 2, 10), "styles": styles, "stylesheets": [_SLIM]}
+    # Panel would add up fixed widths, and keep the whole page as wide as their sum.
+    return pn.widgets.Select(label=label, width=None, **look, **params)
 
 
 class Choices:

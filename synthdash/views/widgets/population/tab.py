@@ -29,10 +29,9 @@ _CHARTS, _FIGURES, _BROWSE = "Charts", "Figures", "Browse"
 _ALL_FIGURES = Limits(most=(100, 20), bins=(9, 9))
 _SENTENCE = {
     "flex": "1 1 340px",
-    "align-content": "center",
     "background": "#F3F7FA",
     "border-radius": "6px",
-    "padding": "12px 24px",
+    "padding": "24px",
 }
 _TABLE_NOTE = (
     "A blue bar is the count in the population. Where it ends with the grey one, a control is met. "
@@ -88,7 +87,7 @@ class PopulationTab:
         ]
         self._below = row()
         self._sentences = [
-            text.pane(margin=(5, 10), min_height=170, styles=_SENTENCE) for _ in notes
+            text.pane(margin=(5, 10), align="center", styles=_SENTENCE) for _ in notes
         ]
         selectors = row(*self._choices.selectors, *tools, self._mode)
         selectors.styles = {"flex-wrap": "wrap"}
