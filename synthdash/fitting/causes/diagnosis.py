@@ -40,7 +40,7 @@ def diagnose(result: Result, control: int, progress: Progress = silent) -> Expla
     clash = _smaller(coded, equations, clash, progress)
     cause, reason, advice = _of_clash(result, equations, clash, own)
     if own not in clash.rows:
-        reason += " This control is missed too, since the fit makes up for that with other records."
+        reason += " This control is missed too, as the fit comes as close to those as it can."
     if coded.kept:
         reason += " These counts are what is left once the population that stays is taken off."
     return Explanation(control, miss, cause, reason, advice, _table(coded, equations, clash))
@@ -219,18 +219,19 @@ def _of_clash(result: Result, equations: Equations, clash: Shortfall, own: int) 
     cause = causes.NO_LOCAL_RECORD if is_local else cause
     sample = "the zone's part of the sample" if is_local else "the sample"
     controls = f"The controls of {place}{' and of the zones inside it' * (len(tiers) > 1)}"
+    borrowing = " Or borrow records from the other zones." * is_local
     needed = needed_records(coded, plain, unbounded)
     served = np.isin(equations.slots, rows).any(axis=1) @ equations.served
     if needed is None or (needed.owners & served[coded.kind]).any():
         if not served.any():
             reason = f"No record of the sample is tied to {place}."
             return _Finding(causes.NO_LOCAL_RECORD, reason, f"Add {unit} of {place} to the sample.")
+        doubt = borrowing or " If there can be none, one of these controls is wrong."
         return _Finding(
             cause,
             f"{controls} need a mix of {unit} that {sample} cannot give. "
             + _reach(table, plain, unbounded, own),
-            f"The sample needs {wording.leaning(table, unbounded.multipliers, unit)}. If there "
-            "can be none, one of these controls is wrong.",
+            f"The sample needs {wording.leaning(table, unbounded.multipliers, unit)}.{doubt}",
         )
     reason = f"{controls} need {wording.records(needed)}, and "
     if elsewhere := int((needed.owners & used).sum()):
@@ -242,7 +243,7 @@ def _of_clash(result: Result, equations: Equations, clash: Shortfall, own: int) 
     names = listing((choice.attribute for choice in needed.choices), "or")
     advice = (
         f"Add such a {needed.level[:-1]} to the sample, for example from a wider area or another "
-        f"year, or merge categories of {names}."
+        f"year, or merge categories of {names}.{borrowing}"
     )
     return _Finding(cause, reason, advice)
 
