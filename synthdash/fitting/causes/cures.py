@@ -129,7 +129,7 @@ def _other_importances(
     others = [key for key in keys if key != own and key in adjustable]
     for key in others[:_MOST_GIVING_WAY]:
         level, attribute = key.split(".", 1)
-        name = f"the total of {level}" if attribute == "total" else attribute
+        name = _name(key)
         theirs = rows["importance"][(rows["level"] == level) & (rows["attribute"] == attribute)]
         lower = float(f"{factors.get(key, 1) * control['importance'] / theirs.max() / 10:.2g}")
         yield [
@@ -143,7 +143,12 @@ def _other_importances(
     if own in adjustable and (own not in keys or not others):
         higher = factors.get(own, 1) * 10 * rows["importance"].max() / control["importance"]
         importance = {**factors, own: float(f"{higher:.2g}")}
-        yield [_Proposal(f"Put {control['attribute']} first", {"importance": importance})]
+        yield [_Proposal(f"Put {_name(own)} first", {"importance": importance})]
+
+
+def _name(key: str) -> str:
+    level, attribute = key.split(".", 1)
+    return f"the total of {level}" if attribute == "total" else attribute
 
 
 def _excerpt(result: Result, explanation: Explanation) -> Excerpt | None:

@@ -231,7 +231,7 @@ def _of_clash(result: Result, equations: Equations, clash: Shortfall, own: int) 
             cause,
             f"{controls} need a mix of {unit} that {sample} cannot give. "
             + _reach(table, plain, unbounded, own),
-            f"The sample needs {wording.leaning(table, unbounded.multipliers, unit)}.{doubt}",
+            f"It would help to add {wording.helpful_units(table, unbounded.multipliers, unit)}.{doubt}",
         )
     reason = f"{controls} need {wording.records(needed)}, and "
     if elsewhere := int((needed.owners & used).sum()):

@@ -52,16 +52,23 @@ class _Attribute(NamedTuple):
 
 
 def any_records_would_do(coded: Coded, equations: Equations, rows: IntArray) -> bool:
-    """Whether the rows could hold if the sample had every combination of their categories."""
-    used, kinds = np.unique(equations.category[rows]), []
-    for level in {coded.controls.categories[at].level for at in used}:
-        values = [
-            np.unique(attribute.counts * np.isin(np.arange(len(coded.sampled)), used), axis=0)
-            for attribute in _attributes(coded, used, level)
+    """Whether the rows could hold if the sample had every combination of their categories.
+
+    A household has one member, and any number of others can join it.
+    """
+    used, unit = np.unique(equations.category[rows]), coded.sample.unit
+    counted = np.isin(np.arange(len(coded.sampled)), used)
+    values = {
+        level: [
+            _totals(coded, level)[None, :],
+            *(np.unique(one.counts * counted, axis=0) for one in _attributes(coded, used, level)),
         ]
-        if prod(map(len, values)) > _MOST_COMBINATIONS:
-            return True
-        kinds += [sum(chosen, _totals(coded, level)) for chosen in product(*values)]
+        for level in {unit, "persons"}
+    }
+    every = [one for own in values.values() for one in own]
+    if prod(map(len, every)) > _MOST_COMBINATIONS:
+        return True
+    kinds = [sum(chosen) for own in (every, values["persons"]) for chosen in product(*own)]
     kinds += list(np.eye(len(coded.sampled))[list(coded.amounts)]) if coded.amounts else []
     free = equations._replace(incidence=np.array(kinds)).unbounded(np.array(True))
     return not least_miss(free, rows).forced

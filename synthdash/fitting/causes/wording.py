@@ -62,20 +62,29 @@ def _table_sums(rows: pd.DataFrame) -> list[str]:
     ):
         zones = listing(own["zone"].unique(), most=3)
         place = f"the {summed_over} zones of " * bool(summed_over) + f"{geography} {zones}"
-        labels = listing((f'"{label}"' for label in own["category"].unique() if label), "or")
-        what = f"of {attribute} {labels}" if labels else "in all"
+        what = _values(own)
         if (count := own["category"].nunique()) > _MOST_LABELS:
             what = f"in {count} categories of {attribute}"
-        found.append(f"{figure(own['wanted'].sum())} {level} {what} in {place}")
+        found.append(f"{figure(own['wanted'].sum())} {f'{level} {what}'.strip()} in {place}")
     return found
 
 
-def leaning(clash: pd.DataFrame, multipliers: FloatArray, unit: str) -> str:
-    """The units that would help a clash: more of what it lacks, and less of what it has over."""
-    counted = (clash["category"] != "") | (clash["level"] != unit)
-    parts = (
-        f"{word} towards {listing(dict.fromkeys(name(row) for _, row in rows.iterrows()), most=4)}"
-        for word, side in (("more", multipliers > 0), ("less", multipliers < 0))
-        if len(rows := clash[side & counted])
-    )
-    return f"{unit} that count {', and '.join(parts)}"
+def helpful_units(clash: pd.DataFrame, multipliers: FloatArray, unit: str) -> str:
+    """The units that would ease a clash: those with what it lacks, and without what it has over."""
+    own, lacking, parts = clash["level"] == unit, multipliers > 0, []
+    for verb, rows in (
+        ("are", clash[own & lacking & (clash["category"] != "")]),
+        ("are not", clash[own & ~lacking & (clash["category"] != "")]),
+        ("have more persons", clash[~own & lacking]),
+        ("have fewer persons", clash[~own & ~lacking]),
+    ):
+        if len(rows):
+            values = (_values(table) for _, table in rows.groupby("attribute", sort=False))
+            parts.append(f"{verb} {listing(filter(None, values), 'or')}".strip())
+    return f"{unit} that {', and '.join(parts)}"
+
+
+def _values(table: pd.DataFrame) -> str:
+    """Such as: of size "1" or "2". A total has none."""
+    labels = listing((f'"{label}"' for label in table["category"].unique() if label), "or")
+    return labels and f"of {table['attribute'].iloc[0]} {labels}"

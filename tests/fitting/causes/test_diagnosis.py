@@ -72,6 +72,22 @@ def test_totals_that_disagree_are_scaled():
     assert '120 households of car "no" or "yes" in zone A, but 100 households' in why.reason
 
 
+@pytest.mark.parametrize(
+    ("persons", "cause", "words"),
+    [
+        (90, "totals disagree", "100 households in zone A, but 90 persons in zone A"),
+        (300, "no record", "add households that have more persons."),
+    ],
+)
+def test_households_hold_one_person_at_least_and_no_more_than_the_sample_shows(
+    persons, cause, words
+):
+    members = pd.DataFrame({"household_id": ["h0", "h1", "h2", "h2", "h3", "h3"]})
+    controls = [controls_of(SIZES[0]), controls_of(("total", "", persons), level="persons")]
+    why = sd.FittingModel(Problem(pd.concat(controls), SAMPLE, members)).explain_miss()
+    assert why.cause == cause and words in str(why)
+
+
 def test_a_wider_zone_clashes_with_the_sum_of_its_zones():
     wide = controls_of(*cars(30), zone="W").assign(geography="ward")
     small = [controls_of(("total", "", 50), ("car", "yes", 5), zone=zone) for zone in "AB"]
