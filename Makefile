@@ -39,6 +39,7 @@ bench: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/pairing.py
 	$(BIN)/python benchmarks/fitting.py $(ARGS)
 	$(BIN)/python benchmarks/fitting_conflicts.py
+	$(BIN)/python benchmarks/fitting_intervals.py
 	$(BIN)/python benchmarks/town.py
 	$(BIN)/python benchmarks/enrichment.py
 	$(BIN)/python benchmarks/enrichment_brackets.py

@@ -14,7 +14,7 @@ from synthdash.fitting.settings import TRUST, checked_borrow, checked_bounds, ch
 from synthdash.fitting.solve import ITERATIONS
 from synthdash.models.fitting import MOST_REPLICATES, FittingModel
 
-_EXPLAINED = 3
+_EXPLAINED = 5
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -71,6 +71,7 @@ def configure(parser: ArgumentParser) -> None:
         metavar="N",
         help="also draw N populations from resampled data, and write intervals; try 19",
     )
+    add("--explain", action="store_true", help="print the causes of the worst misses")
     add("--seed", type=int, default=0, help="default: %(default)s")
     add(
         "--keep",
@@ -99,24 +100,22 @@ def run(arguments: Namespace) -> None:
         print(table.to_string(index=False, formatters=formats, float_format="{:.3g}".format))
     if len(sizes := result.weight_spread["effective_size"]):
         print(f"Effective sample size: {sizes.median():,.0f} in the median zone.")
-    _print_causes(result)
     if model.replicates:
         print(model._replicated(silent).caption)
     print(f"Written to {arguments.out}.")
+    if arguments.explain:
+        _print_causes(result)
+    elif not result.converged:
+        print("Add --explain for the causes of the worst misses.")
 
 
 def _print_causes(result: Result) -> None:
-    """The worst miss in each of the worst zones. Estimates and rounding need no search."""
-    misses, weighting = result.misses, result._weighting
-    searched = weighting.missed(result._fitted) & ~(weighting.coded.controls.margins > 0)
-    worst = misses[searched[misses.index]].drop_duplicates(["geography", "zone"]).head(_EXPLAINED)
-    if len(worst):
-        from synthdash.fitting.causes.diagnosis import diagnose  # it loads scipy
+    """Explain the worst miss of each of the worst zones, taking no category twice."""
+    from synthdash.fitting.causes.diagnosis import diagnose  # it loads scipy, which takes a second
 
-        print("Why the worst controls are missed:")
-        for control in worst.index:
-            why = diagnose(result, control)
-            print(f"- {why.miss} {why.reason} {why.advice}".strip())
+    worst = result.misses.drop_duplicates(["geography", "zone"])
+    for control in worst.drop_duplicates(["level", "attribute", "category"]).index[:_EXPLAINED]:
+        print(f"\n{diagnose(result, control)}")
 
 
 def _model(arguments: Namespace) -> FittingModel:

@@ -103,8 +103,8 @@ def test_replicates_change_no_other_file_and_do_not_depend_on_the_workers(folder
 def test_the_causes_of_the_worst_misses_are_printed(folder, capsys):
     households = read(folder / "households.csv").assign(tenure="own")
     households.to_csv(folder / "households.csv", index=False)
-    assert run(folder) == 0
-    assert capsys.readouterr().out.count('of tenure "rent", and the sample has none.') == 3
+    assert run(folder, "--explain") == 0
+    assert 'households of tenure "rent", and the sample has none.' in capsys.readouterr().out
 
 
 def test_controls_of_zeros_are_refused(folder, capsys):

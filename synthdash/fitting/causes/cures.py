@@ -194,9 +194,10 @@ def _effect(before: Result, after: Result, control: int, excerpt: Excerpt | None
     scoring = replace(after._weighting, importance=before._weighting.importance)
     missed = scoring.missed(after._obtained, whole=after._copies is not None)
     was, now = (int((one & compared).sum()) for one in (before._missed, missed))
-    outcome = "It is met."
+    outcome = "This control is then met."
     if after._missed[control]:
-        outcome = f"It comes closer, to {figure(row['obtained'])} for {figure(row['wanted'])}."
+        counts = f"{figure(row['obtained'])} for {figure(row['wanted'])}"
+        outcome = f"This control then comes closer, to {counts}."
     change = f"stays at {was:,}" if was == now else f"goes from {was:,} to {now:,}"
     keys = [before.residuals[key][compared] for key in ("level", "attribute")]
     old, new = (

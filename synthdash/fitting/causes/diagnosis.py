@@ -226,12 +226,13 @@ def _of_clash(result: Result, equations: Equations, clash: Shortfall, own: int) 
         if not served.any():
             reason = f"No record of the sample is tied to {place}."
             return _Finding(causes.NO_LOCAL_RECORD, reason, f"Add {unit} of {place} to the sample.")
+        helpful = wording.helpful_units(table, unbounded.multipliers, unit)
         doubt = borrowing or " If there can be none, one of these controls is wrong."
         return _Finding(
             cause,
             f"{controls} need a mix of {unit} that {sample} cannot give. "
             + _reach(table, plain, unbounded, own),
-            f"It would help to add {wording.helpful_units(table, unbounded.multipliers, unit)}.{doubt}",
+            f"It would help to add {helpful}.{doubt}",
         )
     reason = f"{controls} need {wording.records(needed)}, and "
     if elsewhere := int((needed.owners & used).sum()):

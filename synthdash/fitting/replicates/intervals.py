@@ -45,7 +45,8 @@ class Replicates:
         few = f" So few give too narrow a range: ask for {ENOUGH} or more." * (self.count < ENOUGH)
         return (
             f"An interval is the range of {self.count:,} replicates{ends}.{few} It leaves out any "
-            f"bias of the survey or the controls, so the truth may lie outside it. {self._note}"
+            "bias of the survey or the controls, so expect the truth to lie outside it more than "
+            f"one time in ten. {self._note}"
         ).strip()
 
     @property

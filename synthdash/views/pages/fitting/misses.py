@@ -21,6 +21,12 @@ from synthdash.views.widgets.live import Paint
 
 MOST_LISTED = 500
 
+_COMPACT = """
+.tabulator, .tabulator .tabulator-row { font-size: 13px !important; min-height: 0 !important; }
+.tabulator .tabulator-cell, .tabulator .tabulator-col-content { padding: 3px 6px !important; }
+.tabulator .tabulator-col-title { padding-right: 0 !important; }
+.tabulator-row { cursor: pointer; }
+"""
 _TITLES = {
     causes.NO_RECORD: "The sample has no such record",
     causes.NO_LOCAL_RECORD: "The zone's part of the sample has no such record",
@@ -59,12 +65,14 @@ class Misses:
             pagination=None,
             layout="fit_columns",
             max_height=420,
-            widths={"Wanted": 80, "Obtained": 88},
+            widths={"Zone": "24%", "Wanted": 70, "Obtained": 80},
             text_align={"Wanted": "right", "Obtained": "right"},
-            formatters={name: {"type": "textarea"} for name in ("Zone", "Control")},
+            formatters={
+                name: {"type": "textarea"} for name in ("Zone", "Control", "Wanted", "Obtained")
+            },
             sizing_mode="stretch_width",
             margin=(2, 10),
-            stylesheets=[".tabulator { font-size: 13px; } .tabulator-row { cursor: pointer; }"],
+            stylesheets=[_COMPACT],
         )
         self._table.param.watch(self._select, "selection")
         self._cures = pn.Column(sizing_mode="stretch_width")
@@ -173,7 +181,7 @@ def _named(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _listing(misses: pd.DataFrame) -> pd.DataFrame:
-    return _named(misses).assign(Obtained=[*map(figure, misses["obtained"])])
+    return _named(misses).assign(Obtained=[*map(figure, misses["obtained"])]).astype(object)
 
 
 def _clash(clash: pd.DataFrame) -> str:
