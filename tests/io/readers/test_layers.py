@@ -97,7 +97,7 @@ def test_a_dbf_is_read_with_or_without_its_code_page(tmp_path, encoding, name):
 
 @pytest.mark.parametrize("crs", ["EPSG:2263", "+proj=laea +lat_0=10 +lon_0=20 +ellps=GRS80"])
 def test_a_layer_comes_back_from_geojson(tmp_path, crs):
-    (layer,) = read_layers(write(tmp_path / "a.gpkg", crs=pyproj.CRS(crs).to_wkt()))
+    (layer,) = read_layers(write(tmp_path / "a.gpkg", SHAPES[::-1], crs=pyproj.CRS(crs).to_wkt()))
     (again,) = read_layers(Source("a.geojson", as_geojson(layer)))
     assert again.crs == layer.crs is not None
     assert again.attributes.to_dict() == layer.attributes.to_dict()

@@ -16,6 +16,8 @@ from synthdash.io.readers.source import Source, decode
 
 CURE = "Export the layer as GeoJSON, a Shapefile, a GeoPackage or GeoParquet, as QGIS does."
 
+_FEATURE = '{{"type":"Feature","properties":{},"geometry":{}}}'
+
 
 def read_geojson(source: Source) -> Layer:
     """Read a FeatureCollection, or one Feature. Numbers keep their spelling."""
@@ -63,10 +65,12 @@ def as_geojson(layer: Layer) -> bytes:
     import shapely
 
     rows = layer.attributes.to_dict("records") or [{}] * len(layer)
-    features = ",\n".join(
-        f'{{"type":"Feature","properties":{json.dumps(row)},"geometry":{shape}}}'
-        for row, shape in zip(rows, shapely.to_geojson(layer.geometries), strict=True)
-    )
+    # A feature that was left out keeps its place, since a building's id can be its number.
+    lines = [_FEATURE.format("{}", "null")] * layer.attributes.index.max()
+    shapes = shapely.to_geojson(layer.geometries)
+    for number, row, shape in zip(layer.attributes.index, rows, shapes, strict=True):
+        lines[number - 1] = _FEATURE.format(json.dumps(row), shape)
+    features = ",\n".join(lines)
     crs = ""
     if layer.crs not in (None, LONGITUDE_LATITUDE):
         crs = f'"crs":{json.dumps({"type": "name", "properties": {"name": layer.crs}})},'
