@@ -47,6 +47,7 @@ bench: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/destinations.py
 	$(BIN)/python benchmarks/assembly.py
 	$(BIN)/python benchmarks/melbourne.py
+	$(BIN)/python benchmarks/homes.py
 	$(BIN)/python benchmarks/population.py
 	$(BIN)/python benchmarks/repaint.py
 	$(BIN)/python benchmarks/scale.py

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 
 import synthdash as sd
 from synthdash.cli import main
@@ -19,6 +20,7 @@ from synthdash.io.intake.uploads import unpack
 from synthdash.io.readers.ruled_files import as_rules
 from synthdash.io.readers.source import Source
 from synthdash.views.pages.assembly.files import Inputs
+from tests.io.readers.test_layers import SHAPES, write
 
 ROOT = Path(__file__).parents[2]
 STUDIES = ROOT / "data" / "studies"
@@ -121,7 +123,15 @@ def test_rouen_gives_persons_alone_from_four_tables_in_one_file(tmp_path):
     places = {"iris": ["765400101", "765400102", "760010000"], "COM": [76540, 76540, 76001]}
     table = pd.DataFrame(columns | places | {"LIBCOM": "Somewhere", "P13_POP": 360})
     table.to_csv(tmp_path / "Rouen_iris.csv", index=False)
+    write(tmp_path / "irisR.shp", SHAPES[:1], {"CODE_IRIS": ["765400101"]})
+    buildings = shapely.box([700_500, 700_700], 6600_500, [700_520, 700_720], 6600_520)
+    write(tmp_path / "buildings.shp", buildings, {"osm_id": [7, 8], "type": ["yes", "church"]})
     result = sd.ScenarioModel.from_file(STUDIES / "rouen.toml", data=tmp_path).result
+    homes = result.table("homes", "persons").fillna({"building": ""})
+    assert homes.value_counts(["zone", "building"]).to_dict() == {
+        ("765400101", "7"): 360,
+        ("765400102", ""): 360,
+    }
     persons = result.table("population", "persons")
     age = persons["age"].astype(int)
     classes = np.minimum(age // 15, 5)
