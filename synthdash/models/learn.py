@@ -9,21 +9,38 @@ import param
 from synthdash.core.errors import InputError
 from synthdash.core.wording import quoted
 from synthdash.fitting import Problem
+from synthdash.lessons import hamlet, incomes
 from synthdash.lessons.rounding import DRAWS
 from synthdash.lessons.steps import METHODS, Frame, frames
 from synthdash.lessons.village import CATEGORIES, HOUSEHOLDS, village
 from synthdash.models.base import StrictParameters, with_parameter_docs
 from synthdash.pairing.problem import CONSTRAINTS
 
-LESSONS = {"IPF": "ipf", "IPU": "ipu", "HIPF": "hipf", "Rounding": "rounding", "Pairing": "pairing"}
+LESSONS = {
+    "IPF": "ipf",
+    "IPU": "ipu",
+    "HIPF": "hipf",
+    "Rounding": "rounding",
+    "Assembly": "assembly",
+    "Enrichment": "enrichment",
+    "Pairing": "pairing",
+}
 
 SPEEDS = {"slow": 3.0, "medium": 1.0, "fast": 0.2}
 """Seconds for each step."""
 
 
+def last_step(lesson: str) -> int:
+    """The number of a lesson's last step, or 0 if it has draws in place of steps."""
+    if lesson in METHODS:
+        return len(frames(lesson)) - 1
+    others = {"assembly": hamlet.frames, "enrichment": incomes.frames}
+    return len(others[lesson]()) - 1 if lesson in others else 0
+
+
 @with_parameter_docs
 class LearnModel(StrictParameters):
-    """The solvers at work on a sample of eight households, and on a street of twelve homes.
+    """The solvers at work on problems that are small enough to see whole.
 
     Parameters
     ----------
@@ -42,7 +59,7 @@ class LearnModel(StrictParameters):
         objects=LESSONS, label="Lesson", doc="What is shown. A new lesson starts at step 0."
     )
     step = param.Integer(
-        0, bounds=(0, None), label="Step", doc="How far a fit has got. Past its end, it has ended."
+        0, bounds=(0, None), label="Step", doc="How far a method has got. Past its end, it stays."
     )
     draw = param.Integer(
         1, bounds=(1, DRAWS), label="Draw", doc="The seed of the rounding, and of the links."
@@ -100,6 +117,7 @@ class LearnModel(StrictParameters):
     def _frames(self) -> tuple[Frame, ...]:
         if self.lesson not in METHODS:
             raise InputError(
-                f'lesson: "{self.lesson}" has no steps. Those that do are {quoted(METHODS)}.'
+                f'lesson: "{self.lesson}" has no steps of a fit. '
+                f"Those that do are {quoted(METHODS)}."
             )
         return frames(self.lesson)

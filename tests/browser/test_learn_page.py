@@ -38,6 +38,13 @@ def test_a_lesson_by_keyboard_from_the_home_page(page, server):
     expect(caption).to_contain_text("HIPF stops after 33 passes")
     expect(page.get_by_role("button", name="Play")).to_be_visible()
 
+    for lesson, ending in (("Assembly", "every limit holds"), ("Enrichment", "has an income")):
+        page.get_by_role("button", name=lesson).press("Enter")
+        expect(page.get_by_text("Step 0 of 8")).to_be_visible()
+        page.keyboard.press("End")
+        expect(caption).to_contain_text(ending)
+        expect_whole(page)
+
     page.get_by_role("button", name="Rounding").press("Enter")
     page.get_by_role("button", name="Draw again").press("Enter")
     expect(caption).to_contain_text("Draw 2:")

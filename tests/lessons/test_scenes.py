@@ -8,10 +8,18 @@ import pytest
 from lxml import html
 
 import synthdash as sd
+from synthdash.lessons import hamlet, incomes
 from synthdash.lessons.steps import frames
 from synthdash.lessons.street import STREET, paired
-from synthdash.lessons.village import village
-from synthdash.plots.learn import fit_scene, pairing_inputs, pairing_scene, rounding_scene
+from synthdash.lessons.village import TARGETS, village
+from synthdash.plots.learn import (
+    assembly_scene,
+    enrichment_scene,
+    fit_scene,
+    pairing_inputs,
+    pairing_scene,
+    rounding_scene,
+)
 
 
 def marked(markup, *kinds):
@@ -39,6 +47,49 @@ def test_every_step_shows_its_weights_and_the_end_tells_what_is_met(method):
         assert texts(markup, "weight") == [f"{weight:.2f}" for weight in frame.weights]
     assert len(texts(markup, "met")) == (4 if method == "ipf" else 7)
     assert ("20.2 children for 12" if method == "ipf" else "Every control is met") in markup
+
+
+def test_the_convergence_curve_follows_the_misses_as_far_as_the_step():
+    markup = fit_scene("ipu", 15)
+    misses = (sd.LearnModel(lesson="ipu").totals.iloc[:16, 1:] - TARGETS).abs().sum(axis=1)
+    assert texts(markup, "title") == [f"All misses added up: {misses.iloc[-1]:.2f}"]
+    (curve,) = marked(markup, "so-far")
+    depths = [float(point.split(",")[1]) for point in curve.get("points").split()]
+    assert np.corrcoef(depths, np.log(misses))[0, 1] == pytest.approx(-1, abs=1e-4)
+
+
+@pytest.mark.filterwarnings("ignore:No table pairs the partners")
+def test_the_hamlet_breaks_a_limit_and_ends_as_the_real_assembly_does():
+    scenes = [assembly_scene(step) for step in range(len(hamlet.frames()))]
+    assert [len(marked(markup, "placed")) for markup in scenes[:6]] == [0, 0, 0, 7, 11, 16]
+    assert [len(marked(markup, "faulty")) for markup in scenes[5:]] == [0, 1, 0, 0]
+    assert "the head of 24 with a child of 9" in scenes[6]
+    assert texts(scenes[7], "place", "changed") == ["partner24", "head36"]
+    assert all(len(marked(scenes[at], "met")) >= 12 for at in range(3, 9))  # every table
+
+    result = sd.assembly.assemble(hamlet.hamlet(), seed=hamlet.SEED)
+    real = result.persons.astype({"age": int}).groupby("household_id")["age"].agg(tuple)
+    homes = marked(scenes[-1], "dwelling")
+    shown = [tuple(int(one.text_content()) for one in home.find_class("placed")) for home in homes]
+    assert sorted(shown) == sorted(real) and (result.errors["pgp"] == 1).all()
+    assert not marked(scenes[-1], "missed")
+
+
+def test_the_incomes_converge_on_the_quartiles_and_are_those_of_the_real_enrichment():
+    steps = incomes.frames()
+    fitted = [frame for frame in steps[1:] if frame.action != "draw"]
+    worst = [frame.worst for frame in fitted]
+    assert worst == sorted(worst, reverse=True) and worst[0] > 0.3 and worst[-1] < 1e-3
+    scenes = [enrichment_scene(step) for step in range(len(steps))]
+    assert [len(marked(scenes[at], "share", "met")) for at in (1, len(fitted), -1)] == [0, 12, 12]
+
+    real = sd.enrichment.enrich(incomes.households(), ceiling=incomes.CEILING).population
+    lefts = [float(dot.get("style")[6:-1]) for dot in marked(scenes[-1], "income")]
+    assert lefts == pytest.approx(100 * real["income"] / incomes.CEILING, abs=0.01)
+    assert (real.query("tenure == 'owner'")["income"] <= 42).sum() == 12  # the median of 24
+    for curve, own in zip(fitted[-1].below, steps[-1].incomes, strict=True):
+        drawn = (own[:, None] <= incomes.GRID).mean(axis=0)
+        assert np.abs(drawn - curve).max() <= 1 / len(own)
 
 
 def test_the_dots_and_totals_are_those_of_the_real_population():

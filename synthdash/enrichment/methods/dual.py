@@ -38,6 +38,7 @@ def solve_dual(
     start: FloatArray,
     tolerance: FloatArray,
     tick: Callable[[], None],
+    iterations: int = ITERATIONS,
 ) -> Solution:
     """Minimise Σ_c mass_c log Z_c(λ) + Σ_k share_k (ridge_k λ_k² / 2 − target_k λ_k).
 
@@ -54,7 +55,7 @@ def solve_dual(
 
     point, longest = start, _LONGEST
     value, probabilities = evaluate(point)
-    for _ in range(ITERATIONS):
+    for _ in range(iterations):
         tick()
         slack_used = np.tanh(_SOFTNESS * point)
         gradient = cells.totals(probabilities) + shares * (

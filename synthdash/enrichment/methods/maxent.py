@@ -6,7 +6,7 @@ from scipy.special import ndtri
 from synthdash.core.arrays import FloatArray
 from synthdash.core.progress import Progress
 from synthdash.enrichment.methods.conflicts import hold
-from synthdash.enrichment.methods.interface import Curves, Task
+from synthdash.enrichment.methods.interface import Conflict, Curves, Task
 from synthdash.enrichment.methods.maxent_mixed import maxent_mixed
 from synthdash.enrichment.methods.prior import smooth_prior
 from synthdash.enrichment.methods.prior_shifts import fit_shifts
@@ -24,14 +24,26 @@ def maxent(task: Task, progress: Progress) -> Curves:
         return _categories(task, progress)
     if task.brackets is not None:
         return maxent_mixed(task, task.levels, task.brackets, progress)
-    atoms = quantile_atoms(task)
-    prior = smooth_prior(task, task.levels, atoms)
-    constraints = quantile_cuts(task.values, task.levels, prior.values, atoms)
-    shifts = fit_shifts(task.mass, task.member, _gaps(constraints, prior.cdf))
-    cells = Ordered(task.mass, task.member, constraints, prior.cdf, shifts)
-    probabilities, conflict = hold(task, cells, constraints, prior.cdf[constraints.cut], progress)
-    cdf = np.pad(probabilities.cumsum(axis=1), ((0, 0), (1, 0)))
-    return Curves(cdf, cells.edges, prior.cdf, prior.values, shifts, conflict, prior.notes)
+    fit = QuantileFit(task, task.levels)
+    usual = fit.prior.cdf[fit.constraints.cut]
+    return fit.curves(*hold(task, fit.cells, fit.constraints, usual, progress))
+
+
+class QuantileFit:
+    """What maxent starts from where all figures are quantiles: a prior, shifted for each cell."""
+
+    def __init__(self, task: Task, levels: FloatArray) -> None:
+        atoms = quantile_atoms(task)
+        self.prior = prior = smooth_prior(task, levels, atoms)
+        self.constraints = quantile_cuts(task.values, levels, prior.values, atoms)
+        self.shifts = fit_shifts(task.mass, task.member, _gaps(self.constraints, prior.cdf))
+        self.cells = Ordered(task.mass, task.member, self.constraints, prior.cdf, self.shifts)
+
+    def curves(self, probabilities: FloatArray, conflict: Conflict | None = None) -> Curves:
+        """The distributions in which the cells' bins have these probabilities."""
+        cdf, (values, scale, notes) = probabilities.cumsum(axis=1), self.prior
+        cdf = np.pad(cdf, ((0, 0), (1, 0)))
+        return Curves(cdf, self.cells.edges, scale, values, self.shifts, conflict, notes)
 
 
 def _categories(task: Task, progress: Progress) -> Curves:

@@ -1,12 +1,14 @@
 """One step of a fit: the sample's table, with the weights that changed and the totals."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
 from synthdash.core.wording import listing
-from synthdash.lessons.steps import Frame, frames
+from synthdash.lessons.steps import METHODS, Frame, frames
 from synthdash.lessons.village import CONTROLS, HOUSEHOLDS, INCIDENCE, OF_PERSONS, SIZE, TARGETS
+from synthdash.plots.learn.convergence import Curve, convergence
 from synthdash.plots.learn.scene import cell, header, household, people, scene, table
 
 _NAMED = {
@@ -26,6 +28,7 @@ _IDEAS = {
 _MET = 0.005
 """A miss that two decimals do not show."""
 
+_HOUSEHOLDS = '<span class="roomy"> households</span>'
 _LONGEST_BAR = 12
 
 
@@ -50,7 +53,7 @@ def fit_scene(method: str, step: int) -> str:
         [
             header("Sample", "left"),
             *map(header, names, kinds),
-            header("was", "edge quiet right"),
+            header("was", "edge quiet right roomy"),
             header("now", "left", span=2),
         ],
     ]
@@ -60,19 +63,31 @@ def fit_scene(method: str, step: int) -> str:
         [
             header("Total now", "left"),
             *(cell(f"{total:.2f}", kind) for total, kind in zip(now.totals, kinds, strict=True)),
-            cell("", "edge"),
-            cell(f"{now.weights.sum():.2f} households", "left", span=2),
+            cell("", "edge roomy"),
+            cell(f"{now.weights.sum():.2f}{_HOUSEHOLDS}", "left", span=2),
         ],
         [
             header("Target", "left"),
             *map(header, TARGETS, kinds),
-            cell("", "edge"),
-            header(f"{SIZE} households", "left", span=2),
+            cell("", "edge roomy"),
+            header(f"{SIZE}{_HOUSEHOLDS}", "left", span=2),
         ],
         [header("Miss", "left"), *map(_miss, gaps, kinds), cell("", "edge", span=3)],
     ]
     widths = (11, 7, 7, 7, 7, 9, 9, 9, 12, 6, 16)
-    return scene(title, words, table(widths, thead=head, tbody=body, tfoot=foot))
+    curve = convergence(_curves(), method.upper(), step, miss="All misses added up", unit="pass")
+    return scene(title, words, table(widths, thead=head, tbody=body, tfoot=foot), aside=curve)
+
+
+@cache
+def _curves() -> dict[str, Curve]:
+    """Each method's misses on all the controls, added up, against the passes that it has made."""
+    curves = {}
+    for method in METHODS:
+        steps = frames(method)
+        misses = np.array([np.abs(frame.totals - TARGETS).sum() for frame in steps])
+        curves[method.upper()] = np.linspace(0, steps[-1].iteration, len(steps)), misses
+    return curves
 
 
 def _opens(control: int) -> bool:
@@ -91,10 +106,10 @@ def _row(row: int, now: Frame, before: Frame, kinds: list[str]) -> Iterator[str]
     scaled = now.members is None and now.control is not None and INCIDENCE[row, now.control] > 0
     changed = bool(scaled) or now.action in ("average", "restore")
     factor = f" × {weight / was:.3f}" * (now.action != "average")
-    yield cell(f"{was:.2f}{factor}" * changed, "edge quiet right")
+    yield cell(f"{was:.2f}{factor}" * changed, "edge quiet right roomy")
     yield cell(f"{weight:.2f}", "weight left", "changed" * changed)
     bar = f'<span class="bar" style="width: {min(weight / _LONGEST_BAR, 1):.1%}"></span>'
-    yield cell(bar, "changed" * changed)
+    yield cell(bar, "roomy", "changed" * changed)
 
 
 def _miss(gap: float, kind: str) -> str:

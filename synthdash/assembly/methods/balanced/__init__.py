@@ -22,10 +22,13 @@ from synthdash.core.progress import Progress, part
 from synthdash.core.streams import stream
 
 
-def balanced(coded: Coded, settings: Settings, progress: Progress) -> Assembly:
+def balanced(
+    coded: Coded, settings: Settings, progress: Progress, repair: AgeRepair | None = None
+) -> Assembly:
     """Plan a place for everyone, count who takes which role, and only then form households.
 
-    No household is filled before another, so the last are no worse than the first.
+    No household is filled before another, so the last are no worse than the first. A lesson
+    passes a `repair` of its own, to watch the households as they are formed.
     """
     pool, persons, plan = plan_everyone(coded, settings.seed, part(progress, 0, 0.3))
     slots = coded.compositions.slots(plan, len(coded.types))[..., [HEAD, CHILD]]
@@ -35,7 +38,8 @@ def balanced(coded: Coded, settings: Settings, progress: Progress) -> Assembly:
             for at, kind in enumerate(("heads", "children"))
         ]
     )
-    build = partial(_build, coded, AgeRepair(coded), persons, plan, roles, slots, settings.seed)
+    repair = repair or AgeRepair(coded)
+    build = partial(_build, coded, repair, persons, plan, roles, slots, settings.seed)
     zones = build_zones(build, persons.sum(axis=1), settings.spread, part(progress, 0.3, 1))
     return Assembly(pool, plan, zones)
 

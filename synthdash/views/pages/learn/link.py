@@ -1,7 +1,6 @@
 """The settings of /learn in its link, which is read and written as on every other page."""
 
-from synthdash.lessons.steps import METHODS, frames
-from synthdash.models.learn import LearnModel
+from synthdash.models.learn import LearnModel, last_step
 from synthdash.scenario import links, settings
 
 
@@ -23,8 +22,7 @@ def follow(model: LearnModel, given: links.Query) -> list[str]:
     step = {"step": wanted.pop("step")} if "step" in wanted else {}
     faults = links.apply_query(model, wanted, lambda _: None)
     # Only the lesson tells how many steps there are.
-    last = len(frames(model.lesson)) - 1 if model.lesson in METHODS else 0
-    usual, model.param.step.bounds = model.param.step.bounds, (0, last)
+    usual, model.param.step.bounds = model.param.step.bounds, (0, last_step(model.lesson))
     faults += links.apply_query(model, step, lambda _: None)
     model.param.step.bounds = usual
     return faults

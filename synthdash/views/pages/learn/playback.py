@@ -60,7 +60,7 @@ Object.assign(track, {min: data.first, max: data.last, value: data.value})
 count.textContent = `${data.drawing ? "Draw" : "Step"} ${data.value} of ${data.last}`
 ahead.textContent = data.drawing ? "Draw again" : "Step"
 play.textContent = data.playing ? "Pause" : "Play"
-whole_pass.hidden = data.drawing
+whole_pass.hidden = data.stride === 1
 for (const part of bar.children) part.disabled = data.idle
 clearTimeout(state.timer)
 if (data.idle) data.playing = false
@@ -104,7 +104,7 @@ class Playback(ReactiveHTML):
     first = param.Integer(0)
     last = param.Integer(1)
     stride = param.Integer(1)
-    drawing = param.Boolean(False, doc="Whether it counts draws, and not the steps of a fit.")
+    drawing = param.Boolean(False, doc="Whether it counts draws, and not the steps of a method.")
     idle = param.Boolean(False, doc="Whether there is nothing to step through.")
     playing = param.Boolean(False)
     seconds = param.Number(1.0, doc="For each step that is played.")

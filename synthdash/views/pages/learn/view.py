@@ -1,5 +1,6 @@
 """The view of the page /learn: the choice of a lesson, the playback buttons and the scene."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -10,11 +11,13 @@ from synthdash.core.wording import sentence
 from synthdash.lessons.rounding import DRAWS
 from synthdash.lessons.steps import METHODS, frames
 from synthdash.lessons.street import STREET, paired
-from synthdash.models.learn import SPEEDS, LearnModel
+from synthdash.models.learn import SPEEDS, LearnModel, last_step
 from synthdash.pairing import ConflictError
 from synthdash.plots.learn import (
     INPUT_WIDTHS,
     STYLE,
+    assembly_scene,
+    enrichment_scene,
     fit_scene,
     pairing_inputs,
     pairing_scene,
@@ -32,7 +35,7 @@ from synthdash.views.widgets.sharing.address import link_query
 _LARGE = """
 :host { font-size: SIZE; --font-size: SIZE; }
 .bk-btn, .bk-btn-group .bk-btn, select.bk-input, label { font-size: SIZE; }
-.bk-btn, .bk-btn-group .bk-btn { padding: .2em 1em; }
+.bk-btn, .bk-btn-group .bk-btn { padding: .2em .7em; }
 .bk-btn-group { flex-wrap: wrap !important; }
 .bk-btn.bk-active { font-weight: bold; }
 select.bk-input { height: auto; padding: .2em 1.6em .2em .6em; }
@@ -46,8 +49,19 @@ _AS_HEADERS = f"""
   margin: 0; font-size: .9em; cursor: pointer; }}
 .bk-input-group label > span {{ max-width: 8.3em; line-height: 1.15; }}
 input[type=checkbox] {{ flex: none; width: 1.3em; height: 1.3em; font-size: 1em; margin: 0; }}
+@media (max-width: 699px) {{
+  .bk-input-group.bk-inline {{ grid-template-columns: 1fr 1fr; row-gap: .6em; }}
+  .bk-input-group.bk-inline > label {{ justify-content: start; }}
+  .bk-input-group label > span {{ max-width: none; }}
+}}
 """
 _ON_A_PAGE, _IN_A_NOTEBOOK = "max(13px, min(1.35vw, 2.4vh))", "14px"
+_STEPPED: dict[str, Callable[[int], str]] = {
+    **{method: partial(fit_scene, method) for method in METHODS},
+    "assembly": assembly_scene,
+    "enrichment": enrichment_scene,
+}
+_ROOMY = "@media (max-width: 1099px) { :host { display: none !important } }"
 _KEYS = "Keys: ← → step, ↑ ↓ pass, Space play"
 
 
@@ -86,7 +100,7 @@ class LearnView(pn.viewable.Viewer):
             row(
                 buttons(model.param.lesson),
                 pn.HSpacer(),
-                pn.pane.HTML(_KEYS, visible=whole_page, align="center", **style),
+                pn.pane.HTML(_KEYS, visible=whole_page, align="center", stylesheets=[_ROOMY]),
                 buttons(model.param.speed),
             ),
             self._playback,
@@ -121,16 +135,14 @@ class LearnView(pn.viewable.Viewer):
     def _follow(self) -> None:
         model, self._spanned = self._model, self._model.lesson
         span = {"first": 1, "last": DRAWS, "stride": 1, "value": model.draw}
-        if model.lesson in METHODS:
-            steps = frames(model.lesson)
-            last = len(steps) - 1
-            stride = last // steps[-1].iteration
+        if last := last_step(model.lesson):
+            stride = last // frames(model.lesson)[-1].iteration if model.lesson in METHODS else 1
             span = {"first": 0, "last": last, "stride": stride, "value": min(model.step, last)}
         self._following = True
         try:
             self._playback.param.update(
                 span,
-                drawing=model.lesson not in METHODS,
+                drawing=not last,
                 seconds=SPEEDS[model.speed],
                 query=link.query(model),
             )
@@ -140,8 +152,8 @@ class LearnView(pn.viewable.Viewer):
     def _work(self, _progress: Progress) -> Paint:
         model = self._model
         lesson, inputs, made = model.lesson, "", None
-        if lesson in METHODS:
-            markup = fit_scene(lesson, min(model.step, len(frames(lesson)) - 1))
+        if lesson in _STEPPED:
+            markup = _STEPPED[lesson](min(model.step, last_step(lesson)))
         elif lesson == "rounding":
             markup = rounding_scene(model.draw)
         else:
