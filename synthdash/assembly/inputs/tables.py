@@ -125,5 +125,7 @@ def sums(groups: IntArray, values: np.ndarray, length: int) -> FloatArray:
 
 def ratio(top: np.ndarray, bottom: np.ndarray, otherwise: float = 1.0) -> FloatArray:
     """Divide, with a stand-in where `bottom` is 0."""
+    if bottom.size and bottom.min() > 0:  # as is usual, and far quicker
+        return np.divide(top, bottom, dtype=float)
     out = np.full(np.broadcast_shapes(top.shape, bottom.shape), float(otherwise))
     return np.divide(top, bottom, out=out, where=bottom > 0)

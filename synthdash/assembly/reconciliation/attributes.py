@@ -24,16 +24,16 @@ class _Margin:
         totals, own, theirs = table.match(records)
         self._shape = (len(totals), len(column.labels) + 1)  # the last is for values that it omits
         self.cells = theirs[:, None] * self._shape[1] + column.of % self._shape[1]
-        self._counts = self._by_cell(own * self._shape[1] + column.codes, table.counts)[:, :-1]
+        counts = self._by_cell(own * self._shape[1] + column.codes, table.counts)[:, :-1]
+        totals = counts.sum(axis=1, keepdims=True)
+        self._shares, self._counted = ratio(counts, totals) + _NEGLIGIBLE, totals > 0
 
     def scale(self, expected: FloatArray) -> FloatArray:
         """Give each cell the table's shares. The table's totals are not used."""
         now = self._by_cell(self.cells, expected)[:, :-1]
-        totals = self._counts.sum(axis=1, keepdims=True)
-        wanted = (ratio(self._counts, totals) + _NEGLIGIBLE) * now.sum(axis=1, keepdims=True)
-        factors = np.ones(self._shape)
-        factors[:, :-1] = np.where(totals > 0, ratio(wanted, now), 1)
-        return expected * factors.ravel()[self.cells]
+        wanted, factors = self._shares * now.sum(axis=1, keepdims=True), np.ones(self._shape)
+        np.divide(wanted, now, out=factors[:, :-1], where=self._counted & (now > 0))
+        return expected * factors.take(self.cells)
 
     def _by_cell(self, cells: IntArray, values: FloatArray) -> FloatArray:
         return sums(cells, values, self._shape[0] * self._shape[1]).reshape(self._shape)

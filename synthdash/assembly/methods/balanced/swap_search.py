@@ -68,19 +68,15 @@ def swap(
     small faults can be repaired. With `together`, a head takes their partner along, and every
     other time the children for whom there is room.
     """
-    order = np.argsort(terms.rank[places.classes], kind="stable")
-    order = order[np.argsort(places.part[order].astype(np.int16), kind="stable")]
-    position = np.empty_like(order)
-    position[order] = np.arange(len(order))
-    _swap(places, terms, order, position, offers, rng.random((len(offers), 3)), anywhere, together)
+    by_rank = terms.rank[places.classes].argsort(kind="stable")
+    _swap(places, terms, by_rank, offers, rng.random((len(offers), 3)), anywhere, together)
 
 
 @compiled
 def _swap(
     places: Places,
     terms: Terms,
-    order: IntArray,
-    position: IntArray,
+    by_rank: IntArray,
     offers: IntArray,
     draws: FloatArray,
     anywhere: float,
@@ -88,6 +84,10 @@ def _swap(
 ) -> None:
     classes, role, home, part, types, starts, edges = places
     _, pairs, alone, surplus, surplus_cost, bins, couples, expected = terms
+    order, position, free = np.empty_like(by_rank), np.empty_like(by_rank), edges.copy()
+    for place in by_rank:  # sort by part, and within a part by rank
+        order[free[part[place]]], position[place] = place, free[part[place]]
+        free[part[place]] += 1
 
     def move(place: int, person: int, sign: int) -> float:
         """Add a person to a place (+1) or remove them (-1), and give the change in cost."""
