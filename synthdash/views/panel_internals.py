@@ -1,8 +1,9 @@
-"""Every use of Panel's and Bokeh's private parts. Each one only saves time or memory.
+"""Every use of Panel's and Bokeh's private parts. Each only saves time, memory or requests.
 
 If a release of either library changes such a part, the pages do without it and still work.
 """
 
+import json
 from collections.abc import Callable, MutableMapping
 from contextlib import suppress
 from functools import cache
@@ -12,8 +13,33 @@ from typing import Any
 import panel as pn
 from bokeh.core.property.descriptors import PropertyDescriptor
 from panel.io import document as panel_document
+from panel.io.resources import CDN_DIST, DIST_DIR
 
 _UNKNOWN = object()
+
+_LINKED = ("css/loading.css", "bundled/theme/default.css", "bundled/theme/native.css")
+_UNLINK = """
+const unlink = () => {
+  if (!window.Bokeh?.require) return setTimeout(unlink, 10)
+  const {prototype} = Bokeh.require("models/dom/stylesheets").ImportedStyleSheet
+  const {InlineStyleSheet} = Bokeh.require("core/dom"), linked = prototype.underlying
+  prototype.underlying = function () {
+    const css = sheets[this.url.split("?")[0]]
+    return css === undefined ? linked.call(this) : new InlineStyleSheet(css)
+  }
+}
+unlink()
+"""
+
+
+def local_stylesheets() -> str:
+    """A script that gives a notebook the stylesheets which Panel would fetch from its CDN.
+
+    Panel inlines them in a cell's first output, but links to them again whenever it changes.
+    """
+    paths = {CDN_DIST + name: DIST_DIR / name for name in _LINKED}
+    sheets = {url: path.read_text("utf-8") for url, path in paths.items() if path.is_file()}
+    return f"{{const sheets = {json.dumps(sheets)}{_UNLINK}}}"
 
 
 def can_paint_unsent(document: Any) -> bool:

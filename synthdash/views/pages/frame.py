@@ -6,7 +6,8 @@ import panel as pn
 
 from synthdash import tasks
 from synthdash.plots.chart import OBTAINED
-from synthdash.views.pages import narrow_screens
+from synthdash.views.widgets import narrow_screens
+from synthdash.views.widgets.components import script_pane
 from synthdash.views.widgets.definitions import definitions
 
 _STYLE = """
@@ -40,8 +41,8 @@ def frame(
         f'<a href="{target}"{" aria-current=page" * (target == route)}>{name}</a>'
         for target, name in navigation().items()
     )
-    markup = f"<nav>{links}</nav>{narrow_screens.SCRIPT}{definitions()}"
-    bar = pn.pane.HTML(markup, stylesheets=[_NAVIGATION], margin=0, disable_math=True)
+    markup = f"<nav>{links}</nav>{narrow_screens.PAGE_SCRIPT}{definitions()}"
+    bar = script_pane(markup, stylesheets=[_NAVIGATION])
     return pn.template.BootstrapTemplate(
         title="synthdash" if route == "home" else f"synthdash: {route}",
         header=[bar, pn.Row(*header)],

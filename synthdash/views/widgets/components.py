@@ -4,6 +4,8 @@ Bokeh keeps every component in a shadow root, which the page's own styles and se
 reach. Doing this in the browser also spares the server any work for each component.
 """
 
+from typing import Any
+
 import panel as pn
 
 _WATCH = """
@@ -31,7 +33,11 @@ const enter = (root) => {
   visit(root)
   descend(root)
 }
-const holders = [...document.querySelectorAll("[data-root-id]")].filter((one) => !watched.has(one))
+const has_script = (node) => node.querySelector(".synthdash-script") ||
+  [...node.querySelectorAll("[class*=bk-]")].some(({shadowRoot: root}) => root && has_script(root))
+const all = [...document.querySelectorAll("[data-root-id]")], ours = all.filter(has_script)
+const is_page = ours.some((one) => one.closest("#header"))  // a notebook has others' outputs too
+const holders = (is_page ? all : ours).filter((one) => !watched.has(one))
 const start = () => holders.forEach(descend)
 holders.forEach(watch)
 start()
@@ -46,6 +52,7 @@ def on_components(name: str, script: str) -> str:
     return f'<script>{{const name = "{name}"\n{script}\n{_WATCH}}}</script>'
 
 
-def unseen(markup: str) -> pn.pane.HTML:
-    """A pane for scripts, which takes no room."""
-    return pn.pane.HTML(markup, width=0, height=0, margin=0, disable_math=True)
+def script_pane(markup: str, **params: Any) -> pn.pane.HTML:
+    """The pane for such markup. In a header it serves the page, and elsewhere its own view."""
+    classes = ["synthdash-script"]
+    return pn.pane.HTML(markup, css_classes=classes, margin=0, disable_math=True, **params)

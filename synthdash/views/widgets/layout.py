@@ -5,9 +5,7 @@ from typing import Any
 
 import panel as pn
 
-from synthdash.views.hosting import served
-from synthdash.views.widgets.components import unseen
-from synthdash.views.widgets.definitions import definitions
+from synthdash.views.widgets.notebook import cell_scripts
 
 COMPACT: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (0, 10)}
 """For a widget in the column of settings, where a dozen must fit on a laptop's screen."""
@@ -31,9 +29,16 @@ def settings_column(
 ) -> pn.Column:
     """Every task's settings start alike: the method `first`, then a choice beside the seed."""
     seed = pn.widgets.IntInput.from_param(model.param.seed, width=90, margin=(0, 10))
-    script = [] if served() else [unseen(definitions())]  # a page's frame has it already
     width = {"width": "var(--settings-width, 310px)"}
-    settings = pn.Column(*first, row(chosen, seed), *rest, *script, width=310, styles=width)
+    settings = pn.Column(
+        *first,
+        row(chosen, seed),
+        *rest,
+        *cell_scripts(),
+        width=310,
+        styles=width,
+        css_classes=["settings"],
+    )
     for box in settings.select(lambda part: isinstance(part, _BOXES)):
         box.stylesheets = [*box.stylesheets, _LOW]
     return settings

@@ -29,7 +29,7 @@ from synthdash.views.pages.learn.playback import Playback
 from synthdash.views.widgets import text
 from synthdash.views.widgets.layout import row
 from synthdash.views.widgets.live import Paint, Worker
-from synthdash.views.widgets.notebook import load_extension
+from synthdash.views.widgets.notebook import cell_scripts, load_extension
 from synthdash.views.widgets.sharing.address import link_query
 
 _LARGE = """
@@ -107,6 +107,7 @@ class LearnView(pn.viewable.Viewer):
             self._note,
             self._scene,
             self._choices,
+            *cell_scripts(),
             sizing_mode="stretch_width",
         )
         self._following, self._spanned = False, ""

@@ -1,4 +1,4 @@
-"""Fit every page to a tablet or a phone.
+"""Fit every view to a tablet, a phone or a notebook's cell.
 
 Below a laptop's width, rows wrap and charts stack. On a phone the links go behind a Menu button,
 and the settings lie under the results and scroll on their own, so that both are in view.
@@ -34,39 +34,47 @@ PAGE_STYLE = f"""
 }}
 """
 
-_COMPONENT_STYLE = f"""
-{_BELOW_LAPTOP} {{
-  :host([class*=bk-]) {{ max-width: 100%; }}
-  :host(.bk-Row) {{ flex-wrap: wrap; row-gap: 3px; }}
-  :host(.bk-Row) > [class*=bk-] {{ max-width: calc(100% - 10px); }}
-  :host(.bk-Row) > .bk-Row {{ flex: 0 1 auto; }}
-  :host(.bk-Row) > :is([class*=-Column], .bk-Figure) {{ flex: 1 1 340px; max-width: 100%; }}
-  :host(.bk-Row) > [class*=-HTML] {{ flex: 0 1 auto; width: auto; }}
-  :host(.bk-Row) > :is([class*=Select], [class*=Slider], [class*=Input]) {{ min-width: 75px; }}
-  :host([class*=-Tabs]) {{ grid-template-columns: minmax(0, 1fr) !important; }}
-  .bk-header .bk-headers-wrapper {{ flex-wrap: wrap !important; }}
-  .bk-header .bk-tab {{ padding: 5px 8px !important; }}
-  :host(.chart) {{ --chart-growth: 1; overflow: auto hidden; }}
-}}
-{_PHONE} {{
-  :host(.bk-Title) {{ --bk-text-font-size: 11px; }}
-  :host([class*=Axis]) {{ --bk-major-label-text-font-size: 9.5px; }}
-  .headline {{ font-size: 14px !important; }}
-  .bk-slider-title + .noUi-target {{ width: auto !important; margin: 8px 10px 12px !important; }}
-}}
+_WRAPPING = """
+:host([class*=bk-]) { max-width: 100%; }
+:host(.bk-Row) { flex-wrap: wrap; row-gap: 3px; }
+:host(.bk-Row) > [class*=bk-] { max-width: calc(100% - 10px); }
+:host(.bk-Row) > .bk-Row { flex: 0 1 auto; }
+:host(.bk-Row) > :is([class*=-Column]:not(.settings), .bk-Figure) {
+  flex: 1 1 340px; max-width: 100%; }
+:host(.bk-Row) > [class*=-HTML] { flex: 0 1 auto; width: auto; }
+:host(.bk-Row) > :is([class*=Select], [class*=Slider], [class*=Input]) { min-width: 75px; }
+:host([class*=-Tabs]) { grid-template-columns: minmax(0, 1fr) !important; }
+.bk-header .bk-headers-wrapper { flex-wrap: wrap !important; }
+.bk-header .bk-tab { padding: 5px 8px !important; }
+:host(.chart) { --chart-growth: 1; overflow: auto hidden; }
 """
-
-_SCRIPT = f"""
+_FOR_FINGERS = """
+:host(.bk-Title) { --bk-text-font-size: 11px; }
+:host([class*=Axis]) { --bk-major-label-text-font-size: 9.5px; }
+.headline { font-size: 14px !important; }
+.bk-slider-title + .noUi-target { width: auto !important; margin: 8px 10px 12px !important; }
+"""
+_ADOPT = """
 const style = new CSSStyleSheet()
-style.replaceSync({json.dumps(_COMPONENT_STYLE)})
-const visit = (root) => {{
+style.replaceSync(rules)
+const visit = (root) => {
   if (!root.adoptedStyleSheets.includes(style)) root.adoptedStyleSheets.push(style)
-}}
+}
+"""
+_MENU = """<script>{
 const header = document.getElementById("header"), menu = document.createElement("button")
-Object.assign(menu, {{id: "menu-button", textContent: "Menu", ariaExpanded: false}})
+Object.assign(menu, {id: "menu-button", textContent: "Menu", ariaExpanded: false})
 menu.onclick = () => menu.ariaExpanded = header.classList.toggle("open")
 if (!document.getElementById(menu.id)) document.getElementById("header-items").before(menu)
-"""
+}</script>"""
 
-SCRIPT = on_components("narrow screens", _SCRIPT)
+
+def _styling(rules: str) -> str:
+    return on_components("narrow screens", f"const rules = {json.dumps(rules)}{_ADOPT}")
+
+
+PAGE_SCRIPT = _MENU + _styling(f"{_BELOW_LAPTOP} {{{_WRAPPING}}} {_PHONE} {{{_FOR_FINGERS}}}")
 """Markup that adds the Menu button, and gives every component its style for narrow screens."""
+
+NOTEBOOK_SCRIPT = _styling(_WRAPPING)
+"""A notebook's cell is narrow on any screen, so there the rows always wrap."""
