@@ -55,9 +55,9 @@ def _build_once(view: Any) -> None:
 
 
 def _comparison(model: Any, progress: Progress) -> None:
-    """The whole experiment takes half a minute, which is spent unasked only for a room."""
+    """Make the runs of the first tab. The headline's many more are made unasked only for a room."""
     design = model._design()
-    for runs in (first_runs(design), design.sweep("sample_percent") * in_room()):
+    for runs in (first_runs(design), design.runs(), design.sweep("sample_percent") * in_room()):
         *_, result = partial_results(
             model.problem, design, runs, progress, example_cache.score_once
         )

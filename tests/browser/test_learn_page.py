@@ -15,6 +15,9 @@ def expect_whole(page):
 def test_a_lesson_by_keyboard_from_the_home_page(page, server):
     page.goto(server)
     expect(page.get_by_role("link", name="Chain steps")).to_have_attribute("href", "scenario")
+    cards = page.locator("main li")
+    expect(cards.filter(has=page.locator("svg > *"))).to_have_count(cards.count())
+    expect(cards.last).to_be_in_viewport(ratio=1)
     page.get_by_role("link", name="Learn how it works").press("Enter")
     caption = page.locator(".caption")
     expect(caption).to_contain_text("8 sampled households")

@@ -4,6 +4,9 @@ from collections.abc import Iterable
 
 from synthdash.lessons.village import HOUSEHOLDS
 
+FIGURE = '<circle cx="6" cy="4" r="3.6"/><path d="M1 20v-7a5 4.5 0 0 1 10 0v7z"/>'
+"""A person, 12 wide and 20 high."""
+
 
 def scene(title: str, words: str, *parts: str, aside: str = "") -> str:
     """A caption that a screen reader announces, with any `aside` next to it, above the rest."""
@@ -38,8 +41,7 @@ def people(*ages: str) -> str:
         small = " translate(2 7) scale(.65)" * (age == "child")
         stick = '<path d="M12 11h1.3v9H12z"/>' * (age == "senior")
         shapes.append(
-            f'<g class="{age}" transform="translate({14 * at} 0){small}">'
-            f'<circle cx="6" cy="4" r="3.6"/><path d="M1 20v-7a5 4.5 0 0 1 10 0v7z"/>{stick}</g>'
+            f'<g class="{age}" transform="translate({14 * at} 0){small}">{FIGURE}{stick}</g>'
         )
     return (
         f'<svg class="people" viewBox="0 0 {14 * len(ages)} 20" role="img" '

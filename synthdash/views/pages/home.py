@@ -3,6 +3,7 @@
 import panel as pn
 
 from synthdash.plots.chart import OBTAINED
+from synthdash.plots.home_pictures import picture
 from synthdash.tasks import TASKS, Card
 
 _SCENARIO = Card(
@@ -13,24 +14,26 @@ _SCENARIO = Card(
 _LEARN = Card(
     "Nothing yet",
     "Learn how it works",
-    "Watch the methods step by step, on a sample of eight households.",
+    "Watch the methods step by step, on cases small enough to see whole.",
 )
 _STYLE = f"""
-:host {{ font-size: clamp(15px, 1.15vw, 21px); color: #1a1a1a; }}
-main {{ max-width: 76em; margin: 1.2em auto; }}
-h1 {{ font-size: 1.9em; margin: 0 0 .2em; }}
-h2 {{ font-size: 1.35em; margin: 1em 0 .5em; }}
-h3, b {{ font-size: 1.05em; line-height: 1.3; margin: 0; }}
-p {{ margin: 0; }}
-ul {{ display: grid; grid-template-columns: repeat(auto-fit, minmax(15em, 1fr)); gap: .9em;
-  margin: 0 0 .9em; padding: 0; }}
-li {{ position: relative; display: grid; grid-row: span 3; grid-template-rows: subgrid; gap: .5em;
-  padding: 1em; border: 1px solid #b8c7d3; border-radius: .4em; background: #f3f8fc; }}
+:host {{ font-size: clamp(14px, 1.03vw, 20px); color: #1a1a1a; }}
+main {{ max-width: 92em; margin: .6em auto; }}
+h1 {{ font-size: 1.7em; margin: 0 0 .2em; }}
+h2 {{ font-size: 1.35em; margin: .6em 0 .4em; }}
+h3, b {{ font-size: 1em; line-height: 1.3; margin: 0; }}
+p {{ margin: 0; line-height: 1.35; }}
+svg {{ width: 100%; max-height: 6.6em; }}
+ul {{ display: grid; grid-template-columns: repeat(auto-fit, minmax(min(16em, 100%), 1fr));
+  gap: .9em; margin: 0 0 .9em; padding: 0; }}
+li {{ position: relative; display: grid; grid-row: span 4; grid-template-rows: subgrid; gap: .3em;
+  padding: .7em .9em; border: 1px solid #b8c7d3; border-radius: .4em; background: #f3f8fc; }}
 ul + ul li {{ background: white; }}
 li:hover, li:focus-within {{ outline: 3px solid {OBTAINED}; }}
 li p {{ color: #444; }}
 a {{ color: {OBTAINED}; font-size: 1.1em; font-weight: bold; outline: 0; }}
 a::after {{ content: ""; position: absolute; inset: 0; }}
+.term {{ position: relative; z-index: 1; }}
 """
 
 
@@ -41,20 +44,19 @@ def welcome() -> pn.viewable.Viewable:
     second = {"scenario": _SCENARIO, **others, "learn": _LEARN}
     return pn.pane.HTML(
         "<main><h1>Synthetic populations, solved as you watch</h1>"
-        "<p>Published statistics rarely agree with each other. Choose which of them may give way, "
-        "see what that costs, and download a population that fits. Each task opens on an example, "
-        "and takes your own data on its Files tab.</p>"
+        "<p>Make households and persons that match published statistics, see where they miss, and "
+        "download them. Each task opens on an example, and takes your data on its Files tab.</p>"
         f"<h2>What data do you have?</h2>{_cards(first)}{_cards(second)}</main>",
         stylesheets=[_STYLE],
         disable_math=True,
         sizing_mode="stretch_width",
-        margin=(0, 20),
+        margin=(0, 12),
     )
 
 
 def _cards(cards: dict[str, Card]) -> str:
     items = (
-        f'<li><b>{have}</b><h3><a href="{route}">{link}</a></h3><p>{get}</p></li>'
+        f'<li><b>{have}</b>{picture(route)}<h3><a href="{route}">{link}</a></h3><p>{get}</p></li>'
         for route, (have, link, get, _) in cards.items()
     )
     return f"<ul>{''.join(items)}</ul>"
