@@ -59,7 +59,13 @@ def test_every_format_gives_the_same_layer(tmp_path):
         folder,
         folder / "zones.dbf",
         [Source(name.upper(), content) for name, content in parts.items()],
-        zipped({"__MACOSX/._zones.shp": b"x", **{f"a/b/{n}": c for n, c in parts.items()}}),
+        zipped(
+            {
+                "__MACOSX/._zones.shp": b"x",
+                "about.json": b"{}",
+                **{f"a/b/{n}": c for n, c in parts.items()},
+            }
+        ),
         write(tmp_path / "zones.gpkg", shapely.force_3d(SHAPES, 5)),
         write(tmp_path / "zones.geojson", shapely.force_3d(SHAPES, 5)),
         parquet(shapely.to_wkb(SHAPES), "WKB", crs=lambert),
@@ -114,6 +120,8 @@ def test_a_layer_is_chosen_or_asked_for(tmp_path):
     with pytest.raises(InputError, match='no layer "lakes"'):
         read_layers(f"{path}:lakes")
     write(path, layer="Buildings")
+    write(path, np.full(3, None), layer="empty")
+    assert "not read. town.gpkg:empty" in read_layers(path)[0].notes[-1]
     assert read_buildings(path).name == "town.gpkg:Buildings"
     assert {layer.name for layer in read_layers(path)} == {"town.gpkg:wards", "town.gpkg:parks"}
 

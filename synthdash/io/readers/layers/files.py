@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -25,7 +26,10 @@ _OF_POINTS = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".xlsx", ".xls")
 ENDINGS = ",".join([*_WHOLE, *SHAPEFILE_PARTS, ".zip", ".gz"])
 """The endings of files of shapes, as a browser's file chooser takes them."""
 
-_BUILDINGS = re.compile(r"build|b[aâ]ti|geb[aä]|edifi|pand|addr|adres|dwelling", re.IGNORECASE)
+_BUILDINGS = re.compile(r"build|b[aâ]ti|geb[aä]|edifi|^pand|addr|adres|dwelling", re.IGNORECASE)
+
+_MOST_LAYERS = 50
+"""More than these are not all read to find the outlines."""
 
 LayerFiles = Readable | Iterable[Readable]
 """A file, a folder or a zip, or several files. A path may end in ":LAYER" to choose a layer."""
@@ -35,7 +39,18 @@ def read_layers(files: LayerFiles) -> tuple[Layer, ...]:
     """Read every layer that could hold outlines. Among several, buildings are passed over."""
     found = _layers(files, tables=False)
     names = [name for name in found if not _BUILDINGS.search(name)] or list(found)
-    return tuple(found[name]() for name in names)
+    if len(names) > _MOST_LAYERS:
+        raise _asking(files, names)
+    layers, faults = [], []
+    for name in names:
+        try:
+            layers.append(found[name]())
+        except InputError as error:
+            faults.append(str(error))
+    if not layers:
+        raise InputError(faults[0])
+    notes = tuple(f"One layer was not read. {fault}" for fault in faults)
+    return tuple(replace(layer, notes=layer.notes + notes) for layer in layers)
 
 
 def read_buildings(files: LayerFiles) -> Layer:
@@ -43,11 +58,7 @@ def read_buildings(files: LayerFiles) -> Layer:
     found = _layers(files, tables=True)
     names = [name for name in found if _BUILDINGS.search(name)] or list(found)
     if len(names) > 1:
-        place = _place(_listed(files))
-        raise InputError(
-            f"{place}: it holds the layers {quoted(names, 12)}. Choose one, as in "
-            f'"{place}:{names[0]}", or save it to a file of its own.'
-        )
+        raise _asking(files, names)
     return found[names[0]]()
 
 
@@ -63,6 +74,14 @@ def layer_paths(path: str | PathLike[str]) -> list[Path]:
         return sorted(one for one in beside if one.suffix.lower() in SHAPEFILE_PARTS)
     except OSError as error:
         raise InputError(f"{path}: cannot read it ({error.strerror}). Check the path.") from None
+
+
+def _asking(files: LayerFiles, names: list[str]) -> InputError:
+    place = _place(_listed(files))
+    return InputError(
+        f"{place}: it holds the layers {quoted(names, 12)}. Choose one, as in "
+        f'"{place}:{names[0]}", or save it to a file of its own.'
+    )
 
 
 def _layers(files: LayerFiles, tables: bool) -> dict[str, Callable[[], Layer]]:
@@ -103,7 +122,7 @@ def _readers(sources: list[Source], tables: bool) -> Iterator[tuple[str, Callabl
             yield stem, partial(read_geoparquet, short)
         elif tables and path.name.lower().endswith(_OF_POINTS):
             yield stem, partial(read_points, source)
-        elif len(sources) == 1 or _has_shapes(path.name):
+        elif len(sources) == 1 or b"Feature" in content or path.suffix.lower() == ".geojson":
             yield stem, partial(read_geojson, short)
     for parts in shapefiles.values():
         if ".shp" in parts or len(parts) == len(sources):
