@@ -145,9 +145,15 @@ class Result:
         sentences, noun = [], self.problem._people.home_noun
         if self._homes is not None:
             counts = self._homes.summary
-            where = [counted(counts["buildings_used"], "building")] if "overflow" in counts else []
-            where.append(counted(len(self._homes.zones), "zone"))
-            sentences.append(f"{counted(counts['placed'], noun)} live in {' of '.join(where)}.")
+            placed, built = counts["placed"], counts.get("in_buildings", 0)
+            where = counted(len(self._homes.zones), "zone")
+            if built:
+                used = counted(counts["buildings_used"], "building")
+                some = f"{where}, {built:,} of them in {used}"
+                where = f"{used} of {where}" if built == placed else some
+            sentences.append(f"{counted(placed, noun)} live in {where}.")
+            if counts["not_placed"]:
+                sentences.append(f"No home was found for {counted(counts['not_placed'], noun)}.")
         if self._assignment is not None:
             sentences.append(self._assignment.summary(self.column))
         if self._needs and not sentences:

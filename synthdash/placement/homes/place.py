@@ -20,7 +20,7 @@ from synthdash.placement.homes.zone_column import zone_codes
 _CROWDED = {"household": 50, "person": 100}
 """A zone with more than this to a building probably lacks some of its buildings."""
 
-_FEW = 5
+_FEW = 10
 """With no more buildings than this, a fifth of `_CROWDED` is already too many."""
 
 
