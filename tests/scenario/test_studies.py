@@ -126,8 +126,17 @@ def test_rouen_gives_persons_alone_from_four_tables_in_one_file(tmp_path):
     write(tmp_path / "irisR.shp", SHAPES[:1], {"CODE_IRIS": ["765400101"]})
     buildings = shapely.box([700_500, 700_700], 6600_500, [700_520, 700_720], 6600_520)
     write(tmp_path / "buildings.shp", buildings, {"osm_id": [7, 8], "type": ["yes", "church"]})
-    result = sd.ScenarioModel.from_file(STUDIES / "rouen.toml", data=tmp_path).result
-    homes = result.table("homes", "persons").fillna({"building": ""})
+    result = sd.ScenarioModel.from_file(STUDIES / "rouen.toml", data=tmp_path).export(
+        tmp_path / "o"
+    )
+    sd.PlacementModel.from_files(
+        tmp_path / "o" / "population",
+        outlines=tmp_path / "irisR.shp",
+        buildings=tmp_path / "buildings.shp",
+        leave_out=["non-residential"],
+        without_outline="skip",
+    ).save(tmp_path / "homes")
+    homes = pd.read_csv(tmp_path / "homes" / "persons.csv", dtype=str).fillna({"building": ""})
     assert homes.value_counts(["zone", "building"]).to_dict() == {
         ("765400101", "7"): 360,
         ("765400102", ""): 360,
