@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -124,7 +125,8 @@ def _as_saved(source: Source, verbatim: bool) -> Reading:
         raise InputError(f"{source.name}: the file is no workbook, so it has no sheet. Name none.")
     name, content = source
     if content.startswith(b"PAR1"):
-        return Reading(Table(name, _parquet(source, verbatim), ()), "Parquet")
+        cells = _parquet(source, verbatim, notes)
+        return Reading(Table(name, cells, tuple(notes)), "Parquet")
     if ending := statistical_files.ending_of(source):
         cells = statistical_files.read_records(source, ending, notes)
         return Reading(Table(name, cells, tuple(notes)), statistical_files.FORMS[ending])
@@ -191,7 +193,7 @@ def text_rows(name: str, text: str, delimiter: str, strict: bool = True) -> list
     return rows
 
 
-def _parquet(source: Source, verbatim: bool) -> pd.DataFrame:
+def _parquet(source: Source, verbatim: bool, notes: list[str]) -> pd.DataFrame:
     try:
         from pyarrow.parquet import read_metadata
 
@@ -201,6 +203,9 @@ def _parquet(source: Source, verbatim: bool) -> pd.DataFrame:
         check_bytes(source.name, sum(group.total_byte_size for group in groups))
         cells = pd.read_parquet(io.BytesIO(source.content), dtype_backend="numpy_nullable")
         cells = cells.reset_index(drop=not any(cells.index.names))
+        if geo := (stated.metadata or {}).get(b"geo"):
+            cells = cells.drop(columns=(shapes := [*json.loads(geo)["columns"]]), errors="ignore")
+            notes.append(f"{source.name}: left out the shapes in the column {quoted(shapes)}.")
         for column in () if verbatim else cells.select_dtypes("string"):
             cells[column] = cells[column].str.normalize("NFC")
     except InputError:
