@@ -423,10 +423,8 @@ class Model(StrictParameters, Generic[R]):
     ) -> Request:
         """Refuse what can be refused before the work starts."""
         self._check_format(format, outlines is not None)
-        inputs = [
-            *self._inputs,
-            *(layer_paths(outlines) if isinstance(outlines, str | PathLike) else []),
-        ]
+        on_disk = layer_paths(outlines) if isinstance(outlines, str | PathLike) else []
+        inputs = [*self._inputs, *on_disk]
         page = None
         if report:
             page = Path(folder, _REPORT) if report is True else Path(report)

@@ -75,13 +75,14 @@ def _whole(table: Table, layout: Layout) -> pd.DataFrame:
 
 
 def _zones_of(table: pd.DataFrame, homes: pd.DataFrame | None, layout: Layout) -> pd.DataFrame:
-    """Each row's zones, which persons may take from their household. An unknown one is ""."""
+    """Each row's zones, which persons take from their household. An unknown one is ""."""
     zones = {}
     for name in layout.zones:
-        if name in table:
+        if homes is not None and name in homes:
+            shared = homes[name].array.take(home_rows(homes, table), allow_fill=True)
+            zones[name] = pd.Series(shared, table.index).mask(pd.isna(shared), table.get(name))
+        elif name in table:
             zones[name] = table[name]
-        elif homes is not None and name in homes:
-            zones[name] = homes[name].array.take(home_rows(homes, table), allow_fill=True)
     return pd.DataFrame(zones, table.index).fillna("")
 
 

@@ -98,8 +98,8 @@ class ExportTab:
         made = convert(files, format, Layout()) if self._run else model._as(format, files, outlines)
         packed = as_zip(made)
         known = files["report.json"]["warnings"]
-        notes = text.notes([note for note in made["report.json"]["warnings"] if note not in known])
-        paint_soon(partial(self._notes.param.update, object=notes))
+        notes = (note for note in made["report.json"]["warnings"] if note not in known)
+        paint_soon(partial(self._notes.param.update, object="".join(map(text.paragraph, notes))))
         return packed
 
     def _report(self) -> BytesIO:

@@ -12,10 +12,11 @@ import pyogrio
 import pytest
 import shapely
 
-from synthdash import FittingModel, InputError
+from synthdash import FittingModel, InputError, ScenarioModel
+from synthdash.cli import main
 from synthdash.io.output.files import as_zip
 from synthdash.io.readers.outlines import read_outlines
-from tests.io.export.cases import ZONES, exported, geojson, placed, read_text
+from tests.io.export.cases import ZONES, exported, geojson, placed, read_text, write_inputs
 
 FORMATS = pytest.mark.parametrize("format", ["geopackage", "geoparquet"])
 
@@ -139,3 +140,34 @@ def test_nothing_to_map_is_refused_before_any_work(tmp_path, format):
     with pytest.raises(InputError, match="Place it first"):
         FittingModel.example().export(tmp_path / "out", format, progress=pytest.fail)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_scenario_maps_the_population_after_its_last_step(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_inputs(Path("in"))
+    Path("zones.json").write_text(geojson([{"code": zone} for zone in ZONES]))
+    Path("wealth.csv").write_text("attribute,modality,D1,D5,D9\nall,all,10,20,40")
+    steps = [
+        'format_version = 1\n[[steps]]\nid = "a"\nkind = "fit"\nfiles = "in"',
+        'id = "b"\nkind = "place"\npopulation = { step = "a" }\noutlines = "zones.json"',
+        'id = "c"\nkind = "enrich"\npopulation = { step = "b" }\npublished = "wealth.csv"\n'
+        'column = "wealth"',
+    ]
+    Path("fit.toml").write_text(steps[0])
+    with pytest.raises(InputError, match='Add a step with kind = "place"'):
+        ScenarioModel.from_file("fit.toml").export("out", "geoparquet", progress=pytest.fail)
+    Path("all.toml").write_text("\n[[steps]]\n".join(steps))
+    ScenarioModel.from_file("all.toml").export("out", "geoparquet")
+    layers = layers_in("out/a.geoparquet")
+    (homes, crs), zones = layers["households"], layers["zones"][0].set_index("tract")
+    assert crs == "EPSG:4326" and zones["households"].sum() == len(homes) == 45
+    assert homes["wealth"].tolist() == pd.read_csv("out/c/population.csv")["wealth"].tolist()
+    outlines = shapely.from_wkt(zones["wkt"][homes["tract"]].tolist())
+    assert shapely.within(shapely.from_wkt(homes["wkt"].tolist()), outlines).all()
+
+    assert main(["place", "out/a.geoparquet", "--outlines", "zones.json", "--out", "again"]) == 0
+    assert set(read_text("again/households.csv")) ^ set(homes) == {
+        "wkt",
+        "x_previous",
+        "y_previous",
+    }
