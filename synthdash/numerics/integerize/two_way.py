@@ -24,11 +24,8 @@ def round_two_way(table: FloatArray, groups: IntArray, rng: Generator) -> IntArr
     whole, remainders = split(table)
     if not remainders.any():
         return whole
-    reach = np.cumsum(remainders, axis=1)
-    ends = reach[:, -1:]
-    reach *= np.divide(ends.round(), ends, out=np.zeros_like(ends), where=ends > 0)
-    parts = np.diff((reach * _ONE).round(), prepend=0).astype(np.int64)
-    rows, columns = np.nonzero(parts % _ONE)
+    parts = _in_parts(np.ascontiguousarray(remainders, dtype=float))
+    rows, columns = np.nonzero(parts & (_ONE - 1))
     if rows.size:
         used = np.unique(groups[rows, columns], return_inverse=True)[1] + len(table)
         order = rng.permutation(2 * len(rows))
@@ -61,10 +58,39 @@ def _rounded(
 ) -> IntArray:
     """Round cells that each join a `first` node to a `second`. Walks try their ends in `order`."""
     nodes = np.column_stack([first, second]).ravel()
-    order = order[np.argsort(nodes[order], kind="stable")]
-    starts = np.searchsorted(nodes[order], np.arange(nodes.max() + 2))
+    order, starts = _by_node(nodes, order)
     _round_along_walks(parts, nodes, order, starts, starts[:-1].copy(), rng.random(len(parts)))
     return parts
+
+
+@compiled
+def _in_parts(remainders: FloatArray) -> IntArray:
+    """Count the remainders in parts of `_ONE`, scaled so that each row has a whole sum."""
+    parts = np.empty(remainders.shape, dtype=np.int64)
+    for row in range(len(parts)):
+        total = reach = before = 0.0
+        for remainder in remainders[row]:
+            total += remainder
+        scale = np.rint(total) / total if total > 0 else 0.0
+        for column in range(parts.shape[1]):
+            reach += remainders[row, column]
+            so_far = np.rint(reach * scale * _ONE)
+            parts[row, column], before = so_far - before, so_far
+    return parts
+
+
+@compiled
+def _by_node(nodes: IntArray, places: IntArray) -> tuple[IntArray, IntArray]:
+    """The `places` in a stable order of their nodes, and where each node's start."""
+    starts, order = np.zeros(nodes.max() + 2, dtype=np.int64), np.empty_like(places)
+    for node in nodes:
+        starts[node] += 1
+    for node in range(1, len(starts)):
+        starts[node] += starts[node - 1]
+    for place in places[::-1]:
+        starts[nodes[place]] -= 1
+        order[starts[nodes[place]]] = place
+    return order, starts
 
 
 @compiled
@@ -90,7 +116,7 @@ def _round_along_walks(
             depth[node], onward = length, -1
             for at in range(live[node], starts[node + 1]):
                 place = order[at]
-                if values[place >> 1] % _ONE == 0:
+                if values[place >> 1] & (_ONE - 1) == 0:
                     order[at], order[live[node]] = order[live[node]], place
                     live[node] += 1
                 elif length == 0 or place != steps[length - 1] ^ 1:
@@ -128,7 +154,7 @@ def _shift(values: IntArray, steps: IntArray, draw: float) -> None:
     """Add and take away in turn, as far as makes one cell whole, in a direction that is fair."""
     up = down = _ONE
     for step in steps:
-        left = (values[step >> 1] if step & 1 else -values[step >> 1]) % _ONE
+        left = (values[step >> 1] if step & 1 else -values[step >> 1]) & (_ONE - 1)
         up, down = min(up, _ONE - left), min(down, left)
     move = up if draw * (up + down) < down else -down
     for step in steps:
