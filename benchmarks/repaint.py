@@ -27,7 +27,7 @@ _LEFT, _RIGHT = ["ArrowLeft"], ["ArrowRight"]
 CASES = [
     Case("Links per dwelling, toy", "pairing", 2, _LEFT * 10 + _RIGHT * 15 + _LEFT * 5, 300),
     Case("Sample size, town", "fitting", 0, ["PageDown"] * 9 + _LEFT * 6 + _RIGHT * 15, 700),
-    Case("Inconsistency, town", "assembly", 0, _RIGHT * 20 + _LEFT * 10, 1000, "left"),
+    Case("Inconsistency, town", "assembly", 0, _RIGHT * 20 + _LEFT * 10, 300, "left"),
     Case(
         "Sample near 2,000", "enrichment", 0, ["PageDown"] * 3 + (_RIGHT * 4 + _LEFT * 4) * 3, 500
     ),

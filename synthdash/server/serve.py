@@ -19,7 +19,7 @@ from tornado.ioloop import PeriodicCallback
 from tornado.websocket import WebSocketClosedError
 
 from synthdash.core.errors import InputError
-from synthdash.io.readers.limits import LIMITS
+from synthdash.io.readers.limits import LIMITS, in_room
 from synthdash.server import example_cache
 from synthdash.server.addresses import (
     EVERYWHERE,
@@ -34,7 +34,7 @@ from synthdash.server.shared_host import HOST
 from synthdash.server.warm_up import warm_up
 from synthdash.views import hosting
 from synthdash.views.pages.routes import page, routes
-from synthdash.views.panel_internals import remember_defaults
+from synthdash.views.panel_internals import answer_sliders_sooner, remember_defaults
 
 _LOGIN = str(Path(__file__).with_name("login.html"))
 
@@ -131,6 +131,8 @@ def _run(server: Any) -> None:
         lambda line: not (line.exc_info and isinstance(line.exc_info[1], WebSocketClosedError))
     )
     remember_defaults()
+    if not in_room():  # a room is better served by fewer messages
+        answer_sliders_sooner()
     for check in (settings.perform_document_validation, settings.perform_error_diagnostics):
         check.set_value(False)  # advice for a page's author, worked out anew for every visitor
     open_pages.owns_process = True

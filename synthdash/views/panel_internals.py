@@ -64,6 +64,15 @@ def release(document: Any) -> None:
         panel_document._cleanup_doc(document, destroy=False)
 
 
+def answer_sliders_sooner() -> None:
+    """Have Panel gather a slider's moves for 10 ms in place of 50, for the whole process.
+
+    A view's worker merges the moves that come while it solves, so the wait saves it nothing.
+    """
+    for slider in (pn.widgets.FloatSlider, pn.widgets.IntSlider):
+        slider._debounce = 10
+
+
 @cache
 def remember_defaults() -> None:
     """Have Bokeh remember its models' plain defaults, for the whole process.

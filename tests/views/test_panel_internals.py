@@ -7,7 +7,7 @@ import panel as pn
 import pytest
 from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.document import Document
-from bokeh.models import Div
+from bokeh.models import Div, ImportedStyleSheet
 
 from benchmarks.visitor import Visitor, words
 from synthdash.views import panel_internals
@@ -19,6 +19,14 @@ from tests.server.test_serve import emptied, listening
 def test_the_private_parts_are_still_there():
     assert panel_internals.can_paint_unsent(Document())
     assert hasattr(panel_internals.panel_document, "_cleanup_doc")
+    assert pn.widgets.Widget._debounce == 50
+
+
+def test_a_notebook_gets_the_three_stylesheets_that_panel_links_to():
+    linked = pn.Column().get_root().select({"type": ImportedStyleSheet})
+    urls = {sheet.url.split("?")[0] for sheet in linked if "listpanel" not in sheet.url}
+    script = panel_internals.local_stylesheets()
+    assert len(urls) == 3 and all(f'"{url}": "' in script for url in urls)
 
 
 def test_without_them_a_page_is_painted_once_it_has_loaded(monkeypatch):
