@@ -145,6 +145,12 @@ def test_own_files_go_in_and_the_results_come_out(fitting):
 def test_markup_in_labels_stays_text(fitting):
     load(fitting, own_files(HOSTILE, HOSTILE))
     expect(fitting.get_by_text(f"{HOSTILE} (persons)")).to_be_visible()
+    open_tab(fitting, "Misses")
+    fitting.locator(".tabulator-row", has_text=f"{HOSTILE} = bike").click()
+    expect(fitting.get_by_text(f'5 persons of {HOSTILE} "bike", and the sample')).to_be_visible()
+    fitting.locator(".tabulator-row").last.click()
+    expect(fitting.get_by_text("is missed too")).to_be_visible()
+    assert fitting.locator('img[src="x"]').count() == 0
     for tab in ("Population", "Metrics", "Convergence and weights"):
         open_tab(fitting, tab)
         expect(fitting.locator("td, th", has_text=HOSTILE).first).to_be_attached()

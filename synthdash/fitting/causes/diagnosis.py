@@ -189,7 +189,7 @@ def _smaller(coded: Coded, equations: Equations, clash: Shortfall, progress: Pro
 
 def _of_clash(result: Result, equations: Equations, clash: Shortfall, own: int) -> _Finding:
     """Lift one restriction after another, until the controls of the clash can hold."""
-    coded, unit, rows = result._weighting.coded, result.problem.unit, clash.rows
+    coded, rows = result._weighting.coded, clash.rows
     table, categories = _table(coded, equations, clash), coded.controls.categories
     place = wording.widest_zone(table, coded.geography.names)
     tiers = {categories[at].tier for at in equations.category[rows]}
@@ -204,34 +204,42 @@ def _of_clash(result: Result, equations: Equations, clash: Shortfall, own: int) 
     unbounded = least_miss(plain, rows)
     if not unbounded.forced:
         low, high = result._weighting.bounds
-        span = f" of {low:g} to {high:g} times the prior" * ((low, high) != (0, np.inf))
+        upper = f"to {high:g}" if high < np.inf else "or more"
+        span = f", {low:g} {upper} times the prior," * ((low, high) != (0, np.inf))
         return _Finding(
             causes.BOUNDS,
-            f"The bounds on the weights{span.replace(' to inf', ' or more')} put it out of reach. "
+            f"The bounds on the weights{span} put it out of reach. "
             + _reach(table, equations, clash, own),
             f"A sample that is more like {place} would need less extreme weights.",
         )
-    used = coded.sample.prior > 0
+    return _of_sample(coded, plain, unbounded, own)
+
+
+def _of_sample(coded: Coded, equations: Equations, clash: Shortfall, own: int) -> _Finding:
+    """Say what the sample lacks, for a clash that holds with no bounds on the weights."""
+    unit, rows, used = coded.sample.unit, clash.rows, coded.sample.prior > 0
+    table, categories = _table(coded, equations, clash), coded.controls.categories
+    place = wording.widest_zone(table, coded.geography.names)
     in_use = np.bincount(coded.kind, used, len(equations.incidence)) > 0
     is_local = not least_miss(equations.unbounded(in_use), rows).forced
-    tiers = {categories[at].tier for at in equations.category[rows] if at}
+    tiers = {categories[at].tier for at in equations.category[rows] if at}  # not zones' sizes
     cause = causes.WIDER_ZONE if len(tiers) > 1 else causes.NO_RECORD
     cause = causes.NO_LOCAL_RECORD if is_local else cause
     sample = "the zone's part of the sample" if is_local else "the sample"
     controls = f"The controls of {place}{' and of the zones inside it' * (len(tiers) > 1)}"
     borrowing = " Or borrow records from the other zones." * is_local
-    needed = needed_records(coded, plain, unbounded)
+    needed = needed_records(coded, equations, clash)
     served = np.isin(equations.slots, rows).any(axis=1) @ equations.served
     if needed is None or (needed.owners & served[coded.kind]).any():
         if not served.any():
             reason = f"No record of the sample is tied to {place}."
             return _Finding(causes.NO_LOCAL_RECORD, reason, f"Add {unit} of {place} to the sample.")
-        helpful = wording.helpful_units(table, unbounded.multipliers, unit)
+        helpful = wording.helpful_units(table, clash.multipliers, unit)
         doubt = borrowing or " If there can be none, one of these controls is wrong."
         return _Finding(
             cause,
             f"{controls} need a mix of {unit} that {sample} cannot give. "
-            + _reach(table, plain, unbounded, own),
+            + _reach(table, equations, clash, own),
             f"It would help to add {helpful}.{doubt}",
         )
     reason = f"{controls} need {wording.records(needed)}, and "
@@ -255,12 +263,13 @@ def _reach(table: pd.DataFrame, equations: Equations, clash: Shortfall, own: int
     at = int((rows == own).argmax() if own in rows else (table["category"] != "").argmax())
     gap, lacking = least_miss(equations, rows, rows[at]).miss, clash.multipliers[at] > 0
     reached = equations.low[rows[at]] - gap if lacking else equations.high[rows[at]] + gap
-    others = f"with the {counted(len(rows) - 1, 'other control')} of the clash met, "
+    count = "other control" if len(rows) == 2 else counted(len(rows) - 1, "other control")
+    others = f"with the {count} of the clash met, "
     return sentence(
         f"{others * (len(rows) > 1)}the weights give {'at most' if lacking else 'at least'} "
         f"{figure(max(reached, 0))} {wording.name(table.iloc[at])}, against "
         f"{figure(table['wanted'].iloc[at])} wanted."
-    ).replace("the 1 other", "the other", 1)
+    )
 
 
 def _table(coded: Coded, equations: Equations, clash: Shortfall) -> pd.DataFrame:

@@ -65,7 +65,7 @@ class Misses:
             pagination=None,
             layout="fit_columns",
             max_height=420,
-            widths={"Zone": "24%", "Wanted": 70, "Obtained": 80},
+            widths={"Zone": 105, "Wanted": 70, "Obtained": 80},
             text_align={"Wanted": "right", "Obtained": "right"},
             formatters={
                 name: {"type": "textarea"} for name in ("Zone", "Control", "Wanted", "Obtained")
