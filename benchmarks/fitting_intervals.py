@@ -51,7 +51,7 @@ def scored(folder: Path, replicates: int) -> pd.DataFrame:
     """Each true count, with its interval and the rank of its zone's size. Empty zones go."""
     importance = {f"households.{name}": 0 for name in HELD_OUT[folder.name]}
     model = FittingModel.from_files(folder, replicates=replicates, importance=importance)
-    intervals = model.files()["intervals.csv"]
+    intervals: pd.DataFrame = model.files()["intervals.csv"]
     true = truth(folder)
     rows = pd.concat([true, *summed_up(true, folder)]).merge(intervals, "left", KEYS)
     rows = rows.fillna(dict.fromkeys(["count", "low", "high"], 0))

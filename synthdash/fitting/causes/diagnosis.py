@@ -265,10 +265,11 @@ def _reach(table: pd.DataFrame, equations: Equations, clash: Shortfall, own: int
     reached = equations.low[rows[at]] - gap if lacking else equations.high[rows[at]] + gap
     count = "other control" if len(rows) == 2 else counted(len(rows) - 1, "other control")
     others = f"with the {count} of the clash met, "
+    row = table.iloc[at]
     return sentence(
         f"{others * (len(rows) > 1)}the weights give {'at most' if lacking else 'at least'} "
-        f"{figure(max(reached, 0))} {wording.name(table.iloc[at])}, against "
-        f"{figure(table['wanted'].iloc[at])} wanted."
+        f"{figure(max(reached, 0))} {wording.name(row)} in {row['geography']} {row['zone']}, "
+        f"against {figure(row['wanted'])} wanted."
     )
 
 

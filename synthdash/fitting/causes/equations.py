@@ -101,7 +101,7 @@ class Neighbourhood:
         """A sum is a row only if every zone in it has that control, or holds nobody."""
         within, filled = self._coded.geography.within, self._weighting.sizes.size[zones] > 0
         slots = np.full((group.max() + 1, len(self._tiers)), -1)
-        rows: list[tuple[float, ...]] = []
+        rows: list[tuple[object, ...]] = []
         for category in np.flatnonzero(self._tiers <= widest):
             controls, tier = self._slots[zones, category], max(self._tiers[category], grain)
             holder = within[tier, zones]

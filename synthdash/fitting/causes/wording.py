@@ -80,7 +80,7 @@ def helpful_units(clash: pd.DataFrame, multipliers: FloatArray, unit: str) -> st
     ):
         if len(rows):
             values = (_values(table) for _, table in rows.groupby("attribute", sort=False))
-            parts.append(f"{verb} {listing(filter(None, values), 'or')}".strip())
+            parts.append(f"{verb} {listing(filter(None, values), 'or') or 'in all'}")
     return f"{unit} that {', and '.join(parts)}"
 
 

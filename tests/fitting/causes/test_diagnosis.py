@@ -76,7 +76,7 @@ def test_totals_that_disagree_are_scaled():
     ("persons", "cause", "words"),
     [
         (90, "totals disagree", "100 households in zone A, but 90 persons in zone A"),
-        (300, "no record", "add households that have more persons."),
+        (300, "no record", "add households that have more persons in all."),
     ],
 )
 def test_households_hold_one_person_at_least_and_no_more_than_the_sample_shows(
