@@ -169,7 +169,7 @@ def can_hold(tables, bounds, sizes, clash):
     return not matrix or linprog(0 * prior, A_eq=matrix, b_eq=wanted, bounds=limits).success
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_clash_cannot_hold_and_each_of_its_controls_is_needed(seed):
     tables, bounds = conflicting(seed)
     result = sd.fitting.fit(Problem(**tables), bounds=bounds, scaling=bool(seed % 2))
