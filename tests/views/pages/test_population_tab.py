@@ -21,6 +21,7 @@ from synthdash.views.pages.fitting.people import people_of
 from synthdash.views.pages.matching.dashboard import Matched
 from synthdash.views.widgets.page_memory import lend_memory, memory_of
 from synthdash.views.widgets.population.clickable import Clickable
+from tests.assembly.methods.test_families import village
 from tests.comparison.populations import villages
 from tests.enrichment.cases import counts, planted, with_cars
 from tests.enrichment.matching.test_matching import PERSONS, SETTINGS, SURVEY
@@ -117,6 +118,20 @@ def test_persons_alone_are_counted_in_the_ranges_of_their_controls(tmp_path):
         assert cross(people, "persons", ["age"]).beside["controls"].counts.tolist() == [35, 60]
     page = people_of(model.result).page("persons", None, np.ones(60, bool), 90, 25)
     assert page.rows.astype(str).values.tolist() == rows[90:].values.tolist()
+
+
+@pytest.mark.parametrize("left_out", [(), ("households", "types", "relationships")])
+def test_persons_who_live_in_no_household_are_counted_and_listed(left_out):
+    tables = village(**dict.fromkeys(left_out))
+    result = sd.assembly.assemble(sd.assembly.Problem(tables))
+    people, rows = Assembled(result), result.persons
+    table = cross(people, "persons", ["relationship", "age"])
+    assert cells(table) == cells(table, table.beside["controls"].counts)
+    assert cells(table) == counted(rows, ["relationship", "age"])
+    page = people.page("persons", None, np.ones(len(rows), bool), len(rows) - 10, 25)
+    shared = rows.columns.intersection(page.rows.columns)
+    assert page.rows[shared].to_csv(index=False) == rows[shared].tail(10).to_csv(index=False)
+    assert (page.homes < 0).sum() == (10 if left_out else 7)
 
 
 def test_published_shares_and_a_survey_stand_beside_the_new_column():

@@ -87,17 +87,15 @@ class Assembled(People):
         """The most trusted table first. One that leaves out some ages counts only by age."""
         coded, here = self._result.problem._coded, Summary(self._result, place)
         for table in reversed(coded.tables[level]):
-            if not set(names) <= table.columns.keys():
+            areas, by = here._areas(table), table.columns
+            if not set(names) <= by.keys() or (areas[table.within] != here._zones).any():
                 continue
-            areas = here._areas(table)
-            whole = "age" in names or table.covers(self._result._population.pool).all()
-            if whole and (areas[table.within] == here._zones).all():
-                rows = areas[table.area]
-                counts = here._counts(table) if level == "households" else table.counts
-                own = (table.columns[name] for name in names)
-                columns = [Column.of(pd.Index(c.labels)).through(c.codes[rows]) for c in own]
-                if level == "households" or not table.is_shares:
-                    yield Controls("table", columns, counts[rows])
+            partial_ages = "age" in by and "age" not in names and (by["age"].of < 0).any()
+            if level == "persons" and (table.is_shares or partial_ages):
+                continue
+            rows = areas[table.area]
+            columns = [Column.of(pd.Index(by[n].labels)).through(by[n].codes[rows]) for n in names]
+            yield Controls("table", columns, here._counts(table)[rows])
 
 
 def _errors(focus: Focus, result: Result, pinned: Result | None) -> list[Chart | str]:

@@ -21,7 +21,8 @@ from synthdash.views.widgets.population import PopulationTab
 _NOTE = (
     "A bar is the mean error over the figures that are published by one attribute, including any "
     "that were held out of the fit. The error of an amount is its miss in % of the published one, "
-    "and that of a share is its miss in points. The tabs Q-Q plots and Errors show each figure."
+    "and that of a share is its miss in points. With a zone chosen, they are the figures of the "
+    "published zones that hold it. The tabs Q-Q plots and Errors show each figure."
 )
 
 
