@@ -28,7 +28,6 @@ Errors = Callable[[Any, Any], Sequence[Chart | str]]
 _CHARTS, _FIGURES, _BROWSE = "Charts", "Figures", "Browse"
 _ALL_FIGURES = Limits(most=(100, 20), bins=(9, 9))
 _SENTENCE = {
-    "flex": "1 1 340px",
     "background": "#F3F7FA",
     "border-radius": "6px",
     "padding": "24px",
@@ -86,9 +85,7 @@ class PopulationTab:
             LiveChart(note, on_click and partial(on_click, at)) for at, note in enumerate(notes)
         ]
         self._below = row()
-        self._sentences = [
-            text.pane(margin=(5, 10), align="center", styles=_SENTENCE) for _ in notes
-        ]
+        self._sentences = [column(text.pane(styles=_SENTENCE)) for _ in notes]
         selectors = row(*self._choices.selectors, *tools, self._mode)
         selectors.styles = {"flex-wrap": "wrap"}
         self.layout = column(selectors, self._top, self._below)
@@ -135,7 +132,7 @@ class PopulationTab:
                 paints.append(view.prepare(chart))
             elif chart:
                 parts.append(sentence)
-                paints.append(partial(setattr, sentence, "object", text.paragraph(chart)))
+                paints.append(partial(setattr, sentence[0], "object", text.paragraph(chart)))
         return parts, lambda: [paint() for paint in paints]
 
     def _prepare_top(
