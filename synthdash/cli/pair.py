@@ -16,7 +16,12 @@ from synthdash.pairing.problem import CONSTRAINTS
 def configure(parser: ArgumentParser) -> None:
     """Declare the command's arguments."""
     add = parser.add_argument
-    add("problem", metavar="PROBLEM.json")
+    add(
+        "problem",
+        metavar="PROBLEM",
+        nargs="+",
+        help="tables of counts (a folder, a zip, a workbook or the files), or a JSON file",
+    )
     add(
         "--relax",
         metavar="R,R,R,R,R,R,R",

@@ -17,7 +17,8 @@ from synthdash.core.stages import Spread
 from synthdash.core.wording import counted, plural, quoted
 from synthdash.io.export import Layout
 from synthdash.io.output.files import Files
-from synthdash.io.readers.source import Readable, load
+from synthdash.io.readers.folders import Folder
+from synthdash.io.readers.source import Readable
 from synthdash.io.tasks import pairing as formats
 from synthdash.io.tasks.examples import pairing_example
 from synthdash.models.base import Model, problem_parameter, seed_parameter, with_parameter_docs
@@ -186,7 +187,7 @@ class PairingModel(Model[Result]):
     @classmethod
     def from_files(
         cls,
-        problem: Readable,
+        problem: Folder,
         sample_a: Readable | None = None,
         sample_b: Readable | None = None,
         *,
@@ -204,8 +205,9 @@ class PairingModel(Model[Result]):
 
         Parameters
         ----------
-        problem : path
-            A JSON file, laid out as in docs/formats.md.
+        problem : path or list of paths
+            Tables of counts as a folder, a zip, a workbook or several files, or else a JSON file.
+            docs/formats.md gives the layouts.
         sample_a, sample_b : path, optional
             Weighted records to copy the entities of a side from.
         weight_a, weight_b : str, optional
@@ -239,15 +241,15 @@ class PairingModel(Model[Result]):
         ...     sd.PairingModel.from_files(f"{folder}/cars.json").result.links
         10
         """
-        source = load(problem)
+        found = formats.find_problem(problem)
         existing = {"a": (existing_a, id_a, where_a), "b": (existing_b, id_b, where_b)}
         linked = [key for key, (file, *_) in existing.items() if file is not None]
-        read, sampled = formats.read_problem(source, linked)
+        read, sampled = formats.read_problem(found, linked)
         given: dict[str, Any] = {
             f"frequencies_from_sample_{key}": True for key in sampled if key not in linked
         }
         for key, (file, id, where) in existing.items():
-            with located(source.name):
+            with located(found.place):
                 formats.check_side(read, key, file is not None, id, where)
             if file is not None:
                 given[f"existing_{key}"] = formats.read_existing(file, id, where)
@@ -259,7 +261,7 @@ class PairingModel(Model[Result]):
                 )
             given[f"sample_{key}"] = None if file is None else formats.read_sample(file, weight)
         model = cls(read, **{**given, **params})
-        paths = (problem, sample_a, sample_b, existing_a, existing_b)
+        paths = (*found.paths, sample_a, sample_b, existing_a, existing_b)
         model._inputs = [Path(path).resolve() for path in paths if isinstance(path, str | PathLike)]
         return model
 

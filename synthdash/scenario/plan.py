@@ -79,6 +79,7 @@ class Planned(NamedTuple):
         found = [*files, *(self.model._inputs if reads_folder else ())]
         if "files" not in self.arguments:  # a Shapefile has several parts
             found += [p for f in files if not isinstance(f, Source) for p in layer_paths(f)]
+        found += [path for path in self.kind.paths(self.arguments) if path not in found]
         found = [file for file in found if isinstance(file, Source) or Path(file).is_file()]
         return [*found, *filter(None, dict.fromkeys(map(rules_file_of, found)))]
 

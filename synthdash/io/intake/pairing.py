@@ -1,12 +1,13 @@
 """The way in for a pairing."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from synthdash.core.errors import InputError
 from synthdash.core.labels import as_label
-from synthdash.core.wording import counted, figure, listing, plural
+from synthdash.core.wording import counted, figure, listing, plural, quoted
 from synthdash.io.intake.checkup import Findings
 from synthdash.io.intake.matching import Matcher
 from synthdash.io.intake.suggestions import folded, words
@@ -15,10 +16,15 @@ from synthdash.io.intake.uploads import Upload
 from synthdash.io.tasks.pairing import (
     ONE_POPULATION,
     ProblemFile,
+    ProblemFiles,
+    find_problem,
+    is_document,
     no_size,
     read_problem,
     read_sample,
+    with_zone_tables,
 )
+from synthdash.io.tasks.pairing_counts.reading import TABLES
 from synthdash.pairing import Existing, Problem, Sample, Side
 from synthdash.pairing.inputs.classes import conditions
 from synthdash.pairing.inputs.sample import Pool
@@ -73,6 +79,11 @@ def findings(given: Given, problem: Problem, later: bool = False) -> Findings:
         wants = listing(f"the {name} want {figure(round(n))}" for (name, _), n in links.items())
         notes.append(f"The numbers of links disagree: {wants}. Some input must give way.")
     paired = " with ".join(map(_described, problem.populations.values()))
+    if zones := problem.zones:
+        paired += f", within {counted(len(zones.labels), 'zone')}"
+        for key, other in ("ab", "ba") if zones.a and zones.b else ():
+            if alone := [zone for zone in getattr(zones, key) if zone not in getattr(zones, other)]:
+                notes.append(f"Only side {key.upper()} has the zone {quoted(alone)}.")
     return Findings(given, f"A pairing {'within' if problem.within else 'of'} {paired}.", notes)
 
 
@@ -98,23 +109,35 @@ class Pairing(Task):
     ) -> None:
         self._existing = existing or {}
         self.roles = {
-            "problem": "A JSON file of sizes, classes, degrees and pairing probabilities",
+            **TABLES,
+            "problem": "In place of those: one workbook with such sheets, or a JSON file",
             SAMPLES["a"]: "If you wish: one row per record, the columns that classes name, weight",
             SAMPLES["b"]: "The same, for the other side",
         }
-        problems = [file for file in files if _is_problem(file)]
-        self.needed = [["problem"]] if problems or current is None else []
-        self._problem = current
-        for file in problems[-1:]:
-            try:
-                self._problem = read_problem(file.source, self._existing).problem
-            except InputError:  # the check-up reports it
-                self._problem = None
+        self._current = self._problem = current
+        by_role = {role: [file] for file in files if (role := _problem_role(file))}
+        self.needed = [["problem"]] if "problem" in by_role or current is None else []
+        if "problem" not in by_role and by_role.keys() & {"a_counts", "b_counts", "link_counts"}:
+            self.needed = [["a_counts"], ["link_counts"]]
+        with suppress(InputError):  # the check-up reports it
+            self._problem = None
+            read = self._read(by_role, self._existing)
+            self._problem = read.problem if read else current
+
+    def _read(self, by_role: FilesByRole, existing: Collection[str]) -> ProblemFile | None:
+        """The problem that the files give. Counts by zone alone are for the current one."""
+        tables = {name: file.handed() for name in TABLES for file in by_role.get(name, ())}
+        if whole := by_role.get("problem"):
+            found = find_problem(whole[0].saved)
+            return read_problem(found._replace(tables={**found.tables, **tables}), existing)
+        if self._current and tables and all(name.endswith("zones") for name in tables):
+            return with_zone_tables(self._current, tables, [])
+        return read_problem(ProblemFiles(None, tables, "problem", ())) if tables else None
 
     def certain(self, file: Upload) -> str | None:
         """A sample is of the one side whose columns it has, or whose letter ends its name."""
-        if _is_problem(file):
-            return "problem"
+        if role := _problem_role(file):
+            return role
         sides = self._problem.populations if self._problem else {}
         keys = [key for key, side in sides.items() if all(map(file.has, _wanted(side, file)))]
         keys = [key for key in keys if len(keys) == 1 or words(file.stem)[-1] == key]
@@ -133,6 +156,8 @@ class Pairing(Task):
             shared = sum(len(labels.keys() & {*file.labels(c)}) for c, labels in found.items())
             return named, len(found) / len(wanted), shared
 
+        if file.has("degree") or file.has("class_a"):
+            return ["a_counts", "b_counts"] if file.has("degree") else ["link_counts"]
         return [SAMPLES[key] for key in sorted(SAMPLES, key=likeness, reverse=True)]
 
     def match(self, by_role: FilesByRole, matcher: Matcher) -> None:
@@ -148,7 +173,7 @@ class Pairing(Task):
     def check(self, by_role: FilesByRole) -> Findings:
         """Read the problem first, as its faults come first."""
         linked = {key: rows for key, rows in self._existing.items() if not by_role[SAMPLES[key]]}
-        read = read_problem(by_role["problem"][0].source, linked) if by_role["problem"] else None
+        read = self._read(by_role, linked)
         problem = read.problem if read else self._problem
         samples = {key: read_sample(f.handed()) for key, r in SAMPLES.items() for f in by_role[r]}
         if problem is None or not (read or samples):
@@ -157,8 +182,13 @@ class Pairing(Task):
         return findings(Given(read, samples, linked), problem, later=True)
 
 
-def _is_problem(file: Upload) -> bool:
-    return file.base.removesuffix(".gz").endswith(".json")
+def _problem_role(file: Upload) -> str | None:
+    """The part of a problem that a file is, by its name or by the names of its sheets."""
+    if file.stem in TABLES:
+        return file.stem
+    if file.base.endswith((".xlsx", ".xls")) and not file.fault:
+        return "problem" if find_problem(file.saved).tables else None
+    return "problem" if is_document(file.base) else None
 
 
 def _wanted(side: Side, file: Upload) -> dict[str, dict[str, None]]:

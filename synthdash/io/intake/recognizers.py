@@ -8,6 +8,7 @@ from synthdash.io.intake.checkup import Findings
 from synthdash.io.intake.paths import Clue, Inputs, Recognizer
 from synthdash.io.intake.review import assign_roles
 from synthdash.io.intake.uploads import Upload
+from synthdash.io.readers.folders import Folder
 from synthdash.io.readers.source import Readable, Source
 from synthdash.io.tasks import assembly as assembly_files
 from synthdash.io.tasks import enrichment as enrichment_files
@@ -78,7 +79,7 @@ def _population_and_published(inputs: Inputs) -> Findings | None:
 def _pairing_problem(inputs: Inputs) -> Findings | None:
     """Samples that no flag names go to the side that they suit."""
     files = inputs.files
-    if not any(pairing.Pairing([]).certain(file) for file in files):
+    if not any(pairing_files.is_document(file.base) for file in files):
         return None
     chosen: dict[str, list[Source]] = {}
     for file, role in assign_roles(pairing.Pairing(files), files, {}).items():
@@ -88,8 +89,21 @@ def _pairing_problem(inputs: Inputs) -> Findings | None:
             f"{quoted(file.name for file in files)}: a pairing has one problem and a sample per "
             "side. Give PROBLEM.json, and name its samples with --sample-a and --sample-b."
         )
-    read = pairing_files.read_problem(chosen["problem"][0])
-    found = {key: chosen[role][0] for key, role in pairing.SAMPLES.items() if role in chosen}
+    found = {key: chosen.pop(role)[0] for key, role in pairing.SAMPLES.items() if role in chosen}
+    return _pairing_findings([sources[0] for sources in chosen.values()], found, inputs)
+
+
+def _pairing_tables(inputs: Inputs) -> Findings | None:
+    """A workbook is known by the names of its sheets."""
+    is_workbook = inputs.paths[0].casefold().endswith((".xlsx", ".xls"))
+    names = pairing_files.find_problem(inputs.given).tables if is_workbook else inputs.stems
+    if {*names} & {"a_counts", "link_counts"}:
+        return _pairing_findings(inputs.given, {}, inputs)
+    return None
+
+
+def _pairing_findings(problem: Folder, found: dict[str, Source], inputs: Inputs) -> Findings:
+    read = pairing_files.read_problem(problem)
     given: dict[str, Readable] = {**found, **inputs.samples}
     samples = {
         key: pairing_files.read_sample(file, inputs.weights.get(key)) for key, file in given.items()
@@ -113,7 +127,7 @@ ENRICHMENT = Recognizer(
     lambda inputs: enrichment.Enrichment(inputs.zones, inputs.area),
 )
 PAIRING = Recognizer(
-    "a pairing's PROBLEM.json",
-    {Clue.FILE_FORMAT: _pairing_problem},
+    "a pairing's link_counts.csv or PROBLEM.json",
+    {Clue.FILE_NAME: _pairing_tables, Clue.FILE_FORMAT: _pairing_problem},
     lambda inputs: pairing.Pairing(inputs.files),
 )

@@ -2,8 +2,10 @@
 
 import json
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from os import PathLike
+from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,17 +19,19 @@ from synthdash.core.microdata import WEIGHTS, note_unused_weights, weight_column
 from synthdash.core.wording import plural, quoted
 from synthdash.io.output.files import Files
 from synthdash.io.output.json_report import with_report
+from synthdash.io.readers.folders import ENDINGS, Folder, files_of, find_tables
 from synthdash.io.readers.limits import MAX_CLASSES
 from synthdash.io.readers.numbers import plain_column
-from synthdash.io.readers.source import Readable, compose, decode, load
+from synthdash.io.readers.source import Readable, Source, compose, decode, load, name_of
 from synthdash.io.readers.tables import read_table
+from synthdash.io.tasks.pairing_counts.reading import TABLES, problem_of, with_zone_counts
+from synthdash.io.tasks.pairing_counts.writing import zone_tables
 from synthdash.pairing import Existing, Population, Problem, Relaxations, Result, Sample, Side
 from synthdash.pairing.generation.links_within import unordered
 from synthdash.pairing.inputs import checks
 from synthdash.pairing.inputs.existing import Where, check_columns
-from synthdash.pairing.inputs.zones import TABLES, Zones
+from synthdash.pairing.inputs.zones import FIELDS, Zones
 from synthdash.pairing.problem import CONSTRAINTS
-from synthdash.pairing.tables import Tables
 
 FORMAT_VERSION = 2
 """Version 2 adds "zones". A problem without them is still written as version 1."""
@@ -47,12 +51,84 @@ class ProblemFile(NamedTuple):
     sampled: tuple[str, ...]
 
 
-def read_problem(file: Readable, existing: Collection[str] = ()) -> ProblemFile:
-    """Read a problem from JSON; docs/formats.md gives the layout.
+class ProblemFiles(NamedTuple):
+    """A problem's JSON file if it has one, and its tables of counts by name.
+
+    `place` is what messages call them, and `paths` are those that lie on disk.
+    """
+
+    document: Readable | None
+    tables: Mapping[str, Readable]
+    place: str
+    paths: tuple[Path, ...]
+    notes: tuple[str, ...] = ()
+
+
+def is_document(name: str) -> bool:
+    """Whether a file's name is that of a problem in JSON."""
+    base = PurePath(name).name.casefold().removesuffix(".gz")
+    return base.endswith(".json") and base != "report.json" and not base.startswith(".")
+
+
+def find_problem(given: Folder) -> ProblemFiles:
+    """Sort out a JSON file, or a folder, a zip, a workbook or a list of files."""
+    files = [given] if isinstance(given, str | PathLike | Source) else [*given]
+    if len(files) == 1 and not isinstance(files[0], Source) and Path(files[0]).is_dir():
+        folder: Folder = files[0]
+    elif len(files) == 1 and not name_of(files[0]).casefold().endswith((*ENDINGS, ".zip")):
+        return ProblemFiles(files[0], {}, name_of(files[0]), _on_disk(files))
+    else:
+        folder = files
+    notes: list[str] = []
+    tables, place, _, paths = find_tables(folder, [*TABLES], notes)
+    if "link_counts" in tables:
+        return ProblemFiles(None, tables, place, paths, tuple(notes))
+    documents = [file for file in files_of(folder, is_document) if is_document(name_of(file))]
+    if len(documents) != 1:
+        return ProblemFiles(None, tables, place, paths, tuple(notes))
+    name = name_of(documents[0])
+    notes = [note for note in notes if not note.startswith(f"{name}:")]
+    return ProblemFiles(documents[0], tables, name, paths + _on_disk(documents), tuple(notes))
+
+
+def _on_disk(files: Iterable[Readable]) -> tuple[Path, ...]:
+    return tuple(Path(file) for file in files if not isinstance(file, Source))
+
+
+def read_problem(file: Folder | ProblemFiles, existing: Collection[str] = ()) -> ProblemFile:
+    """Read a problem from JSON or from tables of counts; docs/formats.md gives the layouts.
 
     A side that is to be an existing population needs no size. It is one that `existing` names, or
     that has no frequencies either.
     """
+    found = file if isinstance(file, ProblemFiles) else find_problem(file)
+    notes, tables = [*found.notes], found.tables
+    if found.document is not None:
+        problem = _read_document(found.document, existing)
+        if unused := [name_of(file) for name, file in tables.items() if "zones" not in name]:
+            notes.append(f"{quoted(unused)}: ignored, since {found.place} gives the problem.")
+    elif missing := [name for name in ("a_counts", "link_counts") if name not in tables]:
+        raise InputError(
+            f"{found.place}: there is no table {quoted(missing)}. A pairing is one JSON file, or "
+            "the tables a_counts, b_counts and link_counts as files or as sheets of those names."
+        )
+    else:
+        is_named = found.place != "the files given" and PurePath(found.place).stem
+        problem = problem_of(tables, is_named or "problem", notes)
+    return with_zone_tables(problem, tables, notes)
+
+
+def with_zone_tables(
+    problem: Problem, tables: Mapping[str, Readable], notes: list[str]
+) -> ProblemFile:
+    """A problem with the `notes`, and with any counts by zone that are among the tables."""
+    problem = with_zone_counts(problem, tables, notes)
+    sampled = (key for key, side in problem.populations.items() if "frequencies" in side.omitted)
+    noted = replace(problem, notes=(*problem.notes, *notes)) if notes else problem
+    return ProblemFile(noted, tuple(sampled))
+
+
+def _read_document(file: Readable, existing: Collection[str]) -> Problem:
     source, notes = load(file), list[str]()
     text = decode(source, notes)
     with located(source.name):
@@ -80,11 +156,11 @@ def read_problem(file: Readable, existing: Collection[str] = ()) -> ProblemFile:
         )
         if "relaxations" in document:
             problem = _relaxed(problem, document["relaxations"])
-    return ProblemFile(problem, tuple(key for key in keys if _is_sampled(document[key])))
+    return problem
 
 
 def check_problem(
-    file: Readable,
+    file: Folder,
     columns_a: Iterable[str] | None = None,
     columns_b: Iterable[str] | None = None,
     *,
@@ -99,11 +175,11 @@ def check_problem(
     """
     given = {"a": (columns_a, id_a, where_a), "b": (columns_b, id_b, where_b)}
     existing = [key for key, (columns, *_) in given.items() if columns is not None]
-    source = load(file)
-    read = read_problem(source, existing)
+    found = find_problem(file)
+    read = read_problem(found, existing)
     for key, (columns, id, where) in given.items():
         side = read.problem.sides[key]
-        with located(source.name):
+        with located(found.place):
             check_side(read.problem, key, columns is not None, id, where)
             if columns is not None:
                 with located(f'side "{key}", existing {plural(side.entity)}'):
@@ -130,8 +206,8 @@ def check_side(
 def no_size(key: str) -> str:
     """What to say of a side that is drawn, and has no size."""
     return (
-        f'side "{key}": "size" is missing. Add it, spelled just so, or link a population that '
-        f"exists (--existing-{key})."
+        f'side "{key}": "size" is missing. Add it (beside tables of shares, in sides.csv), or '
+        f"link a population that exists (--existing-{key})."
     )
 
 
@@ -154,7 +230,7 @@ def problem_document(problem: Problem) -> dict[str, Any]:
     if problem.within:
         sides["b"] = "a"
     if zones := problem.zones:
-        given = {name: getattr(zones, name) for name in TABLES}
+        given = {name: getattr(zones, name) for name in FIELDS}
         sides["zones"] = {"columns": list(zones.columns)} | {
             name: {zone: own.tolist() for zone, own in table.items()}
             for name, table in given.items()
@@ -205,9 +281,7 @@ def output_files(
     if by_zone := result.by_zone:
         links = by_zone.obtained.links
         links = np.array([*map(unordered, links)]) if result.problem.within else links
-        tables = count_tables(
-            result.problem, by_zone.obtained._replace(links=links), by_zone.labels
-        )
+        tables = zone_tables(result.problem, by_zone.obtained._replace(links=links), by_zone.labels)
         tables["zone_errors.csv"] = result.zone_errors.reset_index()
     if result.hypotheses is not None:
         tables["hypotheses.csv"] = result.hypotheses
@@ -226,22 +300,6 @@ def output_files(
     if by_zone:
         findings["zones"] = len(by_zone.labels)
     return with_report(tables, "pair", settings, findings, warnings)
-
-
-def count_tables(problem: Problem, tables: Tables, zones: Sequence[str]) -> dict[str, pd.DataFrame]:
-    """Tables with a first axis of zones, in long form and without their zeros."""
-    a, b = problem.a, problem.b
-    axes: dict[str, dict[str, Any]] = {
-        "a": {"class": a.classes, "degree": a.degrees},
-        "b": {"class": b.classes, "degree": b.degrees},
-        "link": {"class_a": a.classes, "class_b": b.classes},
-    }
-    files = {}
-    for (name, labels), table in zip(axes.items(), tables, strict=True):
-        cells = zip({"zone": zones, **labels}.items(), table.nonzero(), strict=True)
-        columns = {column: np.take(own, at) for (column, own), at in cells}
-        files[f"{name}_counts.csv"] = pd.DataFrame({**columns, "count": table[table != 0]})
-    return files
 
 
 def _parse(text: str) -> Any:
@@ -285,10 +343,10 @@ def _check_keys(
 
 def _zones(found: Any, notes: list[str]) -> Zones:
     if not isinstance(found, dict):
-        raise InputError(f"zones: expected {{braces}} holding any of {quoted(TABLES)}.")
-    _check_keys(found, (), (*TABLES, "columns"), "zones", notes)
+        raise InputError(f"zones: expected {{braces}} holding any of {quoted(FIELDS)}.")
+    _check_keys(found, (), (*FIELDS, "columns"), "zones", notes)
     names = checks.aligned(found.get("columns", ["zone"] * 2), "ab", "zones, columns", "side")
-    tables = {name: found.get(name) for name in TABLES}
+    tables = {name: found.get(name) for name in FIELDS}
     return Zones(**tables, columns=(str(names[0]), str(names[1])))
 
 

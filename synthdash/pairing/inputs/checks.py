@@ -73,16 +73,21 @@ def matrix(
     return np.array([vector(row, columns, f'{place}, row "{at}"', kind) for at, row in entries])
 
 
-def normalised(shares: FloatArray, place: str, notes: list[str]) -> FloatArray:
-    """Scale shares to sum to 1, with a note, if rounding can explain their sum.
+def allowance(cells: int) -> float:
+    """How far from 1 rounding can take the sum of so many shares.
 
     A cell printed with two decimals is off by 0.005 at most. The allowance is that much per
     cell, but no less than 0.02 and no more than 0.05.
     """
+    return float(np.clip(0.005 * cells, 0.02, 0.05)) + 1e-12
+
+
+def normalised(shares: FloatArray, place: str, notes: list[str]) -> FloatArray:
+    """Scale shares to sum to 1, with a note, if rounding can explain their sum."""
     total = float(shares.sum())
     if total == 0:
         raise InputError(f"{place}: every value is 0. Give shares that sum to 1.")
-    if abs(total - 1) > np.clip(0.005 * shares.size, 0.02, 0.05) + 1e-12:
+    if abs(total - 1) > allowance(shares.size):
         cure = "Divide them by 100" if abs(total - 100) < 5 else "Correct or rescale them"
         raise InputError(f"{place}: the values sum to {total:.6g}, not to 1. {cure}.")
     if abs(total - 1) > 1e-9:

@@ -18,7 +18,8 @@ from synthdash.pairing.inputs import checks
 if TYPE_CHECKING:
     from synthdash.pairing.problem import Side
 
-TABLES = ("a", "b", "degrees_a", "degrees_b", "links")
+FIELDS = ("a", "b", "degrees_a", "degrees_b", "links")
+"""Those of `Zones` that hold a table."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,7 +58,7 @@ class Zones:
     columns: tuple[str, str] = field(default=("zone", "zone"), kw_only=True)
 
     def __post_init__(self) -> None:
-        for name in TABLES:
+        for name in FIELDS:
             if (table := getattr(self, name)) is not None:
                 object.__setattr__(self, name, _by_zone(table, f"zones, {name}"))
 
@@ -65,13 +66,13 @@ class Zones:
         return f"<Zones: {counted(len(self.labels), 'zone')}>"
 
     def _repr_html_(self) -> str:
-        given = ", ".join(name for name in TABLES if getattr(self, name))
+        given = ", ".join(name for name in FIELDS if getattr(self, name))
         return html_card("Zones of a pairing", {"zones": quoted(self.labels), "given": given})
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
         """Every zone that a table names, in natural order."""
-        named = {label for name in TABLES for label in getattr(self, name) or ()}
+        named = {label for name in FIELDS for label in getattr(self, name) or ()}
         return tuple(sorted(named, key=natural))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from enum import Enum, auto
 from functools import cached_property
+from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
 from synthdash.io.output.files import Files
@@ -74,6 +75,10 @@ class Kind:
         held = self.held(model)
         fresh = ((name, self.held(self.example(name))) for name in self.examples)
         return next((name for name, own in fresh if [*map(id, own)] == [*map(id, held)]), None)
+
+    def paths(self, arguments: Arguments) -> Sequence[Path]:
+        """The files that are read from a folder among the arguments, other than `files`."""
+        return ()
 
     def held(self, model: Any) -> list[object]:
         """A model's data."""

@@ -1,6 +1,7 @@
 """The step that links two populations, or one with itself."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -29,7 +30,7 @@ _BY_SIDE = {
 
 class Pair(Kind):
     examples = tuple(PAIRING_EXAMPLES)
-    inputs: ClassVar = {"problem": Shape.FILE} | {
+    inputs: ClassVar = {"problem": Shape.FOLDER} | {
         f"{name}_{key}": shape for name, shape in _BY_SIDE.items() for key in "ab"
     }
     needed = ("problem",)
@@ -51,6 +52,9 @@ class Pair(Kind):
         rows = {key: formats.read_existing(table) for key, table in handed_on.items()}
         model.param.update(sample_a=None, sample_b=None, **rows)
         return model
+
+    def paths(self, arguments: Arguments) -> Sequence[Path]:
+        return formats.find_problem(arguments["problem"]).paths if "problem" in arguments else ()
 
     def held(self, model: PairingModel) -> list[object]:
         return [model.problem, model.sample_a, model.sample_b, model.existing_a, model.existing_b]

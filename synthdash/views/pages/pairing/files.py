@@ -13,6 +13,7 @@ from synthdash.io.intake.uploads import Upload
 from synthdash.io.output.files import Files
 from synthdash.io.tasks.examples import PAIRING_EXAMPLES, pairing_example
 from synthdash.io.tasks.pairing import problem_document
+from synthdash.io.tasks.pairing_counts.writing import problem_tables
 from synthdash.models.pairing import PairingModel
 from synthdash.pairing import Existing
 from synthdash.pairing.inputs.sample import Pool
@@ -31,11 +32,16 @@ class Inputs(FileTab):
     EXAMPLES = tuple(PAIRING_EXAMPLES)
 
     def __init__(self, model: PairingModel) -> None:
-        problem = Download(
-            "the problem", "problem.json", lambda: {"problem.json": problem_document(model.posed)}
-        )
+        downloads = [
+            Download("the tables of counts", "counts.zip", lambda: problem_tables(model.posed)),
+            Download(
+                "the problem",
+                "problem.json",
+                lambda: {"problem.json": problem_document(model.posed)},
+            ),
+        ]
         sides = [_Source(model, key, lambda: self._import.clear()).layout for key in "ab"]
-        super().__init__(model, [problem], sides)
+        super().__init__(model, downloads, sides)
 
     def _describe(self) -> str:
         problem = self._model.problem
@@ -43,12 +49,13 @@ class Inputs(FileTab):
             f"{plural(side.entity)} in {counted(len(side.classes), 'class')}"
             for side in problem.populations.values()
         )
+        if problem.zones:
+            sides += f", within {counted(len(problem.zones.labels), 'zone')}"
         return f"{problem.name}: a pairing {'within' if problem.within else 'of'} {sides}."
 
     def _templates(self) -> Files:
         problem, a, b = pairing_example(self._example)
-        document = problem_document(problem)
-        return {"problem.json": document, "sample_a.csv": a.records, "sample_b.csv": b.records}
+        return {**problem_tables(problem), "sample_a.csv": a.records, "sample_b.csv": b.records}
 
     def _task(self, files: Sequence[Upload]) -> Pairing:
         existing = {key: rows for key in "ab" if (rows := self._model._rows(key))}
@@ -90,10 +97,23 @@ class _Source:
             forgotten()
 
         self._remove = pn.widgets.Button(on_click=forget)
+        self._link = pn.widgets.Button(label="Link these rows as they stand", on_click=self._keep)
         self._shares = pn.widgets.Checkbox.from_param(model.param[flag], align="center")
-        self.layout = column(self._state, pn.Row(self._remove, self._shares))
+        self.layout = column(self._state, pn.Row(self._remove, self._link, self._shares))
         self._follow()
         model.param.watch(self._follow, ["problem", sample, existing])
+
+    def _keep(self, _event: object) -> None:
+        """Take the sample for a population that exists."""
+        sample = getattr(self._model, f"sample_{self._key}")
+        try:
+            rows = Existing(sample.records, sample.name, notes=sample.notes)
+            rows.classes(self._model.problem.sides[self._key])
+        except SynthdashError as error:
+            self._follow()
+            self._state.object += text.problem(str(error))
+        else:
+            self._model.param.update({f"existing_{self._key}": rows})
 
     def _follow(self, *_events: object) -> None:
         model, key = self._model, self._key
@@ -113,6 +133,7 @@ class _Source:
             except SynthdashError as error:
                 markup += text.problem(str(error))
         self._state.object, self._shares.visible = markup, not rows
+        self._link.visible = sample is not None
         self._remove.label = "Use no existing population" if rows else "Use no sample"
         self.layout.visible = bool(key in model.problem.populations or sample or rows)
 
