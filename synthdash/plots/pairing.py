@@ -14,20 +14,24 @@ from synthdash.plots.chart import PALETTE, Chart, steady_limit
 from synthdash.plots.errors import error_curves, labelled_bars
 from synthdash.plots.heat_map import heat_map
 
-_NRMSE_AXIS = "NRMSE (log scale)"
+_SMALL_TABLE = 100
+"""With more cells than this, a heat map leaves its zeros blank."""
+
+_NRMSE_AXIS = "size of the miss (NRMSE, log scale)"
 
 
 def error_bars(result: Result, pinned: Result | None = None) -> Chart:
     """Each constraint's NRMSE, with the count of entities or links that it stands for."""
-    nrmse, problem = result.errors["nrmse"], result.problem
-    labels = pd.Index(map(sentence, problem.labels.values()), name="input")
+    problem, names = result.problem, list(result.problem.constraints)
+    nrmse = result.errors["nrmse"][names]
+    labels = pd.Index([sentence(problem.labels[name]) for name in names], name="input")
     words = [
         f"{error:.4f} · {'hard · ' * (name in problem.hard)}{result.describe_moved(name)}"
         for name, error in nrmse.items()
     ]
-    before = None if pinned is None else pinned.errors["nrmse"].to_numpy()
+    before = None if pinned is None else pinned.errors["nrmse"][names].to_numpy()
     axis = log_axis(_NRMSE_AXIS, HARD_TOLERANCE, 1, nrmse if before is None else [nrmse, before])
-    title = "How far each input gave way" + " (orange: the pinned result)" * (pinned is not None)
+    title = "How far each input gave way" + " (red: the pinned result)" * (pinned is not None)
     return labelled_bars(nrmse.set_axis(labels).rename("NRMSE"), words, axis, before, title=title)
 
 
@@ -55,8 +59,9 @@ def class_names(side: Side) -> pd.Index:
 def _heat_map(problem: Problem, values: FloatArray, title: str, span: tuple[float, float]) -> Chart:
     rows, columns = map(class_names, problem.sides.values())
     slant = 5 * max(min(max(map(len, columns)), 32) - 12, 0)  # of long names under the axis
-    height = int(np.clip(190 + 12 * len(rows), 275, 620)) + slant
-    return heat_map(pd.DataFrame(values, rows, columns), span, title=title, height=height)
+    height = int(np.clip(165 + 12 * len(rows), 235, 620)) + slant
+    table = pd.DataFrame(values, rows, columns)
+    return heat_map(table, span, title=title, height=height, sparse=table.size > _SMALL_TABLE)
 
 
 def side_charts(result: Result, key: str, pinned: Result | None = None) -> list[Chart]:

@@ -70,6 +70,7 @@ def test_home_leads_to_a_solved_page_that_fits_a_laptop(page, server):
     expect(page.get_by_role("slider")).to_have_count(10)
     expect(page.get_by_role("slider").last).to_be_in_viewport()
     expect(page.get_by_text("How to read this").last).to_be_in_viewport()
+    expect(page.get_by_role("img", name="dwellings, with their links")).to_be_in_viewport()
 
 
 def test_panel_serve_gives_the_same_pages(page, tmp_path):
@@ -128,7 +129,7 @@ def test_every_tab_follows_another_example(pairing, position, name, entity):
     expect_summary(pairing, name)
     first_column = next(iter(sd.PairingModel.example(name).free_variables("a")))
     for tab, title in [
-        ("Populations", f"{entity} by class"),
+        ("Classes", f"{entity} by class"),
         ("Free variables", f"{entity} by {first_column}"),
         ("Trade-off", "What one relaxation costs the other inputs"),
     ]:
@@ -167,6 +168,7 @@ def test_own_files_go_in_and_the_linked_population_comes_out(pairing):
 
 def test_tables_are_edited_in_place_and_take_a_new_class(pairing):
     open_tab(pairing, "Edit inputs")
+    pairing.get_by_role("button", name="Shares").click()
     edit(pairing, 0, 0, "frequency", "-1")
     expect(pairing.get_by_role("alert")).to_contain_text('class "surface=1": -1 is negative')
     pairing.get_by_role("button", name="Back to the last valid tables").click()
@@ -188,12 +190,24 @@ def test_tables_are_edited_in_place_and_take_a_new_class(pairing):
     assert saved["b"]["frequencies"][-1] == pytest.approx(0.2)
     assert [row[-1] for row in saved["pairing_probabilities"]] == pytest.approx([0, 0, 0.2])
 
+    pairing.get_by_label("Example").select_option("Start from nothing")
+    pairing.get_by_label("One of side A is called").fill("car")
+    pairing.keyboard.press("Enter")
+    pairing.get_by_role("button", name="Counts", exact=True).click()
+    edit(pairing, 0, 0, "1", "250")
+    edit(pairing, 1, 0, "1", "250")
+    expect(pairing.get_by_text("250 links between 250 cars and 250 B entities")).to_be_visible()
+
 
 def test_markup_in_labels_stays_text(pairing):
     open_tab(pairing, "Files")
     upload(pairing, {f"{HOSTILE}.json": own_problem(HOSTILE, HOSTILE)})
     expect(pairing.get_by_text(f"300 links between 300 {HOSTILE}")).to_be_visible()
-    for tab, cell in [("Solved tables", "th"), ("Edit inputs", ".tabulator-col-title")]:
+    for tab, cell in [
+        ("Population", ".key span"),
+        ("Solved tables", "th"),
+        ("Edit inputs", ".tabulator-col-title"),
+    ]:
         open_tab(pairing, tab)
         expect(pairing.locator(cell, has_text=HOSTILE).first).to_be_attached()
         assert pairing.locator('img[src="x"]').count() == 0
@@ -205,7 +219,7 @@ def test_tabs_that_were_closed_come_back_up_to_date(pairing):
         open_tab(pairing, tab)
         expect(pairing.get_by_text(sign)).to_be_visible()
     pairing.get_by_label("Solver").select_option("min-error")
-    open_tab(pairing, "Errors and pairing")
+    open_tab(pairing, "Population")
     expect_plotted_errors(pairing, solver="min-error")
     pairing.get_by_label("Example").select_option(index=1)
     open_tab(pairing, "Files")

@@ -80,6 +80,11 @@ TERMS = [
         ("effective size",),
     ),
     Term(
+        "entity",
+        "One member of either population of a pairing, such as a dwelling or a household.",
+        ("entities",),
+    ),
+    Term(
         "entropy",
         "A measure of how far shares have moved from where they started. The methods that use it "
         "meet the figures with the least such change.",
@@ -240,6 +245,11 @@ TERMS = [
         "A search that improves a table by small moves, and does not undo its latest ones.",
     ),
     Term("TAE", "Total absolute error: all the misses added up, in households or persons."),
+    Term(
+        "total error",
+        "A pairing's E: each input's miss divided by its relaxation, added up. 0 means that every "
+        "input holds.",
+    ),
     Term(
         "trust in estimates",
         "How closely a fit follows the controls that have a margin of error. A low value stays "

@@ -58,6 +58,8 @@ def assert_is_the_problem(problem):
             "sides": "side,size\nA,1 000",
         },
         {"b_counts": ",class,n\n1,single,430\n2,couple,430"},
+        {"b_counts": "class,2021\nsingle,430\ncouple,430"},
+        {"link_counts": "couple,single,rooms\n0,3.2E2,1\n430,110,2"},
         {"link_counts": ",couple,single\n1,,320\n2,430,110"},
         {"link_counts": "household,1,2,Total\nsingle,320,110,430\ncouple,-,430,430"},
         {"link_counts": "type;Rooms;share\nsingle;1;0,372\nsingle;2;0,128\ncouple;2;0,5"},
@@ -77,7 +79,7 @@ def test_long_tables_and_matrices_of_counts_or_shares(changes):
             {"link_counts": ",single,coupel\n1,1,2"},
             'row 2, column "coupel": "coupel" is not a class',
         ),
-        ({"link_counts": ",single,couple\n1,1,2\n2,3,4O"}, 'row 3, column "couple"'),
+        ({"link_counts": ",single,couple\n1,1,2\n2,4O,3"}, 'row 3, column "single": '),
         (
             {"link_counts": "class_a,class_b,count\n1,single,1\nrooms=1,single,2"},
             "duplicate of row 2",

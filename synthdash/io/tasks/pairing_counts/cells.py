@@ -84,8 +84,12 @@ def read_cells(
         elif not find_column(cells, "class"):
             cells = cells.rename(columns={"column_1": "class"})
     notes += table.notes
-    if not find_column(cells, "count") and any(map(is_across, figures)):
-        cells, heading = _melted(table.name, cells, figures, notes), ""
+    named = [c for c in cells if name_key(c) not in known and is_across(c)]
+    if named and not find_column(cells, "count"):
+        # A heading that is misspelled stands among the others, and is refused by its name.
+        later = cells.columns[cells.columns.get_loc(named[0]) :]
+        across = [c for c in cells if c in named or (c in figures and (c in later or is_total(c)))]
+        cells, heading = _melted(table.name, cells, across, notes), ""
     else:
         heading = _figure_column(table.name, cells, figures, notes)
         cells = cells.rename(columns={heading: "count"})
@@ -95,11 +99,14 @@ def read_cells(
     if is_percent:
         cells = cells.assign(count=cells["count"].str.rstrip("% \u00a0\u202f"))
     long = Table(table.name, cells, (), table.decimal_comma)
-    tidy = Input.of(table.name, tidy_counts(long, [*known, ACROSS], notes))
+    try:
+        tidy = Input.of(table.name, tidy_counts(long, [*known, ACROSS], notes))
+        counts = tidy.numbers("count")
+    except InputError as error:  # name the column as the file does
+        own = f', column "{heading}"' if heading else ""
+        raise InputError(str(error).replace(', column "count"', own)) from None
     is_share = is_percent or bool(_SHARES.search(heading.casefold()))
-    return Cells(
-        Input(tidy.name, tidy.cells.drop(columns="count")), tidy.numbers("count"), is_share
-    )
+    return Cells(Input(tidy.name, tidy.cells.drop(columns="count")), counts, is_share)
 
 
 def _figure_column(name: str, cells: pd.DataFrame, figures: list[str], notes: list[str]) -> str:
@@ -118,11 +125,8 @@ def _figure_column(name: str, cells: pd.DataFrame, figures: list[str], notes: li
     return column
 
 
-def _melted(name: str, cells: pd.DataFrame, figures: list[str], notes: list[str]) -> pd.DataFrame:
+def _melted(name: str, cells: pd.DataFrame, across: list[str], notes: list[str]) -> pd.DataFrame:
     """A row for each cell of a matrix. An empty cell is 0."""
-    first = cells.columns.get_loc(figures[0])
-    across = list(cells.columns[first:])  # one with a mistyped cell is refused, and not a label
-    across = [column for column in across if column != ZONE]
     labels = with_labels_filled(name, cells, notes).drop(columns=across)
     parts = [
         labels.assign(

@@ -118,7 +118,7 @@ def _side(
     file: Readable, key: str, stated: Mapping[str, Any], notes: list[str]
 ) -> tuple[Side, dict[str, _ByZone]]:
     """A side, and the fields of `Zones` that its table gives."""
-    cells = read_cells(file, ("class", *_DEGREE_COLUMNS), _DEGREE.fullmatch, notes)
+    cells = read_cells(file, ("class", *_DEGREE_COLUMNS), _is_degree, notes)
     table = cells.table
     named = (find_column(table.cells, name) for name in (ACROSS, *_DEGREE_COLUMNS))
     column = next(filter(None, named), None)
@@ -151,6 +151,11 @@ def _side(
     if "frequencies" not in omitted:
         zones[key] = {zone: own.sum(axis=1) for zone, own in by_zone.items()}
     return side, zones
+
+
+def _is_degree(heading: str) -> bool:
+    """Whether a heading is a number of links, and not the year of the counts under it."""
+    return bool(_DEGREE.fullmatch(heading) and not re.fullmatch(r"(19|20)\d\d", heading))
 
 
 def _degrees(table: Input, column: str | None) -> IntArray:

@@ -1,5 +1,6 @@
 """The column of settings."""
 
+from collections.abc import Callable
 from html import escape
 from typing import Any
 
@@ -14,27 +15,27 @@ from synthdash.views.hosting import served
 from synthdash.views.pages.pairing.files import open_example
 from synthdash.views.pages.pairing.zones import ZoneColumns
 from synthdash.views.widgets import text
-from synthdash.views.widgets.layout import COMPACT, settings_column
+from synthdash.views.widgets.layout import COMPACT, method_select, settings_column
 from synthdash.views.widgets.sliders import relaxation_slider
 
 _OWN, _CUSTOM = "Your own tables", "Your own settings"
-_FIXED = """
-:host(.fixed) .bk-slider-value { font-size: 0; }
-:host(.fixed) .bk-slider-value::after { content: "fixed"; font-size: 12px; }
-"""
+_NOTHING = "Start from nothing"
+_SOLVERS = {
+    "squares": "spreads the error",
+    "min-error": "least total error",
+    "hypotheses": "the paper's search",
+}
 
 
 class Controls(pn.viewable.Viewer):
-    """Widgets bound to a model: setting either moves the other."""
+    """Widgets bound to a model: setting either moves the other. `start` begins a new problem."""
 
-    def __init__(self, model: PairingModel) -> None:
+    def __init__(self, model: PairingModel, start: Callable[[], None]) -> None:
         super().__init__()
-        self._model = model
+        self._model, self._start = model, start
         self._example = pn.widgets.Select(label="Example", **COMPACT)
         self._preset = pn.widgets.Select(label="Preset", **COMPACT)
         self._sliders = {name: relaxation_slider(model, f"relax_{name}") for name in CONSTRAINTS}
-        for slider in self._sliders.values():
-            slider.stylesheets = [_FIXED]
         self._sizes: dict[str, Any] = {
             key: pn.widgets.EditableIntSlider.from_param(model.param[f"size_{key}"], **COMPACT)
             for key in "ab"
@@ -45,7 +46,7 @@ class Controls(pn.viewable.Viewer):
         self._zones = ZoneColumns(model)
         self._layout = settings_column(
             model,
-            [pn.widgets.Select.from_param(model.param.solver, **COMPACT)],
+            [method_select(model.param.solver, _SOLVERS)],
             self._example,
             self._preset,
             self._zones.layout,
@@ -83,23 +84,19 @@ class Controls(pn.viewable.Viewer):
         is_example = name in PAIRING_EXAMPLES and pairing_example(name)[0] is problem
         _offer(
             self._example,
-            list(PAIRING_EXAMPLES.values()),
+            [*PAIRING_EXAMPLES.values(), _NOTHING],
             PAIRING_EXAMPLES[name] if is_example else _OWN,
         )
 
     def _follow_sources(self, *_events: object) -> None:
-        """A slider that could change nothing is disabled, or hidden if it repeats another."""
-        model, problem, fixed = self._model, self._model.problem, fixed_inputs(self._model)
+        """A slider that could change nothing, or that repeats another, is hidden."""
+        model, problem = self._model, self._model.problem
+        free = set(problem.constraints) - fixed_inputs(model)
         for name, label in problem.labels.items():
-            self._sliders[name].param.update(
-                label=sentence(label),
-                css_classes=["fixed"] * (name in fixed),
-                disabled=name in fixed,
-                visible=name in problem.constraints,
-            )
+            self._sliders[name].param.update(label=sentence(label), visible=name in free)
         for key, slider in self._sizes.items():
-            slider.param.update(disabled=f"size_{key}" in fixed, visible=key in problem.populations)
-        self._percent.disabled = not (model.sample_a or model.sample_b)
+            slider.visible = f"size_{key}" in free
+        self._percent.visible = bool(model.sample_a or model.sample_b)
 
     def _follow_sizes(self, *_events: object) -> None:
         for key, slider in self._sizes.items():
@@ -114,6 +111,9 @@ class Controls(pn.viewable.Viewer):
         name = names.get(self._example.value)
         if name and pairing_example(name)[0] is not self._model.problem:
             open_example(self._model, name)
+        elif self._example.value == _NOTHING:
+            self._start()
+            self._follow_problem()
 
     def _apply_preset(self, _event: object) -> None:
         if self._preset.value in PRESETS:

@@ -11,7 +11,8 @@ from synthdash.models.pairing import PairingModel
 from synthdash.pairing import ConflictError, Result
 from synthdash.views.pages.pairing import files, results
 from synthdash.views.pages.pairing.controls import Controls
-from synthdash.views.pages.pairing.editor import Editor
+from synthdash.views.pages.pairing.editor import Editor, start_from_nothing
+from synthdash.views.pages.pairing.population import PairedPopulation
 from synthdash.views.pages.pairing.zones import ZoneErrors
 from synthdash.views.widgets import text
 from synthdash.views.widgets.dashboard import Dashboard
@@ -24,8 +25,8 @@ class PairingView(Dashboard[Result]):
     def __init__(self, model: PairingModel) -> None:
         super().__init__(model)
         tabs: dict[str, Callable[[], Tab[Result]]] = {
-            "Errors and pairing": lambda: results.Overview(model),
-            "Populations": lambda: results.Populations(model),
+            "Population": lambda: PairedPopulation(model, self.refresh),
+            "Classes": lambda: results.Classes(model),
             "Zones": lambda: ZoneErrors(self.refresh),
             "Free variables": lambda: results.FreeVariables(model, self.refresh),
             "Trade-off": lambda: results.TradeOff(model, self.refresh),
@@ -36,8 +37,11 @@ class PairingView(Dashboard[Result]):
             "Export": lambda: files.results(model).layout,
             "Files": lambda: files.Inputs(model).layout,
         }
-        self._pin = pn.widgets.Button(on_click=self._toggle_pin, width=120)
-        self._open(Controls(model), tabs, inputs, tools=[self._pin])
+        self._open(Controls(model, self._start), tabs, inputs, tools=[self.pinning.button])
+
+    def _start(self) -> None:
+        start_from_nothing(self._model)
+        self.tabs.active = self.tab_titles.index("Edit inputs")
 
     def _headline(self, result: Result) -> str:
         pinned = self._model.pinned
@@ -67,11 +71,5 @@ class PairingView(Dashboard[Result]):
         ]
         return markup, cures
 
-    def _follow(self, result: Result | None) -> None:
-        self._pin.label = "Pin this result" if self._model.pinned is None else "Unpin"
-
     def _relax(self, names: Sequence[str], _event: object) -> None:
         self._model.param.update({f"relax_{name}": 1.0 for name in names})
-
-    def _toggle_pin(self, _event: object) -> None:
-        self._model.pinned = self._shown if self._model.pinned is None else None

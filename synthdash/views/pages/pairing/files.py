@@ -15,7 +15,7 @@ from synthdash.io.tasks.examples import PAIRING_EXAMPLES, pairing_example
 from synthdash.io.tasks.pairing import problem_document
 from synthdash.io.tasks.pairing_counts.writing import problem_tables
 from synthdash.models.pairing import PairingModel
-from synthdash.pairing import Existing
+from synthdash.pairing import Existing, Problem, Sample
 from synthdash.pairing.inputs.sample import Pool
 from synthdash.views.widgets import text
 from synthdash.views.widgets.export_tab import ExportTab
@@ -92,8 +92,6 @@ class _Source:
 
         def forget(_event: object) -> None:
             model.param.update({sample: None, existing: None, flag: False})
-            if not (model.existing_a or model.existing_b):
-                model.param.update(zone="", zone_b="")
             forgotten()
 
         self._remove = pn.widgets.Button(on_click=forget)
@@ -146,10 +144,15 @@ def _linked(rows: Existing) -> str:
 
 def open_example(model: PairingModel, name: str) -> None:
     """Put an example and its samples in the model."""
-    problem, sample_a, sample_b = pairing_example(name)
-    flags: dict[str, object] = {f"{_FROM_SAMPLE}_{key}": False for key in "ab"}
-    flags |= {"zone": "", "zone_b": ""}
-    model.param.update(problem=problem, sample_a=sample_a, sample_b=sample_b, pinned=None, **flags)
+    open_problem(model, *pairing_example(name))
+
+
+def open_problem(model: PairingModel, problem: Problem, *samples: Sample) -> None:
+    """Put a problem in the model, with a sample for each side or for neither."""
+    changes: dict[str, object] = {}
+    for key, sample in zip("ab", samples or (None, None), strict=True):
+        changes |= {f"sample_{key}": sample, f"{_FROM_SAMPLE}_{key}": False}
+    model.param.update(problem=problem, pinned=None, **changes)
 
 
 def results(model: PairingModel) -> ExportTab:

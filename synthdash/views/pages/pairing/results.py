@@ -18,35 +18,7 @@ from synthdash.views.widgets.layout import column, row
 from synthdash.views.widgets.live import LiveChart, Paint, showing
 
 
-class Overview:
-    """The seven errors, and the pairing table."""
-
-    def __init__(self, model: PairingModel) -> None:
-        self._model = model
-        self._charts = [
-            LiveChart(
-                "NRMSE is the root mean square gap between the shares wanted and obtained; for a "
-                "size it is the relative gap. It shrinks as a table grows, so the count beside it "
-                "says how many entities or links are affected. Below 0.0001 there is no bar."
-            ),
-            LiveChart("Your pairing table: the share of all links that joins each two classes."),
-            LiveChart("The same shares in the solution, on the same colour scale."),
-            LiveChart("Obtained minus wanted. Blue cells gained links, and red cells lost some."),
-        ]
-        self.layout = column(self._charts[0], _wrapping(self._charts[1:]))
-
-    def prepare(self, result: Result, progress: Progress) -> Paint:
-        charts = [plots.error_bars(result, self._model.pinned), *plots.pairing_maps(result)]
-        paint_charts = showing(self._charts, charts)
-
-        def paint() -> None:
-            _make_room(self._charts[1:], result.problem.a)
-            paint_charts()
-
-        return paint
-
-
-class Populations:
+class Classes:
     """Frequencies and degrees on each side."""
 
     def __init__(self, model: PairingModel) -> None:
@@ -66,8 +38,8 @@ class Populations:
         paint_charts = showing(self._charts[: len(charts)], charts)
 
         def paint() -> None:
-            _make_room(self._charts[:3], result.problem.a)
-            _make_room(self._charts[3:], result.problem.b)
+            make_room(self._charts[:3], result.problem.a)
+            make_room(self._charts[3:], result.problem.b)
             paint_charts()
             self._b.visible = "b" in keys
 
@@ -190,7 +162,7 @@ def _wrapping(charts: list[LiveChart]) -> pn.Row:
     return pn.Row(*charts, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
 
 
-def _make_room(charts: list[LiveChart], side: Side) -> None:
+def make_room(charts: list[LiveChart], side: Side) -> None:
     """Beside long names of classes, a chart goes to the next line sooner than be squeezed."""
     letters = min(max(map(len, plots.class_names(side))), 32)
     for chart in charts:

@@ -39,6 +39,8 @@ class ZoneColumns:
         model, problem = self._model, self._model.problem
         names = zone_names(problem.zones, model.zone, model.zone_b)
         keys = [key for key in problem.populations if model._rows(key)]
+        if names and not (keys or problem.zones):  # the rows are gone, and so is their selector
+            model.param.update(zone="", zone_b="")
         labels = ["Keep links within", f"Zones of the {plural(problem.b.entity)}"]
         self._following = True
         for at, select in enumerate(self._selects.values()):

@@ -72,7 +72,7 @@ class PopulationTab:
         self._kept: list[tuple[Any, People]] = []
         self._choices = Choices(refresh, memory_of(model).kept)
         self._mode = pn.widgets.RadioButtonGroup(
-            options=[_CHARTS, _FIGURES, _BROWSE], margin=(2, 10), align="center"
+            options=self._modes(), margin=(2, 10), align="center"
         )
         self._mode.param.watch(refresh, "value")
         self._table = Clickable(on_miss)
@@ -108,6 +108,10 @@ class PopulationTab:
                     holder.objects = own
 
         return paint
+
+    def _modes(self) -> list[str]:
+        """The ways to show the people. The tab opens on the first."""
+        return [_CHARTS, _FIGURES, _BROWSE]
 
     def forget(self) -> None:
         """Ask for the people again, because one of the `tools` changed who they are."""
