@@ -107,7 +107,7 @@ def test_a_conflict_greys_the_last_charts_until_a_cure_is_pressed(pairing):
     expect(pairing.get_by_role("alert")).to_have_count(0)
     expect_opacity(pairing, "1")
 
-    pairing.get_by_label("Solver").select_option("hypotheses")
+    pairing.get_by_label("Solver").select_option("hypotheses: the paper's search")
     open_tab(pairing, "Solved tables")
     expect(pairing.get_by_text("Hypotheses tried (4)")).to_be_visible()
     expect(pairing.get_by_role("cell", name="6,770")).to_be_visible()  # the paper's Table 12
@@ -116,7 +116,7 @@ def test_a_conflict_greys_the_last_charts_until_a_cure_is_pressed(pairing):
 def test_pinning_sets_the_next_result_against_this_one(pairing):
     pairing.get_by_role("button", name="Pin this result").click()
     expect(pairing.get_by_role("button", name="Unpin")).to_be_visible()
-    pairing.get_by_label("Solver").select_option("min-error")
+    pairing.get_by_label("Solver").select_option("min-error: least total error")
     expect(pairing.get_by_text("E = 0.0584 (pinned: 0.080")).to_be_visible()
 
 
@@ -218,7 +218,7 @@ def test_tabs_that_were_closed_come_back_up_to_date(pairing):
     for tab, sign in [("Files", "In use: toy_sample_a"), ("Solved tables", "Links by pair")]:
         open_tab(pairing, tab)
         expect(pairing.get_by_text(sign)).to_be_visible()
-    pairing.get_by_label("Solver").select_option("min-error")
+    pairing.get_by_label("Solver").select_option("min-error: least total error")
     open_tab(pairing, "Population")
     expect_plotted_errors(pairing, solver="min-error")
     pairing.get_by_label("Example").select_option(index=1)

@@ -116,7 +116,7 @@ def test_rows_of_ones_own_are_linked_within_their_zones_and_counted():
     model = PairingModel(HOMES, sample_a=Sample(homes))
     view = model.view()
     open_tab(view, "Files")
-    widget(view, "Link these rows as they stand").clicks += 1
+    press_in(view.main, "Link these rows as they stand")
     widget(view, "Keep links within").value = "ward"
     open_tab(view, "Zones")
     assert "2 of 2 zones" in words(view)

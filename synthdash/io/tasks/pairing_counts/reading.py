@@ -190,7 +190,7 @@ def _omitted(cells: Cells, by_zone: _ByZone, notes: list[str]) -> tuple[str, ...
 
 
 def _are_shares(cells: Cells, sums: FloatArray, notes: list[str]) -> bool:
-    """Whether figures with these sums are shares of 1 or of 100. Unless marked, some may be counts."""
+    """Whether figures with these sums are shares of 1 or of 100, and cannot well be counts."""
     unit = 100 if sums.max(initial=0) > 10 else 1
     if not len(sums) or np.abs(sums / unit - 1).max() > checks.allowance(cells.figures.size):
         return False
