@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from synthdash.core.errors import InputError, located
+from synthdash.core.labels import find_column
 from synthdash.io.output.files import Content, Files
 from synthdash.io.readers.source import Source
 from synthdash.io.tasks import pairing as formats
@@ -113,8 +114,13 @@ def _header(arguments: Arguments, key: str) -> list[str] | None:
 
 
 def _with_zones(tables: Columns, drawn: Mapping[str, str]) -> Columns:
-    """Add its zone column to each side that is `drawn`."""
-    return {key: [*own, drawn[key]] if key in drawn else own for key, own in tables.items()}
+    """Put its zone column after the id and the class of each side that is `drawn`."""
+    zoned = dict(tables)
+    for key in drawn.keys() & tables.keys():
+        own = tables[key]
+        taken = find_column(pd.DataFrame(columns=own), drawn[key])
+        zoned[key] = [*own[:2], drawn[key], *(f"source_{c}" if c == taken else c for c in own[2:])]
+    return zoned
 
 
 def _carried(side: Side, given: list[str] | None) -> list[str]:
