@@ -36,6 +36,7 @@ PAGE_STYLE = f"""
 
 _WRAPPING = """
 :host([class*=bk-]) { max-width: 100%; }
+:host(.bk-Row), :host([class*=-Column]), :host([class*=-Tabs]) { min-width: 0 !important; }
 :host(.bk-Row) { flex-wrap: wrap; row-gap: 3px; }
 :host(.bk-Row) > [class*=bk-] { max-width: calc(100% - 10px); }
 :host(.bk-Row) > .bk-Row { flex: 0 1 auto; }
