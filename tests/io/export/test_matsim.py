@@ -139,6 +139,10 @@ def test_the_income_of_households():
     assert incomes(homes) == [("year", "10000000000000000.0")]  # xs:decimal has no exponent
     assert with_class(people, "householdIncome") == ["Double 1e+16", "Double 1e+16", None]
     assert 'took "income" for a yearly income' in notes
+    assert with_class(people, "income")[0] == "Double 1.0" and "equal share" not in notes
+    _, people, notes = written(two(income=["900", "70"]), three())
+    assert with_class(people, "income") == ["Double 450.0", "Double 450.0", "Double 70.0"]
+    assert "equal share" in notes
     homes, _, notes = written(two(), three(monthly_income=["0.1", "0.2", ""]))
     assert incomes(homes) == [("month", "0.3")]
     assert "the sum of the members'" in notes and "yearly" not in notes

@@ -58,6 +58,11 @@ class Attributes:
             linked is not None and "household_id" in people and is_numbered(linked, "household_id")
         )
         self._kept = self._set_aside(people, notes)
+        if people and self._income and not self._earnings:
+            notes.append(
+                f"{_FILE}: each person's \"income\" is an equal share of their household's "
+                f'"{self._income.column}", since they have none of their own.'
+            )
 
     def _period(self, notes: list[str]) -> str:
         if (income := self._income or self._earnings) is None:
@@ -100,6 +105,7 @@ class Attributes:
             made |= {zone: homes[zone].array.take(rows, allow_fill=True) for zone in zones}
             if self._income:
                 made["householdIncome"] = np.append(self._income.of(homes), np.nan)[rows]
+                made["income"] = made["householdIncome"] / np.bincount(rows + 1)[rows + 1]
         if "household_id" in people:
             ids = people["household_id"]
             as_they_are = ids.dtype.kind in "iu" or not self._numbered
