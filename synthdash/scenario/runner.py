@@ -13,7 +13,7 @@ from synthdash.scenario.document import Scenario
 from synthdash.scenario.files import digest
 from synthdash.scenario.plan import Planned, Table, within
 from synthdash.scenario.result import Result, versions
-from synthdash.scenario.simulators import Finished, left_out, populations
+from synthdash.scenario.simulators import Finished, left_out, populations, unmapped
 from synthdash.scenario.step_inputs import fed_model, file_name
 from synthdash.scenario.stores import Job, Made, Store
 
@@ -66,16 +66,18 @@ class Runner:
         self._records[one.step.id]["errors"] = one.kind.errors(report)
 
     def _final(self, name: str, last: Planned, progress: Progress) -> None:
+        unplaced = unmapped(self._planned, self._format)
         record = {
             "id": name,
             "kind": self._format,
             "seed": self._planned[last.origin].settings["seed"],
             "after": [last.step.id, *left_out(self._planned, last)],
+            "unplaced": unplaced,
             "inputs": self._hashes(last.tables.values()),
             "origin": self._records[last.origin]["key"],
             "last": self._records[last.step.id]["key"],
         }
-        model = partial(Finished, self._planned, self._made, last)
+        model = partial(Finished, self._planned, self._made, last, unplaced)
         self._obtain(record, model, self._format, {}, progress)
 
     def _obtain(

@@ -1,6 +1,6 @@
 """Write the population, with every attribute that was added to it, for a simulator or a GIS."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from synthdash.core.errors import InputError
@@ -23,11 +23,7 @@ def populations(planned: Mapping[str, Planned], format: str) -> dict[str, Planne
     """
     if format not in POPULATION_FORMATS:
         return {}
-    last = {
-        f"{one.origin}.{format}": one
-        for one in planned.values()
-        if one.tables and planned[one.origin].kind.makes_population
-    }
+    last = {f"{one.origin}.{format}": one for one in _last_steps(planned)}
     if not last:
         raise InputError(
             f"format: {POPULATION_FORMATS[format]} takes whole households and persons, and no step "
@@ -41,6 +37,18 @@ def populations(planned: Mapping[str, Planned], format: str) -> dict[str, Planne
                 'placed. Add a step with kind = "place" that reads the last step of one.'
             )
     return last
+
+
+def _last_steps(planned: Mapping[str, Planned]) -> list[Planned]:
+    steps = (one for one in planned.values() if one.tables)
+    last = {one.origin: one for one in steps if planned[one.origin].kind.makes_population}
+    return list(last.values())
+
+
+def unmapped(planned: Mapping[str, Planned], format: str) -> list[str]:
+    """The first step of each population that a map's format cannot take."""
+    steps = _last_steps(planned) if format in MAP_FORMATS else []
+    return [one.origin for one in steps if not _placements(planned, one)]
 
 
 def left_out(planned: Mapping[str, Planned], last: Planned) -> list[str]:
@@ -62,12 +70,20 @@ def _placements(planned: Mapping[str, Planned], last: Planned) -> list[Planned]:
 
 
 class Finished(Model):
-    """The tables of the step `last`, which `export` can write in any format."""
+    """The tables of the step `last`, which `export` can write in any format.
+
+    It warns of the `unplaced` populations, which have no folder in that format to do so.
+    """
 
     def __init__(
-        self, planned: Mapping[str, Planned], made: Mapping[str, Made], last: Planned
+        self,
+        planned: Mapping[str, Planned],
+        made: Mapping[str, Made],
+        last: Planned,
+        unplaced: Sequence[str] = (),
     ) -> None:
         super().__init__()
+        self._unplaced = unplaced
         self._planned, self._made, self._last = planned, made, last
         self._origin = planned[last.origin]
 
@@ -79,6 +95,11 @@ class Finished(Model):
             warnings.append(
                 f"The columns that {quoted(others)} added are not in these files. To have them, "
                 "let each step read the one before."
+            )
+        if self._unplaced:
+            warnings.append(
+                f"The population of {quoted(self._unplaced)} is not placed after its last step, so "
+                'it is written as CSV alone. To map it, add a step with kind = "place".'
             )
         findings = {"summary": f"The population as it is after {self._last.step.id}."}
         return with_report(

@@ -152,12 +152,14 @@ def test_a_scenario_maps_the_population_after_its_last_step(tmp_path, monkeypatc
         'id = "b"\nkind = "place"\npopulation = { step = "a" }\noutlines = "zones.json"',
         'id = "c"\nkind = "enrich"\npopulation = { step = "b" }\npublished = "wealth.csv"\n'
         'column = "wealth"',
+        'id = "other"\nkind = "fit"\nfiles = "in"',
     ]
     Path("fit.toml").write_text(steps[0])
     with pytest.raises(InputError, match='Add a step with kind = "place"'):
         ScenarioModel.from_file("fit.toml").export("out", "geoparquet", progress=pytest.fail)
     Path("all.toml").write_text("\n[[steps]]\n".join(steps))
-    ScenarioModel.from_file("all.toml").export("out", "geoparquet")
+    result = ScenarioModel.from_file("all.toml").export("out", "geoparquet")
+    assert 'The population of "other" is not placed' in " ".join(result.warnings)
     layers = layers_in("out/a.geoparquet")
     (homes, crs), zones = layers["households"], layers["zones"][0].set_index("tract")
     assert crs == "EPSG:4326" and zones["households"].sum() == len(homes) == 45
