@@ -45,3 +45,10 @@ def test_two_columns_that_fit_alike_are_said():
 def test_a_system_may_not_name_a_file(tmp_path):
     with pytest.raises(InputError, match="is not known"):
         coordinates.crs_name(f"+proj=utm +zone=31 +ellps=GRS80 +nadgrids={tmp_path / 'grid'}")
+
+
+def test_a_label_that_is_spelled_exactly_takes_no_feature_that_is_only_alike():
+    shapes = shapely.box([0, 10, 20], 0, [10, 20, 30], 10)
+    layer = Layer("zones", pd.DataFrame({"code": ["01", "1", "2"]}, dtype=object), shapes)
+    found = zone_outlines([layer], {"zone": ["01", "02"]})
+    assert shapely.equals(found.geometries, shapes[[0, 2]]).all()

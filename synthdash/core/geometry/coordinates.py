@@ -13,7 +13,9 @@ import numpy as np
 import pandas as pd
 
 from synthdash.core.arrays import FloatArray
-from synthdash.core.errors import InputError
+from synthdash.core.errors import InputError, located
+from synthdash.core.labels import as_label, find_column
+from synthdash.core.wording import quoted
 
 LONGITUDE_LATITUDE = "EPSG:4326"
 _EARTH_CENTRED = "EPSG:4978"
@@ -48,6 +50,22 @@ def crs_name(definition: str) -> str:
     if code := plain.to_epsg() or _alike_in_epsg(plain):
         return f"EPSG:{code}"
     return ":".join(found) if (found := plain.to_authority()) else crs.to_wkt()
+
+
+def stated_crs(name: str, cells: pd.DataFrame) -> str | None:
+    """The coordinate system in a column crs, epsg or srid. One row is enough to state it.
+
+    >>> stated_crs("addresses.csv", pd.DataFrame({"EPSG": ["27700", ""]}))
+    'EPSG:27700'
+    """
+    for column in filter(None, (find_column(cells, word) for word in ("crs", "epsg", "srid"))):
+        labels = filter(None, map(as_label, cells[column].unique().tolist()))
+        with located(f'{name}, column "{column}"'):
+            systems = {crs_name("EPSG:" * label.isdecimal() + label) for label in labels}
+            if len(systems) > 1:
+                raise InputError(f"it states {quoted(sorted(systems))}. Use one system for all.")
+        return next(iter(systems), None)
+    return None
 
 
 def _alike_in_epsg(crs: Any) -> int | None:

@@ -159,9 +159,11 @@ def _candidates(
             codes, values = pd.factorize(cells.to_numpy(object))
             loosened = [*map(_loose, values)]
             for tier, (geography, (exact, loose)) in enumerate(known.items()):
+                # Where a feature is spelled as the zone 01, a feature 1 is another zone.
+                spelled, alike = exact.intersection(values), [loose.get(s, "") for s in loosened]
                 named = [
-                    value if value in exact else loose.get(short, "") if value else ""
-                    for value, short in zip(values, loosened, strict=True)
+                    value if value in exact else zone if value and zone not in spelled else ""
+                    for value, zone in zip(values, alike, strict=True)
                 ]
                 if not (share := len(set(named) - {""}) / max(len(exact), 1)):
                     continue

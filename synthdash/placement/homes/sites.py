@@ -104,7 +104,7 @@ def _in_buildings(
             f"{_extent(layer.geometries, layer.crs)}, and the population's zones "
             f"{_extent(outlines.geometries, outlines.crs)}. Check that they cover the same "
             "place, and that each file states its true coordinate system. A table of points "
-            "needs lon and lat, or x and y in the outlines' system."
+            "needs lon and lat, x and y in the outlines' system, or a column crs that names theirs."
         )
     # Only the buildings in these zones are described, since a file may cover a whole country.
     inside = np.bincount(found, minlength=len(layer)) > 0

@@ -172,3 +172,15 @@ def test_a_file_that_was_cut_short_is_refused(tmp_path):
         (tmp_path / name).write_bytes(content[: len(content) // 2])
         with pytest.raises(InputError, match="damaged"):
             read_layers(main)
+
+
+def test_a_column_states_the_system_of_a_table_of_points():
+    def read(first, second):
+        text = f"x,y,epsg\n430000,433000,{first}\n430100,433000,{second}\n"
+        return read_buildings(Source("addresses.csv", text.encode()))
+
+    assert read("27700", "").crs == read("27700.0", "epsg:27700").crs == "EPSG:27700"
+    with pytest.raises(InputError, match=r'addresses.csv, column "epsg".*one system'):
+        read(27700, 2154)
+    with pytest.raises(InputError, match="not known"):
+        read("national grid", "")

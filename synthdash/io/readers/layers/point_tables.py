@@ -6,7 +6,7 @@ import pandas as pd
 from synthdash.core.arrays import FloatArray
 from synthdash.core.errors import InputError, located
 from synthdash.core.frames import as_text, holds_text
-from synthdash.core.geometry.coordinates import LONGITUDE_LATITUDE
+from synthdash.core.geometry.coordinates import LONGITUDE_LATITUDE, stated_crs
 from synthdash.core.geometry.layer import Layer
 from synthdash.core.labels import find_column
 from synthdash.core.wording import quoted
@@ -20,7 +20,7 @@ PLANE = (("x", "y"), ("easting", "northing"), ("x_coord", "y_coord"), ("point_x"
 
 
 def read_points(source: Source) -> Layer:
-    """Read points from lon and lat, or else from x and y, whose system is then unknown."""
+    """Read points from lon and lat, or else from x and y, whose system a column may state."""
     import shapely
 
     table = read_table(source)
@@ -39,7 +39,7 @@ def read_points(source: Source) -> Layer:
     has_commas = as_text(cells[axes[0]]).str.contains(",", na=False).any()
     mark = "." if has_commas or (table.decimal_comma and not (points % 1 > 0).any()) else ","
     columns = {other: _ungrouped(cells[other], mark) for other in cells if other not in axes}
-    crs = LONGITUDE_LATITUDE if pair in DEGREES else None
+    crs = LONGITUDE_LATITUDE if pair in DEGREES else stated_crs(name, cells)
     return layer_of(name, columns, geometries, crs, table.notes)
 
 
