@@ -138,7 +138,14 @@ class Assignment:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What was assumed or missed."""
-        return (*self.who.notes, *self.notes)
+        noun = self.who.problem._people.noun
+        missed = [
+            f"The flows are missed by {counted(one.obtained, noun)}, since the destinations that "
+            "they should go to are full or are for another group."
+            for one in self.errors
+            if one.measure == FLOWS and one.error > _MOST_ERROR[FLOWS]
+        ]
+        return (*self.who.notes, *self.notes, *missed)
 
     def summary(self, column: str) -> str:
         """What happened, in two or three sentences."""

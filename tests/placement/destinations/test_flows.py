@@ -61,6 +61,7 @@ def test_flows_never_exceed_a_capacity(jobs):
     found = matrix(result, 4)
     assert (found.sum(axis=1) == WORKERS).all() and (found.sum(axis=0) <= jobs).all()
     assert not result.converged and "exceed the capacity" in " ".join(result.warnings)
+    assert f"missed by {(found - TRUE).clip(0).sum()} persons" in " ".join(result.warnings)
 
 
 @pytest.mark.parametrize("zone_column", [True, False])
