@@ -95,6 +95,7 @@ FLOWS = {
     "matrix": ",01,02\n01,3,1\n02,,4\n",
     "published": "Commuters\n\nResidence,01,02,Total\n01,3,1,4\n02,-,4,4\nTotal,3,5,8\n",
     "percent": "origin,01,02,All\n01,75%,25%,4\n02,0%,100%,4\n",
+    "exponents": "from,01,02,name\n01,7.5e-01,2.5e-01,North\n02,0,1,South\n",
     "by workplace": "workplace,01,02\n01,3,0\n02,1,4\n",
 }
 
@@ -134,6 +135,7 @@ def test_bands_in_any_layout(tmp_path, text):
         (lambda t: t.assign(destination="A"), "", "duplicate of row 2"),
         (lambda t: t.drop(columns="capacity"), "", 'no column "capacity"'),
         (lambda t: t.drop(columns=["x", "y"]), "", "no outline for 60 destinations"),
+        (lambda t: t[:0], "", "no rows"),
         (lambda t: t, "--name AGE", 'it has "age" already'),
         (lambda t: t, "--name ../up", "cannot name a column"),
         (lambda t: t, "--mean-distance 0", "cannot be 0"),

@@ -23,8 +23,8 @@ def points_in(table: Input, x: str, y: str) -> FloatArray | None:
 def _numbers(table: Input, name: str) -> FloatArray:
     cells = table.cells[name]
     if cells.dtype.kind not in "iuf":
-        text = as_text(cells).fillna("").str.strip().str.replace(",", ".")
-        text = text.mask(text.isin(["", "NA"]), "nan")
+        text = as_text(cells).fillna("").str.strip().str.replace(",", ".").str.replace("−", "-")
+        text = text.mask(text.isin(["", "NA", "n/a", "#N/A", "NULL"]), "nan")
         try:
             cells = text.astype(float)
         except ValueError:

@@ -44,11 +44,11 @@ def test_the_slider_redraws_the_flows_and_leaves_the_homes(monkeypatch):
 
 def test_files_come_one_at_a_time_and_none_of_the_examples_stays():
     model = sd.PlacementModel.example()
-    view, drop = model.view(), Inputs(model)._import.receive
+    drop = Inputs(model)._import.receive
     drop([PERSONS])
     assert repr(model.problem) == "<Problem: 100 persons>" and model.mean_distance is None
     assert model.result.persons.shape == (100, 2)
-    asks = [pane.object for pane in view.main.select(pn.pane.HTML)]
+    asks = [pane.object for pane in model.view().main.select(pn.pane.HTML)]
     assert any("add the outlines of their zones" in text for text in asks)
     drop([file("zones.geojson")])
     homes = model.result.persons

@@ -12,9 +12,9 @@ from synthdash.core.frames import as_text
 from synthdash.core.geometry.coordinates import LONGITUDE_LATITUDE, transform
 from synthdash.core.labels import find_column
 from synthdash.core.table_totals import is_plain_total, parse_counts
-from synthdash.core.vocabulary import folded
+from synthdash.core.vocabulary import SUPPRESSED, folded
 from synthdash.core.wording import counted, quoted
-from synthdash.io.readers.count_tables import holds_figures, with_labels_filled
+from synthdash.io.readers.count_tables import with_labels_filled
 from synthdash.io.readers.dates import with_ranges
 from synthdash.io.readers.layers import read_buildings
 from synthdash.io.readers.layers.point_tables import DEGREES, PLANE
@@ -50,6 +50,7 @@ _CAPACITY = (
     r"(total|tot|n|nb)?(capacite|jobs|places|seats|emp|employment|employees|emplois)",
     r"enroll?ment|pupils|students|workers|count|size|total",
 )
+_FIGURE = r"-?[\d.][\d.,'\s\xa0]*([eE][-+]?\d+)?\s*%?"
 _BAND = (r"(distance)?(band|class|range)?(km)?|distance.*",)
 _FROM, _TO = (r"(from|min|lower|low|start)(km)?",), (r"(to|upto|max|upper|high|end)(km)?",)
 
@@ -57,15 +58,14 @@ _FROM, _TO = (r"(from|min|lower|low|start)(km)?",), (r"(to|upto|max|upper|high|e
 def read_destinations(file: Readable) -> Table:
     """`destination` and `capacity`, any coordinates as x and y or lon and lat, and the rest."""
     table = _points(file) if name_of(file).casefold().endswith(SHAPES) else read_table(file)
-    notes = list(table.notes)
-    cells = with_ranges(table.name, table.cells, notes)
+    cells, notes = _opened(table)
     for ours, pairs in ((("lon", "lat"), DEGREES), (("x", "y"), PLANE)):
         found = ([find_column(cells, axis) for axis in pair] for pair in pairs)
         if axes := next(filter(all, found), None):
             cells = cells.rename(columns=dict(zip(axes, ours, strict=True)))
     free = [name for name in cells if name not in ("lon", "lat", "x", "y")]
     if not (capacity := _named(free, _CAPACITY)):
-        numbers = [name for name in free[1:] if holds_figures(cells[name])]
+        numbers = [name for name in free[1:] if _has_figures(cells[name])]
         capacity = numbers[0] if len(free) == 2 and numbers else ""
     free = [name for name in free if name != capacity]
     label = _named(free, _SITE) or next(iter(free), "")
@@ -78,14 +78,13 @@ def read_destinations(file: Readable) -> Table:
 def read_flows(file: Readable) -> Table:
     """`origin`, `destination` and `count`, from a long table or a matrix with origins in rows."""
     table = read_table(file)
-    notes = list(table.notes)
-    cells = with_ranges(table.name, table.cells, notes)
+    cells, notes = _opened(table)
     ends = _ends(cells)
     if ends is None:
         cells = _unpivoted(table.name, cells, notes)
     else:
         free = [name for name in cells if name not in ends]
-        numbers = [name for name in free if holds_figures(cells[name])]
+        numbers = [name for name in free if _has_figures(cells[name])]
         count = _named(numbers, _COUNT) or (numbers[0] if len(numbers) == 1 else "")
         names = {"origin": ends[0], "destination": ends[1], "count": count or _named(free, _COUNT)}
         cells = with_labels_filled(table.name, _renamed(table, cells, names, notes), notes)
@@ -97,8 +96,7 @@ def read_flows(file: Readable) -> Table:
 def read_bands(file: Readable) -> Table:
     """A `share` for each `band`, or for each row of `from` and `to`."""
     table = read_table(file)
-    notes = list(table.notes)
-    cells = with_ranges(table.name, table.cells, notes)
+    cells, notes = _opened(table)
     share = _named([*cells], _COUNT[::-1]) or cells.columns[-1]
     free = [name for name in cells if name != share]
     names = {
@@ -106,7 +104,7 @@ def read_bands(file: Readable) -> Table:
     }
     if "to" not in names:
         band = _named(free, _BAND) or next(iter(free), "")
-        names = {"to" if band and holds_figures(cells[band]) else "band": band}
+        names = {"to" if band and _has_figures(cells[band]) else "band": band}
     cells = _renamed(table, cells, names | {"share": share}, notes)
     cells = _without_totals(table.name, cells, [*names][:1], notes)
     ends = {key: as_text(cells[key]).str.replace(",", ".") for key in names if key != "band"}
@@ -134,6 +132,24 @@ def _points(file: Readable) -> Table:
     stale = [find_column(layer.attributes, axis) for pair in (*DEGREES, *PLANE) for axis in pair]
     cells = layer.attributes.drop(columns=[*filter(None, stale)])
     return Table(layer.name, cells.assign(**dict(zip(axes, points.T, strict=True))), layer.notes)
+
+
+def _opened(table: Table) -> tuple[pd.DataFrame, list[str]]:
+    """A table's cells, with the ranges that a spreadsheet took for dates, and its notes so far."""
+    cells, notes = Input.of(table.name, table.cells).cells, list(table.notes)
+    if cells.shape[1] < 2:
+        raise InputError(
+            f"{table.name}, header: there is only the column {quoted(cells.columns)}. Give a "
+            "column of names and a column of figures."
+        )
+    return with_ranges(table.name, cells, notes), notes
+
+
+def _has_figures(column: pd.Series) -> bool:
+    """Whether most of a column's first cells are figures, so that one faulty cell is reported."""
+    top = as_text(column.head(200)).fillna("")
+    known = top[~top.str.casefold().isin(SUPPRESSED | {""})]
+    return known.empty or bool(known.str.fullmatch(_FIGURE).mean() >= 0.5)
 
 
 def _named(columns: list[str], patterns: tuple[str, ...]) -> str:
@@ -165,9 +181,9 @@ def _ends(cells: pd.DataFrame) -> tuple[str, str] | None:
     is_square = origin == columns[0] and cells[origin].is_unique and len(columns) > 3
     if origin and end and not (is_square and len(end) == 1):  # a matrix may have a zone "D"
         return origin, end
-    if len(columns) < 3 or not (numbers := [n for n in columns[2:] if holds_figures(cells[n])]):
+    if len(columns) < 3 or not (numbers := [n for n in columns[2:] if _has_figures(cells[n])]):
         return None
-    is_labelled = not (holds_figures(cells[columns[1]]) and cells[columns[0]].is_unique)
+    is_labelled = not (_has_figures(cells[columns[1]]) and cells[columns[0]].is_unique)
     has_count = len(numbers) == 1 or (
         not cells[columns[0]].is_unique and _named(numbers, _COUNT[:2])
     )
@@ -177,10 +193,9 @@ def _ends(cells: pd.DataFrame) -> tuple[str, str] | None:
 def _unpivoted(name: str, cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """A row for each cell of a matrix that is not 0. Other columns of labels are kept."""
     first, *others = cells.columns
-    text = [n for n in others if not holds_figures(cells[n]) and as_text(cells[n]).fillna("").any()]
-    text = [n for at, n in enumerate(text) if others[at] == n]  # later ones are faulty figures
+    text = [name for name in others if not _has_figures(cells[name])]
     figures = cells.drop(columns=[first, *text])
-    if figures.empty:
+    if figures.empty or find_column(figures, "count"):
         raise InputError(
             f"{name}, header: flows need the columns origin, destination and count, or a row for "
             f"each origin and a column for each destination. It has {quoted(cells.columns, 12)}."
