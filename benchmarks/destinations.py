@@ -10,11 +10,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import shapely
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
+from meter import measure
 
 import synthdash as sd
-from benchmarks.meter import measure
 from synthdash.core.geometry.layer import Layer
 from synthdash.io.readers.layers import as_geojson
 

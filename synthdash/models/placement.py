@@ -9,6 +9,7 @@ from synthdash.core.checks import number
 from synthdash.core.errors import InputError
 from synthdash.core.progress import Progress, part
 from synthdash.core.stages import Spread
+from synthdash.datasets import town
 from synthdash.io.export import Layout, categories
 from synthdash.io.output.files import Files
 from synthdash.io.readers.folders import Folder
@@ -22,6 +23,7 @@ from synthdash.placement.destinations.assignment import Assignment
 from synthdash.placement.destinations.decay import DECAYS
 from synthdash.placement.destinations.locations import Origins, locate
 from synthdash.placement.destinations.participants import Choice, participants
+from synthdash.placement.destinations.solve import assign
 from synthdash.placement.homes import Homes, HomeSettings, find_sites, place_homes
 from synthdash.placement.origins import origins_of, outlines_of
 from synthdash.placement.result import added_columns
@@ -255,8 +257,6 @@ class PlacementModel(Model[Result]):
         problem, stages = found[0], self._stages
         if problem._sites is None:
             return None
-        from synthdash.placement.destinations.solve import assign
-
         locations = stages.get(
             "locations",
             found,
@@ -319,8 +319,6 @@ class _Same:
 
 @cache
 def _example() -> Problem:
-    from synthdash.datasets import town
-
     known = town.example_town()
     persons = known.persons.copy()
     persons.insert(0, "person_id", range(1, len(persons) + 1))

@@ -171,3 +171,14 @@ def test_a_position_beyond_a_slider_changes_nothing(position):
     ):
         slider.param.update(start=-1000, end=1000, value=position)
     assert (assembly.trials, pairing.relax_pairing) == (1000, 1)
+
+
+def test_too_many_origins_and_destinations_are_refused_before_they_are_measured(monkeypatch):
+    x, y = 5e5 + 1e4 * np.random.default_rng(0).random((2, 9000))
+    homes = pd.DataFrame({"x": x, "y": y})
+    firms = homes[:900].assign(destination=range(900), capacity=10)
+    model = sd.PlacementModel(sd.placement.Problem(persons=homes, destinations=firms))
+    monkeypatch.setenv(limits.LIMITS, "room")
+    visitor_limits.guard(model)
+    with pytest.raises(sd.InputError, match="8,100,000 pairs of an origin and a destination"):
+        model.solve()

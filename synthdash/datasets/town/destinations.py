@@ -5,7 +5,6 @@ import pandas as pd
 
 from synthdash.core.streams import stream
 from synthdash.datasets.town.outlines import CRS, example_zone_layer
-from synthdash.placement.homes.points import cells_of, draw_points
 
 _WORKPLACES = {
     "Old Town": (24, 4600),
@@ -54,6 +53,8 @@ def example_schools() -> pd.DataFrame:
 
 def _at(zones: list[str], what: str, **columns: list) -> pd.DataFrame:
     """The columns, with a point in each of the zones."""
+    from synthdash.placement.homes.points import cells_of, draw_points  # slow to load for a fit
+
     layer = example_zone_layer()
     shapes = pd.Index(layer.attributes["zone"]).get_indexer(pd.Index(zones))
     keys = stream(0, what, "points").integers(2**64, size=len(zones), dtype=np.uint64)

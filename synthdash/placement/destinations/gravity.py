@@ -97,7 +97,7 @@ def _calibrate(
         if not any(moved) and tolerance == _MISPLACED[0]:
             break
         tolerance = float(np.clip(error / 30 * any(moved), *_MISPLACED))
-        if all(isinstance(search, MeanSearch) for search in searches) and sum(rates):
+        if all(isinstance(search, MeanSearch) for search in searches) and sum(rates) != 0:
             growth = min(max(sum(search.rate for search in searches) / sum(rates), 0), 2.5)
             for balance in balances:
                 balance.logs *= growth  # the factors grow about as the rate does
