@@ -7,6 +7,8 @@ from base64 import b64encode
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import synthdash as sd

@@ -66,10 +66,11 @@ def as_geojson(layer: Layer) -> bytes:
 
     rows = layer.attributes.to_dict("records") or [{}] * len(layer)
     # A feature that was left out keeps its place, since a building's id can be its number.
-    lines = [_FEATURE.format("{}", "null")] * layer.attributes.index.max()
+    positions = layer.attributes.index - min(layer.attributes.index.min(), 1)
+    lines = [_FEATURE.format("{}", "null")] * (positions.max() + 1)
     shapes = shapely.to_geojson(layer.geometries)
-    for number, row, shape in zip(layer.attributes.index, rows, shapes, strict=True):
-        lines[number - 1] = _FEATURE.format(json.dumps(row), shape)
+    for at, row, shape in zip(positions, rows, shapes, strict=True):
+        lines[at] = _FEATURE.format(json.dumps(row), shape)
     features = ",\n".join(lines)
     crs = ""
     if layer.crs not in (None, LONGITUDE_LATITUDE):
