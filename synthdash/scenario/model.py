@@ -25,7 +25,7 @@ from synthdash.scenario.plan import Planned, plan
 from synthdash.scenario.result import Result
 from synthdash.scenario.runner import Runner
 from synthdash.scenario.simulators import populations
-from synthdash.scenario.stores import REPORT, Memory, OutputFolder
+from synthdash.scenario.stores import REPORT, Memory, OutputFolder, Store
 
 _EXAMPLE_STEPS = Memory()
 """The example's steps as it opens. Every model reads them, and none writes to them but one."""
@@ -307,6 +307,13 @@ class ScenarioModel(StrictParameters):
         other._steps, other._guard = Memory(self._steps, _EXAMPLE_STEPS), self._guard
         return other
 
+    def _twin(self) -> "ScenarioModel":
+        """A model of the same scenario and seed, which shares this one's results."""
+        twin = ScenarioModel(self.scenario, seed=self.seed)
+        twin._steps = self._steps
+        twin._stages.share(self._stages)
+        return twin
+
     def _files(self, format: str) -> Files:
         """What `export` would write."""
         check_format(format)
@@ -326,7 +333,7 @@ class ScenarioModel(StrictParameters):
 
     @no_warnings()  # the result has the steps' warnings, each after its step's id
     def _in_memory(
-        self, scenario: Scenario, format: str, store: Memory, progress: Progress = silent
+        self, scenario: Scenario, format: str, store: Store, progress: Progress = silent
     ) -> Result:
         return Runner(scenario, self._plan(scenario), store, format, self._guard).run(progress)
 

@@ -2,8 +2,10 @@
 
 A request flows through these modules:
 
-1. `serve` listens, asks for the password, and accepts only the origins that `addresses` allows.
+1. `serve` listens, asks for the `password`, and accepts only the origins that `addresses` allows.
 2. `admission` has the pages built one at a time, and turns a visitor away when the room is full.
+   `studies` gives the page its visitor's study, by the cookie of `study_keys`, and holds the
+   studies of a room to their `data_size`.
 3. The page's view asks its host for a result. `shared_host` is that host, and calls the rest.
 4. `solve_queue` makes the solves take turns, so that a quick one does not wait for a long one.
 5. `visitor_limits` refuses what is too large for a room, by the measures in `task_limits`.

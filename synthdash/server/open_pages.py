@@ -8,6 +8,7 @@ import threading
 from bokeh.document import Document
 
 from synthdash.server import example_cache, task_limits
+from synthdash.server.studies import studies
 
 START_PROCESSES_AT, STOP_PROCESSES_AT = 5, 2
 """The numbers of open pages at which the solver processes start and stop."""
@@ -58,6 +59,7 @@ class OpenPages:
             example_cache.forget_runs()
         if len(self._open) <= STOP_PROCESSES_AT:  # a collection pauses everyone who is here
             example_cache.forget()
+            studies.forget_example_results()
             gc.collect()
         if self.owns_process:
             self.free_memory()

@@ -3,13 +3,11 @@
 import gc
 import logging
 import os
-import secrets
 import sys
 import threading
 import webbrowser
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any
 from weakref import WeakSet
 
@@ -30,13 +28,14 @@ from synthdash.server.addresses import (
 )
 from synthdash.server.admission import Admission
 from synthdash.server.open_pages import open_pages
+from synthdash.server.password import authentication
 from synthdash.server.shared_host import HOST
+from synthdash.server.studies import studies
+from synthdash.server.study_keys import cookie_setter
 from synthdash.server.warm_up import warm_up
 from synthdash.views import hosting
 from synthdash.views.pages.routes import page, routes
 from synthdash.views.panel_internals import answer_sliders_sooner, remember_defaults
-
-_LOGIN = str(Path(__file__).with_name("login.html"))
 
 
 def serve(
@@ -57,6 +56,7 @@ def serve(
     shared = bool(origins) or not is_local(address)
     os.environ[LIMITS] = limits or os.environ.get(LIMITS) or ("room" if shared else "own")
     hosting.install(HOST)
+    studies.sets_cookies = True
     pages = {f"/{route}": partial(page, route) for route in routes()}
     try:
         server: Any = pn.serve(
@@ -65,12 +65,13 @@ def serve(
             port=port,
             prefix=prefix,
             websocket_origin=allowed,
+            transforms=[cookie_setter(port, prefix)],
             show=False,
             start=False,
             verbose=False,
             check_unused_sessions_milliseconds=1000,
             unused_session_lifetime_milliseconds=30_000,  # for a slow browser to connect
-            **(_authentication(password, prefix) if password else {}),
+            **(authentication(password, prefix) if password else {}),
         )
     except (OSError, OverflowError) as error:
         raise InputError(
@@ -83,19 +84,6 @@ def serve(
     if show:
         server.io_loop.add_callback(webbrowser.open, here)
     _run(server)
-
-
-def _authentication(password: str, prefix: str) -> dict[str, Any]:
-    """Panel's own authentication, with a page that asks no outside host for a logo."""
-    is_file = os.path.isfile(password)  # noqa: PTH113, as Panel would read it for a list of users
-    return {
-        "basic_auth": {"participant": password} if is_file else password,
-        "cookie_secret": secrets.token_urlsafe(32),
-        "cookie_path": f"{prefix}/",
-        "root_path": f"{prefix}/",
-        "login_template": _LOGIN,
-        "logout_template": _LOGIN,
-    }
 
 
 def _print_addresses(

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
+import panel as pn
 from bokeh.document import Document
 
 from synthdash.core.progress import Progress
 from synthdash.plots.chart import Chart
 from synthdash.server import example_cache, figure_cache, solve_queue, visitor_limits
 from synthdash.server.open_pages import open_pages
+from synthdash.server.studies import studies
 from synthdash.views import hosting
 from synthdash.views.pages.routes import Page, page
 
@@ -24,6 +26,10 @@ class SharedHost(hosting.Host):
 
     def page_opened(self, document: Document) -> None:
         open_pages.add(document)
+
+    def visit(self) -> hosting.Visit:
+        document = pn.state.curdoc
+        return studies.visit(document) if document and hosting.served() else super().visit()
 
     def check(self, model: Any) -> None:
         visitor_limits.check(model)

@@ -11,6 +11,7 @@ from bokeh.document import Document
 from synthdash.core.progress import Progress
 from synthdash.io.readers.limits import in_room
 from synthdash.plots.chart import Chart, rendered
+from synthdash.scenario.study.study import Study
 
 _ROOM_HOST = "synthdash.server.shared_host:HOST"
 
@@ -20,6 +21,19 @@ class Drawn(NamedTuple):
 
     figure: Any
     layers: list[pd.DataFrame]
+
+
+class Visit(NamedTuple):
+    """A visitor's study, as a page gets it. One that is not kept ends with the page."""
+
+    study: Study
+    is_kept: bool = False
+    terms: str = ""
+    """For how long and within what size it is kept, in the visitor's words."""
+    cookie: str = ""
+    """What the browser must add to its cookies, where the server cannot set one."""
+    check_space: Callable[[object], object] = lambda _: None
+    """Raises `InputError` if the study cannot keep some more data."""
 
 
 class Turn:
@@ -47,6 +61,10 @@ class Host:
 
     def page_opened(self, document: Document) -> None:
         """Take note of a visitor's page that can solve."""
+
+    def visit(self) -> Visit:
+        """The study of the visitor for whom a page is being built."""
+        return Visit(Study())
 
     def check(self, model: Any) -> None:
         """Raise `InputError` if a model's data or settings are more than this host allows."""
@@ -90,6 +108,12 @@ def host() -> Host:
     server's host is then found by its name.
     """
     return _installed or (pkgutil.resolve_name(_ROOM_HOST) if in_room() else _ALONE)
+
+
+def within_limits(model: Any) -> None:
+    """Hold a scenario's step to the host's limits, as it is given and as it is solved."""
+    host().check(model)
+    host().guard(model)
 
 
 def served() -> bool:

@@ -59,3 +59,10 @@ def export(page, label="Download the zip"):
     open_tab(page, "Files")
     expect(page.get_by_text("Use your own files")).to_be_visible()
     return path
+
+
+def choose(page, menu, item):
+    """Pick a line in the menu "Study" or "Next step"."""
+    bar = page.get_by_role("navigation", name="Study")
+    bar.locator("summary", has_text=menu).click()
+    bar.get_by_text(item).first.click()

@@ -16,7 +16,7 @@ import panel as pn
 import psutil
 import pytest
 from bokeh.models import Div
-from bokeh.util.token import generate_jwt_token, generate_session_id
+from bokeh.util.token import generate_jwt_token, generate_session_id, get_token_payload
 from holoviews.plotting.bokeh import OverlayPlot
 from tornado.httpclient import AsyncHTTPClient, HTTPClientError
 from tornado.ioloop import IOLoop
@@ -28,6 +28,7 @@ from benchmarks.visitor import Visitor, repaints, words
 from synthdash.cli import main
 from synthdash.io.readers import limits
 from synthdash.server import addresses, admission
+from synthdash.server.password import FREE_TRIES
 from synthdash.server.shared_host import HOST
 from synthdash.views import hosting
 from synthdash.views.pages.frame import frame
@@ -193,6 +194,26 @@ def test_a_password_guards_pages_and_sockets_under_a_prefix(tmp_path):
             while "limit of 1,000,000" not in words(await visitor.events()):
                 pass
         visitor.close()
+
+        [issued] = (await fetch("/pairing", headers=cookie)).headers.get_list("Set-Cookie")
+        key, *attributes = issued.split("; ")
+        assert sorted(attributes) == ["HttpOnly", "Path=/class/", "SameSite=Lax"]
+        own, forged = ({"Cookie": f"{cookie['Cookie']}; {one}"} for one in (key, key[:-1]))
+        assert "Set-Cookie" in (await fetch("/home", headers=forged)).headers
+        page = await fetch("/home", headers=own)
+        token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
+        assert "Set-Cookie" not in page.headers
+        assert key.split("=")[1] not in str(get_token_payload(token))
+        seeds = []
+        for query, headers in (("?seed=41", own), ("", own), ("", cookie)):
+            visitor = await Visitor.open(f"{site}/pairing{query}", headers)
+            seeds.append(visitor.titled("Seed")["attributes"]["value"])
+            visitor.close()
+        assert seeds == [41, 41, 0]
+
+        form = {"method": "POST", "body": urlencode({"username": "ana", "password": "rose"})}
+        codes = [(await fetch("/login", **form)).code for _ in range(2 * FREE_TRIES)]
+        assert codes[0] == 302 and codes.count(429) > FREE_TRIES / 2
 
     log, flags = tmp_path / "log", ["--prefix", "class", "--origin", "https://lab.example"]
     environment = os.environ | {"SYNTHDASH_PASSWORD": "tulip"}

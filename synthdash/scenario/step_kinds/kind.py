@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from synthdash.io.output.files import Files
 from synthdash.io.readers.source import Source
+from synthdash.scenario.settings import parameters
 from synthdash.tasks import Task, load
 
 Arguments = Mapping[str, Any]
@@ -115,6 +116,10 @@ class Kind:
     def stand_in(self, handed_on: Arguments) -> Any:
         """A model that is never solved, whose Files tab takes the files that a new step lacks."""
         return self.task.example()
+
+    def data_parameters(self) -> list[str]:
+        """The names of the model's parameters that hold data, and no setting."""
+        return [name for name in self.model.param if name not in {"name", *parameters(self.model)}]
 
     def input_of(self, model: Any, name: str) -> object:
         """What a model holds of an input that an earlier step can give."""

@@ -320,6 +320,12 @@ class GuidedImport:
         self._status.object = text.problem(*lines, UNCHANGED)
 
 
+def put_aside(kept: dict[str, Any]) -> None:
+    """Note in a page's memory that its model no longer holds the files that were dropped."""
+    if (left := kept.get("import")) is not None:
+        kept["import"] = left._replace(in_use=False)
+
+
 def _loaded(found: Review) -> str:
     return f"Loaded {listing(file.name for file, role in found.roles.items() if role)}."
 

@@ -21,6 +21,11 @@ _SMALL: dict[str, Any] = {
     "margin": (0, 3),
     "stylesheets": [".bk-btn { padding: 1px 9px; font-size: 12px; }"],
 }
+_ONE_LINE = """
+:host { flex-wrap: nowrap !important; min-width: 0; max-width: 100%; overflow-x: auto;
+  scrollbar-width: thin; }
+:host > * { flex: none !important; max-width: none !important; }
+"""
 _BOX = {"background": "#EEF5FA", "border-left": "4px solid #0072B2", "padding": "0 8px"}
 
 
@@ -36,7 +41,8 @@ class Trial(NamedTuple):
 class TrialBar(pn.viewable.Viewer):
     """Offers the trials that suit the problem. Each starts from the visitor's own settings.
 
-    `reader` is the `result_reader` of the model's dashboard.
+    `reader` is the `result_reader` of the model's dashboard. The line of `buttons`, and the `words`
+    that explain a trial, can be laid out apart.
     """
 
     def __init__(
@@ -51,13 +57,11 @@ class TrialBar(pn.viewable.Viewer):
         self._own: dict[str, Any] = {}
         self._applied: dict[str, Any] | None = None
         self._offered: list[Trial] = []
-        self._buttons: Any = pn.Row()
+        self._buttons: Any = pn.Row(stylesheets=[_ONE_LINE])
         self._undo = pn.widgets.Button(label="Undo", on_click=self._take_back, **_SMALL)
-        self._words = text.pane(styles=_BOX, margin=(3, 10, 0, 10))
+        self.words = text.pane(styles=_BOX, margin=(3, 10, 0, 10))
         title = text.pane("<b>Try this</b>", sizing_mode=None, align="center", margin=(0, 5, 0, 10))
-        self._layout = pn.Column(
-            pn.Row(title, self._buttons, self._undo), self._words, sizing_mode="stretch_width"
-        )
+        self.buttons = pn.Row(title, self._buttons, self._undo, stylesheets=[_ONE_LINE])
         self._offer()
         self._show(None)
         model.param.watch(self._offer, "problem")
@@ -122,11 +126,11 @@ class TrialBar(pn.viewable.Viewer):
             self._show(None)
 
     def _show(self, trial: Trial | None, finding: str = "") -> None:
-        self._undo.visible = self._words.visible = trial is not None
+        self._undo.visible = self.words.visible = trial is not None
         found = f' <b class="outcome">{escape(finding)}</b>' * bool(finding)
-        self._words.object = f'<p role="status">{escape(trial.idea)}{found}</p>' if trial else ""
+        self.words.object = f'<p role="status">{escape(trial.idea)}{found}</p>' if trial else ""
         for button in self._buttons:
             button.color = "primary" if trial and button.label == trial.label else "default"
 
     def __panel__(self) -> pn.Column:
-        return self._layout
+        return pn.Column(self.buttons, self.words, sizing_mode="stretch_width")

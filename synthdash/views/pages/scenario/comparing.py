@@ -17,6 +17,7 @@ from synthdash.scenario.result import Result
 from synthdash.views.widgets import text
 from synthdash.views.widgets.layout import column, row
 from synthdash.views.widgets.live import LiveChart, Paint
+from synthdash.views.widgets.page_memory import memory_of
 from synthdash.views.widgets.transfers import TABLES, Transfers
 
 _NOTE = (
@@ -31,7 +32,8 @@ class Comparing:
 
     def __init__(self, model: ScenarioModel, refresh: Callable[..., None]) -> None:
         self._model, self._refresh = model, refresh
-        self.other: Result | None = None
+        self._kept = memory_of(model).kept
+        self.other: Result | None = self._kept.get("compared")
         self._loaded: ScenarioModel | None = None
         transfers = Transfers()
         pin = pn.widgets.Button(label="Pin this scenario as B", on_click=self._pin, align="center")
@@ -48,11 +50,13 @@ class Comparing:
     def prepare(self, result: Result, progress: Progress) -> Paint:
         if (loaded := self._loaded) is not None:
             try:
-                self.other = loaded.solve(progress)
+                self.other = self._kept["compared"] = loaded.solve(progress)
             except SynthdashError:
                 self._loaded = None  # so that it is refused once, and the last B stays
                 raise
             self._loaded = None if self._loaded is loaded else self._loaded
+        if self._kept.get("compared", result) is None:
+            self._kept["compared"] = result
         other = self.other or result
         errors, settings = differences.errors(result, other), differences.settings(result, other)
         errors *= 100
@@ -69,7 +73,7 @@ class Comparing:
         return paint
 
     def _pin(self, _event: object) -> None:
-        self.other = self._loaded = None
+        self.other = self._loaded = self._kept["compared"] = None
         self._refresh()
 
     def _read(self, *sources: Source) -> Paint:

@@ -1,6 +1,6 @@
 """The view of the page /scenario: the diagram, the comparison, the editor and an opened step."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from io import BytesIO
 from typing import Any
 
@@ -11,7 +11,8 @@ from synthdash.io.output.files import as_zip
 from synthdash.scenario.document import step_text
 from synthdash.scenario.model import ScenarioModel
 from synthdash.scenario.result import Result
-from synthdash.views.hosting import host
+from synthdash.scenario.state import scenario_files
+from synthdash.views.hosting import within_limits
 from synthdash.views.pages.scenario.comparing import Comparing
 from synthdash.views.pages.scenario.editor import Editor
 from synthdash.views.pages.scenario.opened_step import OpenedStep
@@ -24,11 +25,20 @@ from synthdash.views.widgets.transfers import Transfers, check_rows
 
 
 class ScenarioView(Dashboard[Result]):
-    """The dashboard of a `ScenarioModel`."""
+    """The dashboard of a `ScenarioModel`.
 
-    def __init__(self, model: ScenarioModel) -> None:
-        model._guard = _within_limits
+    A step opens within it, unless `go_to_step` leads elsewhere. `buttons` are for the chosen step.
+    """
+
+    def __init__(
+        self,
+        model: ScenarioModel,
+        go_to_step: Callable[[str], None] | None = None,
+        buttons: Sequence[pn.widgets.Button] = (),
+    ) -> None:
+        model._guard = within_limits
         super().__init__(model)
+        self._go_to_step = go_to_step
         ids = [step.id for step in model.scenario.steps]
         self.chosen = pn.widgets.Select(label="Step", options=ids, **COMPACT)
         self._step_text = text.pane()
@@ -38,7 +48,7 @@ class ScenarioView(Dashboard[Result]):
             label="Open this step in its own page", color="primary", on_click=self._open_step
         )
         settings = settings_column(
-            model, [], self.chosen, self._button, self._step_text, self._opened.message
+            model, [], self.chosen, self._button, *buttons, self._step_text, self._opened.message
         )
         self._side: Any = pn.Column(settings, margin=0)
         self._open(
@@ -54,7 +64,7 @@ class ScenarioView(Dashboard[Result]):
         return ()  # each step shows its own
 
     def _follow(self, result: Result | None) -> None:
-        self._button.disabled = result is None
+        self._button.disabled = result is None and self._go_to_step is None
         if result is not None:
             self._comparing.other = self._comparing.other or result
             offer(self.chosen, list(result._planned))
@@ -65,7 +75,9 @@ class ScenarioView(Dashboard[Result]):
             self._step_text.object = text.code(step_text(planned.step))
 
     def _open_step(self, _event: object) -> None:
-        if self._shown is not None:
+        if self._go_to_step is not None:
+            self._go_to_step(self.chosen.value)
+        elif self._shown is not None:
             self._opened.open(self._shown, self.chosen.value)
 
     def _swap(self, parts: tuple[Any, Any] | None) -> None:
@@ -73,15 +85,17 @@ class ScenarioView(Dashboard[Result]):
         self._side.objects, self.main.objects = ([part] for part in parts or self._own)
 
     def _export_tab(self) -> pn.Column:
-        about = "The zip holds what synthdash run writes: a folder for each step, and report.json."
+        about = (
+            "The zip holds what synthdash run writes: a folder for each step, and report.json. "
+            "Beside them is a folder with the scenario and its files, from which the command "
+            "makes the same bytes again."
+        )
         return column(*zip_download(Transfers(), FORMATS, self._zip, about))
 
     def _zip(self, format: str) -> BytesIO:
         check_rows(self._model.result._files)  # as CSV, in which rows can be counted
-        return as_zip(self._model._files(format))
-
-
-def _within_limits(model: Any) -> None:
-    """Hold a step to the host's limits, as it is given and as it is solved."""
-    host().check(model)
-    host().guard(model)
+        scenario = self._model.scenario.with_seed(self._model.seed)
+        is_taken = any(step.id.casefold() == "scenario" for step in scenario.steps)
+        folder = "scenario.files" if is_taken else "scenario"
+        inputs = {f"{folder}/{name}": held for name, held in scenario_files(scenario).items()}
+        return as_zip({**self._model._files(format), **inputs})

@@ -1,13 +1,15 @@
 """The page's URL: read once as the page opens, and then kept up to date."""
 
+from collections.abc import Callable
 from typing import Any
 from urllib.parse import urlencode
 
 import panel as pn
 
-from synthdash.views.widgets.sharing.states import State
+from synthdash.scenario.links import Query
 
 _NOT_OURS = ("bokeh-", "utm_", "fbclid", "gclid")
+_LOOKS = ("tab", "zone", "step")
 _MOST_KEYS = 200
 _RENAMED_TABS = {"Seeds": "Uncertainty"}
 """The titles that older links give, with those of today."""
@@ -27,33 +29,43 @@ class Address:
 
     def __init__(self) -> None:
         self.settings = link_query()
-        self._wanted = {key: self.settings.pop(key, [""])[-1] for key in ("tab", "zone", "step")}
+        self._looks = {key: self.settings.pop(key)[-1] for key in _LOOKS if key in self.settings}
+        self.step = self._looks.get("step", "")
         self._location: Any = pn.state.location
 
-    def keep(self, state: State, view: Any) -> None:
-        """Look where the link says, and from then on write every change into the address bar."""
+    def keep(self, query: Callable[[], Query], model: Any, view: Any, kept: dict[str, Any]) -> None:
+        """Look where the link says, and from then on write every change into the address bar.
+
+        A link without settings looks where the page last did, which is `kept`.
+        """
         tabs, titles = view.tabs, view.tab_titles
         found = {"zone": view.zone, "step": getattr(view, "chosen", None)}
         selectors = {key: select for key, select in found.items() if select is not None}
+        wanted = ({} if self.settings else kept.get("looks", {})) | self._looks
 
         def write(*_events: object) -> None:
-            looks = {key: [s.value] * (s.value != s.values[0]) for key, s in selectors.items()}
-            tab = [titles[tabs.active]] * bool(tabs.active)
-            search = urlencode({**state.query(), **looks, "tab": tab}, doseq=True)
+            chosen = {key: s.value for key, s in selectors.items() if s.value != s.values[0]}
+            looks = {key: wanted[key] for key in selectors if key in wanted} | chosen
+            kept["looks"] = looks | ({"tab": titles[tabs.active]} if tabs.active else {})
+            search = urlencode({**query(), **kept["looks"]}, doseq=True)
             if self._location is not None:
                 self._location.search = f"?{search}" * bool(search)
 
-        def choose(*_events: object) -> None:
+        def choose(*events: object) -> None:
             """A selector is filled only once there is a result."""
             for key, select in selectors.items():
-                if self._wanted[key] in select.values:
-                    select.value, self._wanted[key] = self._wanted[key], ""
+                if wanted.get(key) in select.values:
+                    select.value = wanted.pop(key)
+                elif events:
+                    wanted.pop(key, None)
 
-        if (tab := _RENAMED_TABS.get(self._wanted["tab"], self._wanted["tab"])) in titles:
+        if (tab := _RENAMED_TABS.get(wanted.get("tab", ""), wanted.get("tab"))) in titles:
             tabs.active = titles.index(tab)
         choose()
-        state.model.param.watch(write, [name for name in state.model.param if name != "name"])
+        model.param.watch(write, [name for name in model.param if name != "name"])
         tabs.param.watch(write, "active")
         for select in selectors.values():
             select.param.watch(choose, "options")
             select.param.watch(write, "value")
+        if wanted or query():
+            pn.state.onload(write)

@@ -8,7 +8,7 @@ import panel as pn
 from synthdash.io.output.files import as_zip
 from synthdash.scenario.state import FILE, scenario_files
 from synthdash.views.widgets import text
-from synthdash.views.widgets.layout import column, row
+from synthdash.views.widgets.layout import row
 from synthdash.views.widgets.sharing.snippet import Snippet
 from synthdash.views.widgets.sharing.states import State
 from synthdash.views.widgets.transfers import TABLES, Transfers
@@ -19,9 +19,9 @@ _DRAWER = {"background": "#F6F9FC", "border": "1px solid #9DB4C8", "border-radiu
 
 
 class SharingBar:
-    """`buttons` go in the header, and `drawer` above the results. `faults` are a link's."""
+    """`buttons` go in the header, and `drawer` above the results."""
 
-    def __init__(self, state: State, faults: Sequence[str] = ()) -> None:
+    def __init__(self, state: State) -> None:
         self._state, self._transfers = state, Transfers()
         self._save = self._transfers.download("Save scenario", FILE, self._saved)
         self.buttons = [
@@ -32,17 +32,37 @@ class SharingBar:
         for button in self.buttons:
             button.param.update(stylesheets=[_SMALL], **_BUTTON)
         self._body = pn.Column(sizing_mode="stretch_width")
-        close = pn.widgets.Button(label="Close", on_click=self._close)
-        self.drawer = row(column(self._body, self._transfers.message), close)
+        close = pn.widgets.Button(label="Close", on_click=self.close)
+        self.drawer = row(
+            pn.Column(self._body, self._transfers.message, sizing_mode="stretch_width"), close
+        )
         self.drawer.param.update(visible=False, styles=_DRAWER, margin=(2, 10, 6, 10))
         self._transfers.message.param.watch(self._follow_message, "object")
-        state.model.param.watch(self._name_file, [n for n in state.model.param if n != "name"])
-        self._name_file()
-        if faults:
-            self._open(text.pane(text.problem("Part of the link was left out.", *faults)))
+        self._shows_faults = False
 
-    def _name_file(self, *_events: object) -> None:
+    def name_file(self) -> None:
+        """Name the download after what it holds now."""
         self._save.filename = "scenario.zip" if self._state.has_files else FILE
+
+    def tell(self, markup: str, *buttons: pn.widgets.Button) -> None:
+        """Open the drawer on a message."""
+        self._open(row(text.pane(markup, align="center"), *buttons))
+
+    def list_faults(self, faults: Sequence[str]) -> None:
+        """Say which parts of a link were left out, if any were."""
+        if faults:
+            self.tell(text.problem("Part of the link was left out.", *faults))
+            self._shows_faults = True
+
+    def forget_faults(self) -> None:
+        """Take those away, since the page no longer shows what the link opened."""
+        if self._shows_faults:
+            self.close()
+
+    def close(self, *_events: object) -> None:
+        """Close the drawer."""
+        self._body.objects, self._transfers.message.object = [], ""
+        self.drawer.visible = self._shows_faults = False
 
     def _saved(self) -> BytesIO:
         scenario = self._state.scenario()
@@ -61,12 +81,8 @@ class SharingBar:
         self._open(Snippet(self._state.python()))
 
     def _open(self, content: pn.viewable.Viewable) -> None:
-        self._transfers.message.object = ""
+        self._transfers.message.object, self._shows_faults = "", False
         self._body.objects, self.drawer.visible = [content], True
-
-    def _close(self, _event: object) -> None:
-        self._body.objects, self._transfers.message.object = [], ""
-        self.drawer.visible = False
 
     def _follow_message(self, _event: object) -> None:
         self.drawer.visible = bool(self._body.objects or self._transfers.message.object)

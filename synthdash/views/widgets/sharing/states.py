@@ -14,14 +14,12 @@ from synthdash.views.hosting import host
 OWN_DATA = {"data": ["own"]}
 DATA_MISSING = (
     "data: the link was made with someone's own files, which a link does not hold. This is the "
-    "example. Ask them for the saved scenario."
+    "example. To see those files, load the scenario that was saved with them."
 )
 
 
 class State(Protocol):
-    """`model` is the page's own."""
-
-    model: Any
+    """What the buttons in a page's header work on."""
 
     @property
     def has_files(self) -> bool:
@@ -35,12 +33,6 @@ class State(Protocol):
 
     def read(self, sources: Sequence[Source]) -> Callable[[], None]:
         """Check a saved scenario, and give the function that puts it on the page."""
-
-    def query(self) -> links.Query:
-        """What a link must hold."""
-
-    def follow(self, query: dict[str, list[str]]) -> list[str]:
-        """Take on what a link holds, and give the reasons for what was left out."""
 
 
 class TaskState:
@@ -64,12 +56,14 @@ class TaskState:
         return lambda: state.adopt(self.model, other)
 
     def query(self) -> links.Query:
+        """What a link must hold."""
         example, fresh = self._opening()
         data = OWN_DATA if example is None else {"example": [example]}
         first = example == self._kind.examples[0]
         return ({} if first else data) | links.as_query(settings.changed(self.model, fresh))
 
     def follow(self, query: dict[str, list[str]]) -> list[str]:
+        """Take on what a link holds, and give the reasons for what was left out."""
         faults = [DATA_MISSING] * bool(query.pop("data", None))
         if names := query.pop("example", None):
             try:
