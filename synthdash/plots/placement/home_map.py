@@ -23,6 +23,9 @@ from synthdash.plots.placement.colouring import PLAIN, dots
 
 MOST_FLOWS, _MOST_SITES = 40, 500
 
+_KEY_ROWS = 20
+"""The legend's layer always has so many. Bokeh fails on a legend whose layer has just grown."""
+
 NOTE = (
     "A dot is a household's home, or a person's if the colour is a person's attribute. Of many, a "
     "random sample is shown. A square is a destination, and grows with the persons who go there. "
@@ -35,7 +38,7 @@ Layers = dict[str, dict[str, Any]]
 
 _COLUMNS = {
     "outlines": ("x", "y"),
-    "homes": ("x", "y", "label", "colour"),
+    "homes": ("x", "y", "colour"),
     "flows": ("x0", "y0", "x1", "y1", "width", "text"),
     "sites": ("x", "y", "size", "text"),
 }
@@ -78,9 +81,9 @@ def draw_map(height: int = 450) -> Any:
         for name, keys in _COLUMNS.items()
     }
     drawn.line(line_color="#999", line_width=0.8, **own["outlines"])
-    homes: Any = drawn.scatter(
-        color="colour", size=3, line_alpha=0, fill_alpha=0.85, **own["homes"]
-    )
+    dot: dict[str, Any] = {"color": "colour", "size": 3, "line_alpha": 0, "fill_alpha": 0.85}
+    drawn.scatter(**dot, **own["homes"])
+    classes: Any = drawn.scatter(**dot, source=ColumnDataSource(_key([], [])), name="key")
     flows = drawn.segment(
         line_width="width", line_color="#222", line_alpha=0.65, line_cap="round", **own["flows"]
     )
@@ -88,7 +91,7 @@ def draw_map(height: int = 450) -> Any:
         marker="square", size="size", fill_color="white", line_color="#222", **own["sites"]
     )
     drawn.add_tools(HoverTool(tooltips="@text", renderers=[flows, sites], visible=False))
-    key = Legend(items=[LegendItem(label={"field": "label"}, renderers=[homes])], ncols=4)
+    key = Legend(items=[LegendItem(label={"field": "label"}, renderers=[classes])], ncols=4)
     key.update(label_text_font_size="8.5pt", border_line_alpha=0, padding=0, margin=0, spacing=0)
     key.update(location="center", glyph_height=14, label_height=14, label_standoff=2)
     drawn.add_layout(key, "below")
@@ -127,17 +130,25 @@ def outline_layer(result: Result, plane: Plane) -> Layers:
 def home_layer(result: Result, plane: Plane, attribute: str) -> tuple[Layers, str]:
     """The dots, and the map's title."""
     if (points := result._origins.points) is None:
-        return {"homes": {}}, "Zones and flows"
+        return {"homes": {}, "key": _key([], [])}, "Zones and flows"
     found = dots(result, attribute)
-    firsts = np.unique(found.classes, return_index=True)[1]  # the legend takes their order
-    order = np.append(firsts, np.delete(np.arange(len(found.homes)), firsts))
-    x, y = plane(points[found.homes[order]])
-    labels = np.array([plain(shortened(label, 22)) for label in found.labels])
-    columns = {"label": labels, "colour": np.array(found.colours)}
-    columns = {key: values[found.classes[order]].tolist() for key, values in columns.items()}
+    x, y = plane(points[found.homes])
+    homes = {"x": x, "y": y, "colour": np.array(found.colours)[found.classes].tolist()}
+    present = np.unique(found.classes)
+    labels = [plain(shortened(found.labels[at], 22)) for at in present]
+    key = _key(labels, [found.colours[at] for at in present])
     shown = f"{len(x):,} of {found.total:,}" if len(x) < found.total else f"{len(x):,}"
     title = f"Homes of {shown} {plural(found.noun)}" + f", by {attribute}" * (attribute != PLAIN)
-    return {"homes": {"x": x, "y": y, **columns}}, shortened(title, 70)
+    return {"homes": homes, "key": key}, shortened(title, 70)
+
+
+def _key(labels: list[str], colours: list[str]) -> dict[str, Any]:
+    """Dots that lie nowhere, for the legend. It lists a label once, however often it comes."""
+    nowhere = np.full(_KEY_ROWS, np.nan)
+    columns = {"label": labels or [" "], "colour": colours or ["white"]}
+    return {"x": nowhere, "y": nowhere} | {
+        name: (values * _KEY_ROWS)[:_KEY_ROWS] for name, values in columns.items()
+    }
 
 
 def trip_layers(result: Result, plane: Plane) -> Layers:
