@@ -14,6 +14,7 @@ from tests.views.villages import known
 
 
 def open_files(page, server, name):
+    page.context.clear_cookies()  # a new visitor, with no study
     page.goto(f"{server}/{name}")
     expect(page.locator(".bk-Figure").first).to_be_visible()
     open_tab(page, "Files")

@@ -81,6 +81,10 @@ def test_panel_serve_gives_the_same_pages(page, tmp_path):
         page.goto(f"{at}/home")
         page.get_by_role("link", name="Pair two populations").last.click()
         expect_summary(page)
+        page.goto(f"{at}/pairing?seed=41")
+        expect_summary(page)
+        page.goto(f"{at}/pairing")  # the study is kept under a cookie that the page has set
+        expect(page.get_by_label("Seed")).to_have_value("41")
 
 
 def test_dragging_solves_before_the_release_and_ends_on_the_last_setting(pairing):
