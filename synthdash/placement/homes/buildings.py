@@ -25,6 +25,9 @@ _FLOORS = r"(n|nb|num|numberof|building|nombred)?(floors|levels|store?ys|stories
 _IDS = (r"(building|bldg|bld|address)(id)?", r"id|osmid|uprn|cleabs", r".*(id|code|ref)", "name")
 _BLANKS = ("", "na", "n/a", "nan", "null", "none", "unknown", "-")
 
+_LAST_RESORT = 1e-12
+"""The weight of a building that has none, against the largest."""
+
 
 class Buildings(NamedTuple):
     """One entry for each building of a layer."""
@@ -58,6 +61,11 @@ def describe_buildings(
     limit = _column(layer, "capacity") or (stated if noun == "household" else None)
     given = dwellings if limit == stated else _numbers(layer, limit) if limit else np.nan * weights
     capacities = np.nan_to_num(np.ceil(given), nan=np.inf)
+    if fractions := int((given % 1 > 0).sum()):
+        notes.append(
+            f'{layer.name}: "{limit}" has a fraction for {counted(fractions, "building")}, and was '
+            "rounded up as a capacity."
+        )
     weights = np.where(dropped | (capacities == 0) | (dwellings == 0), 0.0, weights)
     if not weights.any():
         raise InputError(
@@ -99,10 +107,11 @@ def _weights(
         values = _numbers(layer, column)
         if blank := int((np.isnan(values) & kept).sum()):
             notes.append(
-                f'{layer.name}: "{column}" is empty for {counted(blank, "building")}, where no '
-                "home was placed. Fill it in, or choose another weight."
+                f'{layer.name}: "{column}" is empty for {counted(blank, "building")}, where homes '
+                "are placed only if a zone has no other room. Fill it in, or choose another weight."
             )
-        return np.nan_to_num(values), f'"{column}"'
+        least = _LAST_RESORT * np.nan_to_num(values).max() * kept
+        return np.where(np.isnan(values), least, values), f'"{column}"'
     if footprints.any() and (weight == "footprint" or (weight == "floor_area" and floors)):
         areas = np.where(footprints > 0, footprints, np.nan)
         areas = _filled(layer, areas, kept, "footprint", notes)

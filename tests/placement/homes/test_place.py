@@ -117,6 +117,14 @@ def test_the_weight_follows_the_columns(columns, weight, basis, wanted):
     assert [counts(homes).get(number, 0) for number in "123"] == pytest.approx(wanted, abs=1)
 
 
+def test_a_building_with_no_capacity_takes_only_those_who_find_no_other_room():
+    buildings = layer(ROW, capacity=[3.5, "", ""], type=["house", "house", "church"])
+    assert counts(place(people(a=4), TWO, buildings)) == {"1": 4}
+    homes = place(people(a=9), TWO, buildings)
+    assert counts(homes) == {"1": 4, "2": 5} and homes.summary["overflow"] == 0
+    assert '"capacity" has a fraction for 1 building' in " ".join(homes.warnings)
+
+
 def test_any_allocation_keeps_the_total_and_the_capacities():
     rng = np.random.default_rng(0)
     for _ in range(300):
