@@ -21,8 +21,23 @@ _GRID = 8000
 _AMOUNTS, _DIFFERENCES = interp_palette(Blues9[::-1], 64), interp_palette(RdBu11[::-1], 65)
 
 
+def blank_map(height: int, tools: str = "pan,wheel_zoom,reset") -> Any:
+    """A figure with no axes, on which x and y keep the same scale."""
+    options: dict[str, Any] = {"x_axis_type": None, "y_axis_type": None, "match_aspect": True}
+    drawn = figure(
+        title=Title(text=" ", text_font_size="10pt"),
+        height=height,
+        sizing_mode="stretch_width",
+        tools=tools,
+        outline_line_color=None,
+        **options,
+    )
+    drawn.toolbar.logo = None
+    return growing(drawn)
+
+
 def draw_zones(shapes: ZoneShapes, height: int = 470) -> Any:
-    """The outlines, all grey. x and y keep the same scale."""
+    """The outlines, all grey."""
     points = np.concatenate([one[0] for parts in shapes.polygons.values() for one in parts])
     origin, step = points.min(axis=0), np.ptp(points, axis=0).max() / _GRID or 1.0
     rings = [
@@ -36,15 +51,7 @@ def draw_zones(shapes: ZoneShapes, height: int = 470) -> Any:
     zones = list(shapes.polygons)
     blank = {"value": np.full(len(zones), np.nan), "shown": [""] * len(zones)}
     source = ColumnDataSource({"xs": xs, "ys": ys, "zone": zones, **blank})
-    options: dict[str, Any] = {"x_axis_type": None, "y_axis_type": None, "match_aspect": True}
-    drawn = figure(
-        title=Title(text=" ", text_font_size="10pt"),
-        height=height,
-        sizing_mode="stretch_width",
-        tools="pan,wheel_zoom,reset",
-        outline_line_color=None,
-        **options,
-    )
+    drawn = blank_map(height)
     colours = LinearColorMapper(palette=_AMOUNTS, low=0, high=1, nan_color="#BBB")
     drawn.multi_polygons(
         source=source,
@@ -54,8 +61,7 @@ def draw_zones(shapes: ZoneShapes, height: int = 470) -> Any:
     )
     drawn.add_tools(HoverTool(tooltips=[(shapes.geography, "@zone"), ("value", "@shown")]))
     drawn.add_layout(ColorBar(color_mapper=colours, width=10), "right")
-    drawn.toolbar.logo = None
-    return growing(drawn)
+    return drawn
 
 
 def colour_zones(drawn: Any, values: pd.Series) -> None:

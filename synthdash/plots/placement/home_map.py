@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool
-from bokeh.models.annotations.labels import Title
 from bokeh.models.annotations.legends import Legend, LegendItem
-from bokeh.plotting import figure
 
 from synthdash.core.arrays import FloatArray
 from synthdash.core.display import shortened
@@ -18,7 +16,8 @@ from synthdash.core.geometry.layer import polygons_in
 from synthdash.core.wording import counted, plural
 from synthdash.placement import Result
 from synthdash.placement.destinations.locations import positions
-from synthdash.plots.chart import growing, plain
+from synthdash.plots.chart import plain
+from synthdash.plots.maps.choropleth import blank_map
 from synthdash.plots.placement.colouring import PLAIN, dots
 
 MOST_FLOWS, _MOST_SITES = 40, 500
@@ -67,15 +66,7 @@ def plane_of(result: Result) -> Plane | None:
 
 def draw_map(height: int = 450) -> Any:
     """An empty map."""
-    options: dict[str, Any] = {"x_axis_type": None, "y_axis_type": None, "match_aspect": True}
-    drawn = figure(
-        title=Title(text=" ", text_font_size="10pt"),
-        height=height,
-        sizing_mode="stretch_width",
-        tools="pan,wheel_zoom,zoom_in,zoom_out,reset",
-        outline_line_color=None,
-        **options,
-    )
+    drawn = blank_map(height, "pan,wheel_zoom,zoom_in,zoom_out,reset")
     own: Any = {
         name: {"source": ColumnDataSource({key: [] for key in keys}), "name": name}
         for name, keys in _COLUMNS.items()
@@ -97,8 +88,7 @@ def draw_map(height: int = 450) -> Any:
     drawn.add_layout(key, "below")
     for axis in (drawn.x_range, drawn.y_range):
         axis.update(range_padding=0.02)
-    drawn.toolbar.logo = None
-    return growing(drawn)
+    return drawn
 
 
 def show_layers(drawn: Any, layers: Layers, title: str | None = None) -> None:
