@@ -72,7 +72,7 @@ def _in_parts(remainders: FloatArray) -> IntArray:
         for remainder in remainders[row]:
             total += remainder
         scale = np.rint(total) / total if total > 0 else 0.0
-        for column in range(parts.shape[1]):
+        for column in range(len(parts[row])):
             reach += remainders[row, column]
             so_far = np.rint(reach * scale * _ONE)
             parts[row, column], before = so_far - before, so_far

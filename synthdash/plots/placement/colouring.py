@@ -68,6 +68,8 @@ def dots(result: Result, attribute: str) -> Dots:
         cells = np.full(len(rows), "home")
     codes, labels = Input("", pd.DataFrame({"value": cells})).coded("value")
     classes, labels, colours = _classes(codes, labels)
+    if attribute == PLAIN:
+        colours = [PALETTE[1]] * len(labels)  # light, so that the flows stand out
     noun = people.home_noun if is_own else people.noun
     return Dots(homes[rows], classes, labels, colours, noun, total)
 

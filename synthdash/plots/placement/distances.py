@@ -55,7 +55,7 @@ def _histogram(trips: Assignment, pinned: Assignment | None, height: int) -> Cha
 
     obtained, wanted = shares(trips.lengths), shares(*_wanted_lengths(trips))
     before = shares(pinned.lengths) if pinned and pinned.mean else np.full(_BINS, np.nan)
-    top = steady_limit(30, np.nanmax([obtained, wanted, before]))
+    top = min(steady_limit(30, np.nanmax([obtained, wanted, before])), 100)
     names = [f"{figure(start)} to {figure(start + width)} km" for start in starts]
     names[-1] = f"{figure(starts[-1])} km and over"
 
