@@ -18,6 +18,9 @@ _MOST_WRITTEN = 600
 _MOST_WITHOUT_SCALE = 30
 """Cells. The values of so few are always legible, and say more than a colour bar."""
 
+_MOST_ON_A_PHONE = 8
+"""Columns. A map with more is "dense", and scrolls sideways there."""
+
 _FIT_TEXT = """
 const across = cb_obj.inner_width / columns / (0.62 * letters)
 const size = Math.floor(Math.min(12, across, 0.85 * cb_obj.inner_height / rows))
@@ -116,5 +119,6 @@ def _fit_text(shape: tuple[int, int], marks: np.ndarray, plot: Any, _element: ob
     figure, letters = plot.state, max([3, *map(len, marks.ravel())])
     sizes = {"rows": shape[0], "columns": shape[1], "letters": letters}
     fit = CustomJS(code=_FIT_TEXT, args=sizes)
+    figure.css_classes = ["dense"] * (shape[1] > _MOST_ON_A_PHONE)
     for side in ("inner_width", "inner_height"):
         figure.js_on_change(side, fit)

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from synthdash.views.pages.routes import routes
 from synthdash.views.widgets.glossary import TERMS
-from tests.browser.actions import HOSTILE
+from tests.browser.actions import HOSTILE, open_tab
 
 DRAWN = {"home": "main li", "learn": ".scene table", "scenario": ".bk-tab"}
 FITS = """() => [document.documentElement, ...document.querySelectorAll("#header, #main, #sidebar")]
@@ -28,6 +28,10 @@ def test_every_route_fits_a_tablet_and_a_phone(page, server):
             expect(chart).to_be_in_viewport(ratio=0.4)  # a row of small plots scrolls
             expect(sliders.last).to_be_in_viewport()
             assert chart.bounding_box()["width"] > 340, route
+        if route == "fitting":  # a tab with widgets of fixed widths
+            open_tab(page, "Map")
+            expect(page.get_by_label("Figure mapped")).to_be_visible()
+            page.wait_for_function(FITS)
         expect(links.last).to_be_hidden()
         menu.click()
         expect(links).to_have_count(len(routes()))

@@ -58,7 +58,7 @@ def held_out_bars(errors: pd.DataFrame, method: str, shares: bool) -> Chart:
     own = 100 * errors.xs(method, level="method").rename_axis("held out")
     words = [f"{mean:.1f}, worst {worst:.1f}" for mean, worst in own.to_numpy()]
     axis = linear_axis(label, 20, 100 * errors["mean"])
-    title = f"Error of {method} on what it was not given"
+    title = f"Held-out error of {method}"
     means = own["mean"].rename(label)
     return labelled_bars(means, words, axis, title=title, colour=method_colour(method), room=0.55)
 

@@ -43,6 +43,11 @@ TERMS = [
         "Changing a sample's weights as little as possible, so that they meet the controls.",
         ("raking",),
     ),
+    Term(
+        "capacity",
+        "The most persons that a destination can take, such as its jobs or seats.",
+        ("capacities",),
+    ),
     Term("ceiling", "The highest value that the new attribute may take."),
     Term(
         "χ²",
@@ -64,6 +69,7 @@ TERMS = [
         "A method has converged when more iterations would no longer change its answer.",
         ("converge", "converged"),
     ),
+    Term("decay", "How quickly a destination becomes less likely as it lies farther from home."),
     Term(
         "decile",
         "One of nine values that cut a population into ten equal parts. A tenth lies below D1, and "
@@ -98,6 +104,7 @@ TERMS = [
         "fitter", "The method that weights the sample's households so that they meet the controls."
     ),
     Term("floor", "The lowest value that the new attribute may take."),
+    Term("flows", "Published counts of the persons who travel from each zone to each destination."),
     Term(
         "Freeman-Tukey",
         "A test of whether two tables of counts differ by more than chance would explain.",

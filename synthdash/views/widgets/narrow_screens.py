@@ -36,7 +36,7 @@ PAGE_STYLE = f"""
 
 _WRAPPING = """
 :host([class*=bk-]) { max-width: 100%; }
-:host(.bk-Row), :host([class*=-Column]), :host([class*=-Tabs]) { min-width: 0 !important; }
+:host(:is(.bk-Row, [class*=-Column], [class*=-Tabs], [class*=-HTML])) { min-width: 0 !important; }
 :host(.bk-Row) { flex-wrap: wrap; row-gap: 3px; }
 :host(.bk-Row) > [class*=bk-] { max-width: calc(100% - 10px); }
 :host(.bk-Row) > .bk-Row { flex: 0 1 auto; }
@@ -52,6 +52,7 @@ _WRAPPING = """
 _FOR_FINGERS = """
 :host(.bk-Title) { --bk-text-font-size: 11px; }
 :host([class*=Axis]) { --bk-major-label-text-font-size: 9.5px; }
+:host(.chart) > .dense { min-width: 600px; }
 .headline { font-size: 14px !important; }
 .bk-slider-title + .noUi-target { width: auto !important; margin: 8px 10px 12px !important; }
 """
