@@ -18,10 +18,8 @@ from synthdash.comparison.design import SWEEPS
 from synthdash.comparison.known import Known
 from synthdash.comparison.methods import Run, score_run
 from synthdash.comparison.solve import finished_run, keep_only
-from synthdash.core.errors import SynthdashError
-from synthdash.core.progress import Progress, part
+from synthdash.core.progress import Progress
 from synthdash.models.base import Model
-from synthdash.models.enrichment import EnrichmentModel
 from synthdash.models.stage_cache import Stages
 from synthdash.server import visitor_limits
 from synthdash.server.example_parts import positions
@@ -102,12 +100,9 @@ def _solved(kind: type[Model], settings: dict, earlier: Stages, progress: Progre
     model: Any = kind(**settings)
     visitor_limits.check(model)
     model._stages.adopt(earlier)
-    result = model.solve(part(progress, 0, 0.9))
+    result = model.solve(progress)
     visitor_limits.check_result(model, result)
     _ = result.summary, model.warnings
-    if isinstance(model, EnrichmentModel):
-        with suppress(SynthdashError):
-            _ = [other.residuals for other in model.compare(part(progress, 0.9, 1)).values()]
     return model._stages
 
 

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 from bokeh.document import Document
 
@@ -25,7 +26,7 @@ HOURS = 4
 MOST_STUDIES = 1000
 TIDY_EVERY = 30.0
 
-_ALONE = "Your study is kept until synthdash stops. Save scenario keeps it for good."
+_ALONE = "Your study is kept until synthdash stops. Export it to keep it for good."
 _NOT_KEPT = (
     "This server is full, so it keeps nothing of this page once you leave it. Use Save scenario."
 )
@@ -61,7 +62,7 @@ class Studies:
 
     def visit(self, document: Document) -> Visit:
         """The study for the page that is being built, which counts as open until it is closed."""
-        context = document.session_context
+        context: Any = document.session_context
         claim = claim_of(context.request, self.sets_cookies) if context else None
         if claim is None:
             return Visit(Study())
@@ -165,7 +166,7 @@ def _terms() -> str:
         return _ALONE
     return (
         f"This server keeps your study, up to {STUDY_BYTES / 1e6:,.0f} MB, for {HOURS} hours after "
-        "you close its last page. Only this browser can open it. Save scenario keeps it for good."
+        "you close its last page. Only this browser can open it. Export it to keep it for good."
     )
 
 

@@ -21,7 +21,7 @@ def test_a_step_opens_and_its_change_is_compared(page, server):
     expect(page.get_by_text("maxent added cars")).to_be_visible()
     page.get_by_text("Open this step in its own page").click()
     expect(page.locator(".bk-Figure").first).to_be_visible()
-    page.get_by_label("Method").select_option("heuristic")
+    page.get_by_label("Method").select_option(index=1)
     expect(page.get_by_text("heuristic added cars to 12,000")).to_be_visible()
     page.get_by_text("Keep these settings").click()
     open_tab(page, "Compare")

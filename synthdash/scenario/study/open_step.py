@@ -121,7 +121,7 @@ class OpenStep:
             del given["seed"]
         written = written._replace(settings=given)
         if step is None or step.step != written or step.files is not files:
-            step = StudyStep(written, files, self.kept, handed_on=step and step.handed_on)
+            step = StudyStep(written, files, self.kept, handed_on=step.handed_on if step else None)
             study.put(step)
         step.opened = study.chain.version_before(step), Snapshot.of(self.model)
         self.step, self._version = step, study.chain.version(step)

@@ -18,6 +18,8 @@ from synthdash.views.widgets.layout import column
 from synthdash.views.widgets.page_memory import memory_of
 from synthdash.views.widgets.transfers import Download, Transfers
 
+_WRAPPED = ":host { max-width: calc(100% - 20px) !important; } .bk-btn { white-space: normal; }"
+
 
 class FileTab:
     """A subclass says what its task reads. Files that cannot be read change nothing.
@@ -59,6 +61,10 @@ class FileTab:
         self._import.resume()
         model.param.watch(self._follow, "problem")
 
+    def other_starts(self) -> list[pn.widgets.Button]:
+        """Buttons that give a new step its data without a file."""
+        return []
+
     def _examples(self, transfers: Transfers) -> list[pn.viewable.Viewable]:
         labels = {f"Example: {name}": name for name in self.EXAMPLES} or {"Back to the example": ""}
         return [
@@ -75,7 +81,9 @@ class FileTab:
         for what, file in memory_of(self._model).suited.items():
             use = partial(self._use_file, file)
             tools += [
-                pn.widgets.Button(label=f"Use {what}", color="primary", on_click=use),
+                pn.widgets.Button(
+                    label=f"Use {what}", color="primary", on_click=use, stylesheets=[_WRAPPED]
+                ),
                 transfers.offer(Download(file.name, file.name, partial(dict, [file]))),
             ]
         return tools

@@ -15,8 +15,8 @@ from synthdash.pairing import Sample
 from synthdash.plots.pairing import class_names
 from synthdash.plots.pairing_links import pick
 from synthdash.plots.report.pairing import contents
-from synthdash.views.pages.pairing.editor import Editor, start_from_nothing
-from synthdash.views.pages.pairing.files import Inputs
+from synthdash.views.pages.pairing.editor import Editor
+from synthdash.views.pages.pairing.files import Inputs, start_from_nothing
 from tests.models.test_pairing_chain import PEOPLE, SIDE, source
 from tests.pairing.test_zones import HOMES, rows
 from tests.views.pages.test_fitting_view import open_tab, widget, words

@@ -265,6 +265,14 @@ def test_a_step_starts_from_nothing_and_its_data_comes_back_after_an_example(mon
     assert tab.follow().model.problem is own
 
 
+def test_a_new_step_takes_an_example_or_typed_figures(tab):
+    tab.choose("Copy from a survey").press("Back to the example")
+    assert tab.study.chain.scenario.step("match").inputs == {"example": "travel"}
+    tab.open("fitting").choose("Pair the households with others").press("Or type the figures in")
+    assert (tabs := tab.find(pn.Tabs)[0])._names[tabs.active] == "Edit inputs"
+    assert tab.study.chain.find("pair").sources == ["fit"] and tab.model.result.links == 200
+
+
 def test_a_loaded_scenario_keeps_its_comments_and_files_as_pages_change_it(monkeypatch, tmp_path):
     files = contents(village(tmp_path).parent)
     tab = Browser(monkeypatch).open("matching")

@@ -11,7 +11,7 @@ from synthdash.models.pairing import PairingModel
 from synthdash.pairing import ConflictError, Result
 from synthdash.views.pages.pairing import files, results
 from synthdash.views.pages.pairing.controls import Controls
-from synthdash.views.pages.pairing.editor import Editor, start_from_nothing
+from synthdash.views.pages.pairing.editor import Editor
 from synthdash.views.pages.pairing.population import PairedPopulation
 from synthdash.views.pages.pairing.zones import ZoneErrors
 from synthdash.views.widgets import text
@@ -40,7 +40,7 @@ class PairingView(Dashboard[Result]):
         self._open(Controls(model, self._start), tabs, inputs, tools=[self.pinning.button])
 
     def _start(self) -> None:
-        start_from_nothing(self._model)
+        files.start_from_nothing(self._model)
         self.tabs.active = self.tab_titles.index("Edit inputs")
 
     def _headline(self, result: Result) -> str:

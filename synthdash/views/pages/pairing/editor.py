@@ -19,7 +19,7 @@ from synthdash.models.pairing import PairingModel
 from synthdash.pairing import Problem, Side
 from synthdash.pairing.inputs.classes import labels_of
 from synthdash.pairing.problem import MAX_DEGREE
-from synthdash.views.pages.pairing.files import open_problem
+from synthdash.views.pages.pairing.files import start_from_nothing
 from synthdash.views.widgets import text
 from synthdash.views.widgets.layout import column
 
@@ -38,15 +38,6 @@ _TITLES = {
         "Share of all links, by pair of classes",
     ),
 }
-
-
-def start_from_nothing(model: PairingModel) -> None:
-    """Give a model the smallest problem, to be edited. A population that exists stays."""
-    size = next((len(rows.rows) for key in "ab" if (rows := model._rows(key))), 100)
-    plain: Any = (["all"], [1], [1], [[1]])
-    a, b = (Side(f"{key} entity", size, *plain) for key in "AB")
-    one_cell: Any = [[1]]
-    open_problem(model, Problem(a, b, one_cell, name="my pairing"))
 
 
 class Editor:

@@ -15,12 +15,13 @@ from synthdash.io.tasks.examples import PAIRING_EXAMPLES, pairing_example
 from synthdash.io.tasks.pairing import problem_document
 from synthdash.io.tasks.pairing_counts.writing import problem_tables
 from synthdash.models.pairing import PairingModel
-from synthdash.pairing import Existing, Problem, Sample
+from synthdash.pairing import Existing, Problem, Sample, Side
 from synthdash.pairing.inputs.sample import Pool
 from synthdash.views.widgets import text
 from synthdash.views.widgets.export_tab import ExportTab
 from synthdash.views.widgets.files_tab import FileTab
 from synthdash.views.widgets.layout import column
+from synthdash.views.widgets.page_memory import memory_of
 from synthdash.views.widgets.transfers import Download
 
 _FROM_SAMPLE = "frequencies_from_sample"
@@ -42,6 +43,13 @@ class Inputs(FileTab):
         ]
         sides = [_Source(model, key, lambda: self._import.clear()).layout for key in "ab"]
         super().__init__(model, downloads, sides)
+
+    def other_starts(self) -> list[pn.widgets.Button]:
+        def type_in(_event: object) -> None:
+            memory_of(self._model).kept["looks"] = {"tab": "Edit inputs"}
+            start_from_nothing(self._model)
+
+        return [pn.widgets.Button(label="Or type the figures in", on_click=type_in)]
 
     def _describe(self) -> str:
         problem = self._model.problem
@@ -153,6 +161,15 @@ def open_problem(model: PairingModel, problem: Problem, *samples: Sample) -> Non
     for key, sample in zip("ab", samples or (None, None), strict=True):
         changes |= {f"sample_{key}": sample, f"{_FROM_SAMPLE}_{key}": False}
     model.param.update(problem=problem, pinned=None, **changes)
+
+
+def start_from_nothing(model: PairingModel) -> None:
+    """Give a model the smallest problem, to be edited. A population that exists stays."""
+    size = next((len(rows.rows) for key in "ab" if (rows := model._rows(key))), 100)
+    plain: Any = (["all"], [1], [1], [[1]])
+    a, b = (Side(f"{key} entity", size, *plain) for key in "AB")
+    one_cell: Any = [[1]]
+    open_problem(model, Problem(a, b, one_cell, name="my pairing"))
 
 
 def results(model: PairingModel) -> ExportTab:

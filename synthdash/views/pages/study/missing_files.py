@@ -36,7 +36,8 @@ def request(step: StudyStep, stand_in: Any, fault: str) -> list[pn.viewable.View
         markup = text.problem(*fault.split("\n"), cure or "Drop files that suit it.")
     elif memory_of(stand_in).suited:
         markup += text.paragraph("The population is the example town, so its files will do too.")
-    parts = [text.pane(markup, margin=(12, 10, 2, 10))]
+    parts: list[pn.viewable.Viewable] = [text.pane(markup, margin=(12, 10, 2, 10))]
     if task.files_tab is not None:
-        parts.append(tasks.load(task.files_tab)(stand_in).asking)
+        tab = tasks.load(task.files_tab)(stand_in)
+        parts += [tab.asking, *tab.other_starts()]
     return parts

@@ -32,7 +32,7 @@ CHAIN = "scenario"
 
 _NEW_STUDY = (
     "Start a new study? All the steps, files and results of this one will be forgotten. "
-    "To keep them, cancel and press Save scenario first."
+    "To keep them, cancel and export the whole study first."
 )
 
 

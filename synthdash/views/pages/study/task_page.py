@@ -16,7 +16,7 @@ from synthdash.scenario.document import Scenario, from_uploads
 from synthdash.scenario.step_kinds import KINDS
 from synthdash.scenario.study.open_step import OpenStep
 from synthdash.scenario.study.running import hand_on, read_inputs
-from synthdash.scenario.study.step import HandedOn, StudyStep
+from synthdash.scenario.study.step import HandedOn, Snapshot, StudyStep
 from synthdash.views.hosting import Visit, within_limits
 from synthdash.views.pages.study import missing_files
 from synthdash.views.pages.study.chain_bar import Item
@@ -168,7 +168,7 @@ class TaskPage(StudyPage):
         waiting.record()
         step, self._chain = waiting.join(), self._study.chain
         self._step = step
-        self._open_step(step, self._handed_on, self._chain.model(step, self._model_class))
+        self._open_step(step, self._handed_on, Snapshot.of(waiting.model).model(self._model_class))
 
     def _open_step(self, step: StudyStep, handed_on: HandedOn, model: Any) -> None:
         if self._is_outdated():
