@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,51 +13,62 @@ from synthdash.core.ranges import Range, numbers_of, parse
 from synthdash.core.wording import quoted
 from synthdash.placement.inputs.people import People
 
-_CONDITION = re.compile(r"([^=<>]+?)\s*(?:==?|(?=[<>]))(.*)", re.DOTALL)
+_CONDITION = re.compile(r"([^=<>]+?)\s*(!=|==?|(?=[<>]))(.*)", re.DOTALL)
 _STATUS = re.compile("activity|employ|status|occupation", re.IGNORECASE)
 
 
-def conditions(where: Sequence[str]) -> list[tuple[str, str]]:
-    """Each condition's column and its text of values.
+class Condition(NamedTuple):
+    """The `sign` is "=", "!=", or "" where the `values` are a comparison such as ">=18"."""
 
-    >>> conditions(["activity=employed", "age>=18"])
-    [('activity', 'employed'), ('age', '>=18')]
+    column: str
+    sign: str
+    values: str
+
+
+def conditions(where: Sequence[str]) -> list[Condition]:
+    """Take each condition apart.
+
+    >>> [tuple(one) for one in conditions(["activity=employed", "age>=18"])]
+    [('activity', '=', 'employed'), ('age', '', '>=18')]
     """
     found = []
     for text in where:
-        if not (parts := _CONDITION.fullmatch(text.strip())):
+        parts = _CONDITION.fullmatch(text.strip())
+        if not parts or (not parts[2] and re.search(r"[<>].*[<>]", parts[3])):
             raise InputError(
-                f'where: "{text}" is no condition. Write COLUMN=VALUE, as in activity=employed or '
-                "age=6-10."
+                f'where: "{text}" is no condition. Write COLUMN=VALUE, as in activity=employed, '
+                "age=6-10 or age=0-17,65+."
             )
-        found.append((parts[1], parts[2].strip()))
+        found.append(Condition(parts[1], parts[2].replace("==", "="), parts[3].strip()))
     return found
 
 
 def selected(people: People, where: Sequence[str]) -> BoolArray:
-    """The records that have, in every column that is named, one of the values named for it."""
-    by_column: dict[str, BoolArray] = {}
-    for column, text in conditions(where):
+    """The records that meet every condition. Those with "=" on one column are alternatives."""
+    met: dict[str | int, BoolArray] = {}
+    for at, (column, sign, text) in enumerate(conditions(where)):
         codes, labels = people.coded(column, "where")
         place = f'where, column "{column}"'
-        chosen = matching(text, labels, place)
-        for value in () if chosen.any() else text.split(","):
-            if not (own := matching(value, labels, place)).any():
+        chosen = matching(text, labels, place, exactly=not sign)
+        for value in () if chosen.any() else text.split(",") if sign else [text]:
+            if not (own := matching(value, labels, place, exactly=not sign)).any():
                 raise InputError(
                     f'{place}: nobody has the value "{value.strip()}". Its values are '
                     f"{values_in(labels)}."
                 )
             chosen |= own
-        key = name_key(column)
-        by_column[key] = by_column.get(key, False) | chosen[codes]
-    kept = np.logical_and.reduce([np.ones(len(people.home), dtype=bool), *by_column.values()])
+        key = name_key(column) if sign == "=" else at
+        met[key] = met.get(key, False) | (~chosen if sign == "!=" else chosen)[codes]
+    kept = np.logical_and.reduce([np.ones(len(people.home), dtype=bool), *met.values()])
     if not kept.any():
         raise InputError(f"where: nobody meets all of {quoted(where)} at once. Remove one.")
     return kept
 
 
-def matching(value: str, labels: Sequence[str], place: str) -> BoolArray:
+def matching(value: str, labels: Sequence[str], place: str, exactly: bool = False) -> BoolArray:
     """The labels that a value stands for: itself, or else the numbers and classes in its range.
+
+    A number counts by its whole part, as an age does, unless it is compared `exactly`.
 
     >>> matching("6-14", ["5", "6", "7-14", "15+"], "age").tolist()
     [False, True, True, False]
@@ -69,7 +81,8 @@ def matching(value: str, labels: Sequence[str], place: str) -> BoolArray:
     if re.fullmatch(r"[\d,]*,\d*", value.strip()) or (span := parse(value.strip())) is None:
         return same
     numbers = numbers_of(np.array(labels, dtype=object))
-    held = numbers == span.low if span.low == span.high else span.holds(numbers)
+    is_whole = span.whole and not exactly and span.low < span.high
+    held = span._replace(whole=is_whole).holds(numbers)
     for at in np.flatnonzero(np.isnan(numbers)).tolist():
         if own := parse(labels[at]):
             held[at] = span.contains(own)

@@ -92,8 +92,8 @@ def _columns(problem: Problem, settings: Mapping[str, Any]) -> Columns:
         first += [name for name in added if name not in first]
     if problem.destinations is not None:
         last += added_columns(settings["column"], people.records)
-        for column, _ in conditions(settings["where"]):
-            people.require(column, "where")
+        for condition in conditions(settings["where"]):
+            people.require(condition.column, "where")
         if settings["by"]:
             people.require(settings["by"], "by")
     return columns
