@@ -151,9 +151,8 @@ class Assignment:
         """What happened, in two or three sentences."""
         noun, places = self.who.problem._people.noun, self.places
         used = places["destination"][places["assigned"] > 0].nunique()
-        text = (
-            f'{counted(len(self.going), noun)} go to {counted(used, "destination")} for "{column}"'
-        )
+        going = f"{counted(len(self.going), noun)} {'goes' if len(self.going) == 1 else 'go'}"
+        text = f'{going} to {counted(used, "destination")} for "{column}"'
         text += f", and {self.without:,} are left without one." if self.without else "."
         if self.mean is not None:
             wanted = [target.mean for target in self.targets]

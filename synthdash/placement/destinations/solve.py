@@ -18,7 +18,7 @@ from synthdash.placement.destinations.flows import WantedFlows, follow_flows
 from synthdash.placement.destinations.gravity import Gravity, calibrate, extreme_means
 from synthdash.placement.destinations.participants import Participants
 from synthdash.placement.destinations.rounding import draw_from_gravity, draw_sites
-from synthdash.placement.destinations.swaps import swap_towards
+from synthdash.placement.destinations.swaps import move_towards, swap_towards
 from synthdash.placement.destinations.targets import TOLERANCE, Target
 from synthdash.placement.destinations.trip_table import TripTable, trip_table
 
@@ -141,6 +141,8 @@ def _swap(
         persons = np.flatnonzero((who.target == at) & (pool >= 0))
         if who.locations.distances and len(target.wanted) and persons.size:
             swap_towards(target, persons, row, pool, site, km, who.locations.distances, rng)
+            for own in who.pools:
+                move_towards(target, own, persons, site, km, who.locations.distances, rng)
 
 
 def _gravity_notes(
@@ -180,6 +182,11 @@ def _gravity_notes(
                     f"The shares by distance band cannot all be met{of}: {error:.1%} of the trips "
                     "are in another band. The homes and the capacities allow no closer match."
                 )
+        elif error > TOLERANCE >= target.error(model.obtained[at]):
+            notes.append(
+                f"A mean distance of {target.mean:g} km is missed{of}, since so few persons allow "
+                f"only some means. The result has {own.mean():.2f} km."
+            )
         elif error > TOLERANCE:
             if (longest := own.mean() > target.mean) not in ends:
                 ends[longest] = extreme_means(who.tables, len(targets), longest, progress)

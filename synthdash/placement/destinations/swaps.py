@@ -8,12 +8,15 @@ import numpy as np
 from numpy.random import Generator
 
 from synthdash.core.arrays import FloatArray, IntArray
+from synthdash.placement.destinations.capacity import Pool
 from synthdash.placement.destinations.distances import Distances
 from synthdash.placement.destinations.rounding import shuffled_by
-from synthdash.placement.destinations.targets import Target
+from synthdash.placement.destinations.targets import TOLERANCE, Target
 
 _PRECISION = 1e-3
 _ROUNDS, _PAIRS = 40, 100_000
+_FEW, _MOVES = 1000, 5000
+"""Persons are moved in a group of up to so many, each time by the best of so many moves."""
 
 
 def swap_towards(
@@ -53,3 +56,32 @@ def swap_towards(
             last = int(np.abs(gaps).sum(axis=1).argmin())
             gap, taken = gaps[last], useful[: last + 1]
             site[pairs[:, taken]], km[pairs[:, taken]] = site[pairs[::-1, taken]], after[:, taken]
+
+
+def move_towards(
+    target: Target,
+    pool: Pool,
+    persons: IntArray,
+    site: IntArray,
+    km: FloatArray,
+    distances: Distances,
+    rng: Generator,
+) -> None:
+    """Move single persons of a pool to spare places. `persons` are all those of the target.
+
+    This is for a group so small that exchanges leave it off its target.
+    """
+    movers = np.intersect1d(persons, pool.persons)
+    for _ in range(_ROUNDS if len(movers) and len(persons) <= _FEW else 0):
+        obtained = target.obtained(km[persons])
+        taken = np.bincount(np.searchsorted(pool.sites, site[pool.persons]), None, len(pool.sites))
+        free = pool.sites[taken < pool.capacity]
+        if target.error(obtained) <= TOLERANCE or not len(free):
+            return
+        who, where = (rng.choice(among, _MOVES) for among in (movers, free))
+        after = distances.between(distances.origin[who], where)
+        changes = (target.measures(after) - target.measures(km[who])) / len(persons)
+        gaps = np.abs(obtained + changes - target.wanted).sum(axis=1)
+        if gaps[best := gaps.argmin()] > np.abs(obtained - target.wanted).sum() - 1e-9:
+            return
+        site[who[best]], km[who[best]] = where[best], after[best]

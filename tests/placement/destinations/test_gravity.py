@@ -128,3 +128,11 @@ def test_leeds_from_its_mean_alone():
     common = np.minimum(found.reindex(true.index.rename(found.index.names)).fillna(0), true.array)
     assert common.sum() / true.sum() >= 0.84
     assert model.result.mean_distance == pytest.approx(5.55, rel=0.002)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_few_persons_move_to_spare_places_to_meet_the_mean(seed):
+    result = zoned([2, 0, 0, 0], [5] * 4, mean_distance=2, seed=seed).result
+    assert (matrix(result, 4) * grid_km(2)).sum() == pytest.approx(4)
+    (warning, *_) = zoned([1, 0, 0, 0], [1, 1, 0, 0], mean_distance=1.5).result.warnings
+    assert "so few persons" in warning
