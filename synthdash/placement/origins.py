@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from synthdash.core.errors import InputError
-from synthdash.core.geometry.coordinates import LONGITUDE_LATITUDE, could_be_degrees
+from synthdash.core.geometry.coordinates import LONGITUDE_LATITUDE, could_be_degrees, stated_crs
 from synthdash.core.geometry.zones import ZoneOutlines
 from synthdash.core.labels import find_column
 from synthdash.placement.destinations.locations import Origins, positions
@@ -26,7 +26,7 @@ def origins_of(
     problem: Problem, zone: str, outlines: ZoneOutlines | None, homes: Homes | None
 ) -> Origins:
     """With no outlines, the zones are in the column `zone`, or else in the likeliest one."""
-    table, notes = problem._people.homes, list[str]()
+    table, notes = problem._people.homes, list(problem._people.notes)
     if outlines is not None:
         column = outlines.geography
         notes += outlines.notes
@@ -39,13 +39,15 @@ def origins_of(
         raise InputError(
             f"{table.name}: no column holds the origins of the flows. Name it with --zone."
         )
+    if column and problem.households is None:
+        problem._people.require_one_zone(column)
     codes, labels = (
         zone_codes(table.cells, column) if column else (np.zeros(len(table.cells), np.int64), [""])
     )
     points = problem._points if homes is None else homes.table[["x", "y"]].to_numpy(float)
     crs = problem.crs if outlines is None else outlines.crs
     if homes is None and points is not None:
-        crs = problem.crs or _likely_crs(table.name, points, outlines, notes)
+        crs = problem.crs or stated_crs(*table) or _likely_crs(table.name, points, outlines, notes)
     return Origins(column, codes, labels, outlines, points, crs, tuple(notes))
 
 

@@ -137,6 +137,14 @@ class Result:
                 f"The homes were placed anew, so the distances to {quoted(problem.activities)} "
                 "have changed. Place homes first, and assign destinations afterwards."
             )
+        located = [
+            name for name in problem.activities if f"{name}_x" in problem._people.records.cells
+        ]
+        if located and self._homes and self.crs and not problem.crs:
+            notes.append(
+                f"The coordinates of {quoted(located)} came with no system, and are now taken to "
+                f"be in {self.crs[:40]}. If they are not, assign them again with a column crs."
+            )
         return tuple(dict.fromkeys(notes))
 
     @property
@@ -151,7 +159,7 @@ class Result:
                 used = counted(counts["buildings_used"], "building")
                 some = f"{where}, {built:,} of them in {used}"
                 where = f"{used} of {where}" if built == placed else some
-            sentences.append(f"{counted(placed, noun)} live in {where}.")
+            sentences.append(f"{counted(placed, noun)} live{'s' * (placed == 1)} in {where}.")
             if counts["not_placed"]:
                 sentences.append(f"No home was found for {counted(counts['not_placed'], noun)}.")
         if self._assignment is not None:

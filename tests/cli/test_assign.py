@@ -17,6 +17,8 @@ from synthdash.datasets import town
 from synthdash.io.output.files import as_file
 from synthdash.io.readers.layers import as_geojson, read_buildings, read_layers
 from synthdash.io.tasks.examples import data_folder
+from synthdash.placement.inputs.bands import bands_of
+from tests.io.readers.test_layers import write
 
 TOWN = data_folder() / "placement"
 DEGREES = Transformer.from_crs(32631, 4326, always_xy=True)
@@ -116,12 +118,24 @@ def test_flows_in_any_layout(tmp_path, text):
     [
         "from_km,to_km,percent\n0,2,70\n2,,30\n",
         "Distance;Trips\nLess than 2km;7\n2km and over;3\nTotal;10\n",
+        "from_m,to_m,share\n0,2000,70\n2000,,30\n",
+        "Distance (miles),share\n0-1.2427,70\nover 1.2427,30\n",
     ],
 )
 def test_bands_in_any_layout(tmp_path, text):
     (tmp_path / "bands.csv").write_text(text)
     run("assign people workplaces.csv --outlines zones.geojson --bands bands.csv --out out")
     assert report("out")["converged"]
+    bands = sd.PlacementModel.from_files("people", bands="bands.csv").problem._bands
+    assert bands_of(bands).starts == pytest.approx([0, 2], abs=1e-3)
+
+
+def test_schools_may_give_their_first_and_last_age():
+    rows = "Campus 1,99,6,10\nCampus 2,99,11,\n"
+    Path("schools.csv").write_text("destination,capacity,min_age,max_age\n" + rows)
+    run("assign people schools.csv --name school --out out")
+    persons = table("out/persons.csv")
+    assert persons["school"].tolist() == ["Campus 2", "Campus 1"] * 90 + ["Campus 2"]
 
 
 @pytest.mark.parametrize(
@@ -147,6 +161,59 @@ def test_bad_input_is_named_and_nothing_is_written(tmp_path, capsys, change, fla
     run(f"assign people jobs.csv --outlines zones.geojson {flags} --out out", 2)
     assert message in capsys.readouterr().err
     assert not (tmp_path / "out/persons.csv").exists()
+
+
+@pytest.mark.parametrize(("origins", "ends"), [("ABCDEFGH", "ABCDEFGH"), ("AB", "CD")])
+def test_a_matrix_of_lettered_zones_is_no_long_table(origins, ends):
+    flows = pd.DataFrame(1, [*origins], [*ends]).cumsum(axis=1)
+    flows.to_csv("flows.csv", index_label="origin" * (origins != ends))
+    pd.DataFrame({"zone": flows.index.repeat(flows.sum(axis=1)), "age": 30}).to_csv("persons.csv")
+    pd.DataFrame({"destination": [*ends], "capacity": 99}).to_csv("jobs.csv", index=False)
+    run("assign persons.csv jobs.csv --flows flows.csv --out out")
+    persons = table("out/persons.csv")
+    assert pd.crosstab(persons["zone"], persons["work"]).equals(flows)
+
+
+def test_households_that_only_their_members_put_in_a_zone(capsys):
+    members = "household_id,zone\n1,Campus 1\n1,Campus 1\n{},Harbour 2\n"
+    zones = town.example_zone_layer()
+    shapes = pd.Series(zones.geometries, zones.attributes["zone"])
+    Path("persons.csv").write_text(members.format(1))
+    run("place persons.csv --outlines zones.geojson --out out")
+    Path("people/households.csv").write_text("household_id,cars\n2,0\n1,1\n")
+    Path("people/persons.csv").write_text(members.format(2))
+    run("place people --outlines zones.geojson --out both")
+    for homes in (table("out/persons.csv"), table("both/households.csv")):
+        assert shapely.contains_xy(homes["zone"].map(shapes), homes["x"], homes["y"]).all()
+        assert homes["x"].nunique() == 2
+    assert table("both/households.csv")["zone"].tolist() == ["Harbour 2", "Campus 1"]
+    Path("persons.csv").write_text(members.format(1).replace("zone", "quarter"))
+    run("place persons.csv --outlines zones.geojson --out out", 2)
+    assert 'row 4: "quarter" is not that of the others' in capsys.readouterr().err
+
+
+def test_destinations_in_another_system_in_a_zip_or_in_zones():
+    jobs, layer = town.example_workplaces().head(9).assign(capacity=30), town.example_zone_layer()
+    x, y = Transformer.from_crs(32631, 3857, always_xy=True).transform(jobs["x"], jobs["y"])
+    jobs.assign(x=x, y=y, crs="EPSG:3857").to_csv("stated.csv", index=False)
+    jobs.assign(x=x, y=y).to_csv("plain.csv", index=False)
+    Path("web.json").write_bytes(as_geojson(layer.to_crs("EPSG:3857")))
+    Path("gis").mkdir()
+    columns = {"name": jobs["destination"].tolist(), "jobs": [30] * 9}
+    write("gis/jobs.shp", shapely.points(x, y), columns, "EPSG:3857")
+    shutil.make_archive("jobs", "zip", "gis")
+    run("place people --outlines zones.geojson --out homes")
+    for given in ("stated.csv", "plain.csv --outlines web.json", "jobs.zip"):
+        run(f"assign homes {given} --out out")
+        found = table("out/persons.csv").merge(jobs, left_on="work", right_on="destination")
+        assert len(found) == 181 and (found["work_x"] - found["x_y"]).abs().max() < 0.01
+    Path("sites.csv").write_text("destination,capacity,zone\nMill,200,Campus 2\n")
+    run("assign homes sites.csv --outlines zones.geojson --out out")
+    centre = layer.geometries[layer.attributes["zone"] == "Campus 2"][0].centroid
+    assert (table("out/persons.csv")["work_x"] - centre.x).abs().max() < 0.01
+    Path("zoned.csv").write_text("id,name,zone,jobs\n1,North,Campus 2,200\n")
+    run("assign homes zoned.csv --outlines zones.geojson --out out")
+    assert set(table("out/persons.csv")["work"]) == {"Campus 2"}
 
 
 def test_check_tells_a_placement(capsys):

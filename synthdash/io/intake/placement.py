@@ -20,12 +20,12 @@ from synthdash.io.readers.layers.gdal_formats import SHAPEFILE_PARTS
 from synthdash.io.readers.source import Readable, Source, load, name_of, rules_of, with_rules
 from synthdash.io.tasks.placement.population import LEVELS, REPORT, level_of
 from synthdash.io.tasks.placement.problem import read_problem
-from synthdash.io.tasks.placement.trip_tables import SHAPES, kind_of
+from synthdash.io.tasks.placement.trip_tables import kind_of
 from synthdash.placement import Problem
 from synthdash.placement.destinations.locations import locate
 from synthdash.placement.origins import origins_of, outlines_of
 
-_LAYERS = (*SHAPES, *SHAPEFILE_PARTS, ".geojson.gz")
+_LAYERS = (".geojson", ".geojson.gz", ".json", ".gpkg", ".geoparquet", *SHAPEFILE_PARTS)
 _NAMES = {
     "buildings": "build|b[aâ]ti|geb[aä]|edifi|addr|adres",
     "flows": r"flow|flux|matrix|(?<![a-z])od(?![a-z])",

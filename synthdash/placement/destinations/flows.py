@@ -90,7 +90,10 @@ def wanted_flows(
             f"{name}: its origins, such as {quoted(flows.origins[:3])}, are not the population's "
             f"zones, such as {quoted(zones[:3])}. Use the same names, or name the zone column."
         )
-    if _are_shares(flows.destination, count) and not _are_shares(flows.origin, count):
+    are_counts = not (count % 1).any() or abs(count.sum() - (group >= 0).sum()) < 1e-3
+    if _are_shares(flows.destination, count) and not (
+        are_counts or _are_shares(flows.origin, count)
+    ):
         count = count * np.append(np.bincount(areas.of_site, sites.capacity), 0)[area]
         notes.append(f"{name}: read as shares by destination, and multiplied by the capacities.")
     row = np.where(group >= 0, group * len(zones) + zone, -1)

@@ -17,6 +17,7 @@ from synthdash.core.geometry.coordinates import (
 )
 from synthdash.core.geometry.layer import Layer
 from synthdash.core.geometry.zones import ZoneOutlines, zone_outlines
+from synthdash.core.labels import find_column
 from synthdash.core.wording import counted, quoted
 from synthdash.placement.destinations.distances import Distances, in_km, straight_km
 from synthdash.placement.inputs.sites import Sites
@@ -63,14 +64,15 @@ def locate(origins: Origins, home: IntArray, sites: Sites, layers: Sequence[Laye
         points = np.full((len(sites.labels), 2), np.nan)
     if outlines is None:
         return Locations(points, None, crs, None, tuple(notes))
-    ends = site_outlines(layers, sites.labels, outlines.key) if sites.points is None else None
+    zones, ends = _zones_of(sites, layers, outlines.key) if sites.points is None else ([], None)
     if ends is not None:
         notes += ends.notes
-        found = positions(sites.labels, ends.zones)
+        found = positions(zones, ends.zones)
         points = transform(_or_missing(ends.centres(), found), ends.crs, crs)
-        shapes = np.array([*transform_shapes(ends.geometries, ends.crs, crs), None])[found]
+        if zones == sites.labels.tolist():  # a school in a zone is one point, and not all of it
+            shapes = np.array([*transform_shapes(ends.geometries, ends.crs, crs), None])[found]
     if ends is not None and (ends.name, ends.key) == (outlines.name, outlines.key):
-        inside = positions(sites.labels, origins.zones)
+        inside = positions(zones, origins.zones)
     else:
         holder = containing(outlines, points, crs)
         inside = np.append(positions(outlines.zones, origins.zones), -1)[holder]
@@ -79,6 +81,20 @@ def locate(origins: Origins, home: IntArray, sites: Sites, layers: Sequence[Laye
     within = _or_missing(np.sqrt(outlines.areas()) / 2000, own)
     distances = Distances(origins.zone[home], centres, in_km(points, crs), within, inside)
     return Locations(points, shapes, crs, distances, tuple(notes))
+
+
+def _zones_of(
+    sites: Sites, layers: Sequence[Layer], key: str
+) -> tuple[list[str], ZoneOutlines | None]:
+    """Each site's zone, from a column zone or else from its name, and those zones' outlines."""
+    choices = []
+    for column in filter(
+        None, (find_column(sites.table.cells, n) for n in ("zone", "destination"))
+    ):
+        zones = sites.table.labels(column, may_be_empty=True).tolist()
+        ends = site_outlines(layers, filter(None, zones), key)
+        choices.append(((positions(zones, ends.zones) >= 0).sum() if ends else 0, zones, ends))
+    return max(choices, key=lambda choice: choice[0])[1:]
 
 
 def site_outlines(layers: Sequence[Layer], labels: Iterable[str], key: str) -> ZoneOutlines | None:
@@ -112,15 +128,18 @@ def positions(labels: Sequence[str] | np.ndarray, known: Sequence[str]) -> IntAr
 
     >>> positions(["b", "1001", "c"], ["01001", "b"]).tolist()
     [1, 0, -1]
+    >>> positions(["1", "01"], ["01"]).tolist()
+    [-1, 0]
     """
     found = pd.Index(known, dtype=object).get_indexer(pd.Index(labels, dtype=object))
     if (lost := np.flatnonzero(found < 0)).size:
-        loose: dict[str, int] = {}
+        loose, spelled = dict[str, int](), set(found.tolist())
         for at, label in enumerate(known):
-            key = label.casefold().lstrip("0") or label
-            loose[key] = -1 if key in loose else at
+            key = label.casefold().lstrip("0") or label[:1]
+            loose[key] = -1 if key in loose or at in spelled else at
         found[lost] = [
-            loose.get(labels[at].casefold().lstrip("0") or "0", -1) for at in lost.tolist()
+            loose.get(labels[at].casefold().lstrip("0") or labels[at][:1], -1)
+            for at in lost.tolist()
         ]
     return found
 
@@ -136,14 +155,13 @@ def _checked_points(
     name, crs, area = sites.table.name, origins.crs, _area(origins)
     are_degrees = could_be_degrees(given[~np.isnan(given[:, 0])])
     if area is None:
-        return given, LONGITUDE_LATITUDE if are_degrees else crs
-    if sites.in_degrees and crs is None:
+        return given, sites.crs or (LONGITUDE_LATITUDE if are_degrees else crs)
+    if crs is None and is_geographic(sites.crs):
         raise InputError(
             f"{name}: the points are in longitude and latitude, but the homes' coordinate system "
             "is unknown. Give outlines that state theirs, or give x and y in the homes' system."
         )
-    readings = [] if sites.in_degrees and not is_geographic(crs) else [crs]
-    readings += [LONGITUDE_LATITUDE] * (are_degrees and crs is not None)
+    readings = _possible_systems(origins, sites, are_degrees)
     corners = in_km(area, crs)
     middle, radius = corners.mean(axis=0), float(straight_km(*corners)) / 2
 
@@ -155,8 +173,9 @@ def _checked_points(
 
     for system in readings:
         if ((km := beyond(given, system)) < max(_NEAR_KM, radius)).any():
-            if system != crs and not sites.in_degrees:
-                notes.append(f"{name}: x and y were read as longitude and latitude.")
+            if system and system not in (crs, sites.crs):
+                read = "as longitude and latitude" if is_geographic(system) else f"in {system[:40]}"
+                notes.append(f"{name}: x and y were read {read}.")
             if (far := km > max(100, 4 * radius)).any():
                 notes.append(
                     f"{name}: over {km[far].min():,.0f} km from the homes, there "
@@ -165,7 +184,7 @@ def _checked_points(
                 )
             with located(name):
                 return transform(given, system, crs), crs
-    systems = [crs, LONGITUDE_LATITUDE] if crs else [crs]
+    systems = [*readings, LONGITUDE_LATITUDE] if crs else readings
     swapped = any((beyond(given[:, ::-1], one) < max(_NEAR_KM, radius)).any() for one in systems)
     (x, y), (east, north) = np.nanmedian(given, axis=0), area.mean(axis=0)
     raise InputError(
@@ -175,9 +194,20 @@ def _checked_points(
             "The two coordinates seem to be exchanged: x is east or longitude, and comes first."
             if swapped
             else "They seem to be in another coordinate system. Give x and y in that of the homes"
-            + (", or columns lon and lat." if crs else ".")
+            + (", lon and lat, or a column crs." if crs else ", or outlines that state it.")
         )
     )
+
+
+def _possible_systems(origins: Origins, sites: Sites, are_degrees: bool) -> list[str | None]:
+    """Those that the sites' points may be in, the likeliest first."""
+    if origins.crs is None:
+        return [None]
+    if sites.crs:
+        return [sites.crs]
+    of_outlines = origins.outlines.crs if origins.outlines else None
+    others = [of_outlines, LONGITUDE_LATITUDE if are_degrees else None]
+    return [origins.crs, *filter(None, others)]
 
 
 def _area(origins: Origins) -> FloatArray | None:

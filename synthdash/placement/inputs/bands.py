@@ -55,13 +55,22 @@ def bands_of(table: Input) -> Bands:
     return Bands(low, shares / shares.sum())
 
 
+def units_in(text: str) -> list[float]:
+    """The km in each unit of length that a label or a header names.
+
+    >>> units_in("500 m to 2 km"), units_in("from_miles")
+    ([0.001, 1], [1.609344])
+    """
+    return [_KM[(found.lastindex or 1) - 1] for found in _UNITS.finditer(text)]
+
+
 def _ends_before(high: np.ndarray) -> np.ndarray:
     return np.append(0, np.sort(high))[np.searchsorted(np.sort(high), high)]
 
 
 def _ends(label: str, place: str) -> tuple[float, float]:
     """The ends of a band in km. Each may have a unit, and km is the default."""
-    units = [_KM[(found.lastindex or 1) - 1] for found in _UNITS.finditer(label)] or [1]
+    units = units_in(label) or [1]
     plain = _UNITS.sub(" ", label)
     if len({*units}) > 1:  # as in "500 m to 2 km"
         factors = iter(units)

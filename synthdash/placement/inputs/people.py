@@ -10,6 +10,7 @@ from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
 from synthdash.core.labels import find_column
 from synthdash.core.wording import quoted
+from synthdash.crosstabs.people import zone_columns
 
 
 class People(NamedTuple):
@@ -24,6 +25,7 @@ class People(NamedTuple):
     """Of each record."""
     noun: str
     home_noun: str
+    notes: tuple[str, ...] = ()
 
     def require(self, column: str, place: str) -> None:
         """Refuse a column that neither the records nor their households have."""
@@ -32,6 +34,16 @@ class People(NamedTuple):
             raise InputError(
                 f'{place}: the population has no column "{column}". Choose among '
                 f"{quoted(known, most=30)}."
+            )
+
+    def require_one_zone(self, column: str) -> None:
+        """Refuse a household whose members are in several zones. The records have the column."""
+        zone = self.records.coded(column)[0]
+        if (apart := zone != zone[np.unique(self.home, return_index=True)[1]][self.home]).any():
+            raise InputError(
+                f'{self.records.row(int(apart.argmax()))}: "{column}" is not that of the others '
+                "with this household_id. Give each household an id of its own, or rename "
+                "household_id so that each person gets a home."
             )
 
     def coded(self, column: str, place: str) -> tuple[IntArray, list[str]]:
@@ -48,15 +60,14 @@ def people_of(households: Input | None, persons: Input | None) -> People:
     if persons is None:
         if households is None:
             raise InputError("population: there are no households and no persons. Give either.")
-        return People(households, households, np.arange(len(households.cells)), *["household"] * 2)
+        own = np.arange(len(households.cells))
+        return People(households, households, own, "household", "household")
     if households is None and not find_column(persons.cells, "household_id"):
         return People(persons, persons, np.arange(len(persons.cells)), "person", "person")
     codes, ids = persons.coded("household_id")
     is_alone = np.array([not label for label in ids])[codes]
     if households is None:
-        home = pd.factorize(np.where(is_alone, -1 - np.arange(len(codes)), codes))[0]
-        firsts = persons.cells.iloc[np.unique(home, return_index=True)[1]]
-        return People(persons, Input(persons.name, firsts), home, "person", "household")
+        return _among(persons, np.where(is_alone, -1 - np.arange(len(codes)), codes))
     known = pd.Index(households.labels("household_id"))
     if known.has_duplicates:
         households.refuse_repeats(pd.DataFrame({"household_id": known}), "Give each its own id.")
@@ -72,3 +83,19 @@ def people_of(households: Input | None, persons: Input | None) -> People:
         alone = persons.cells[is_alone].reindex(columns=households.cells.columns, fill_value="")
         households = Input(households.name, pd.concat([households.cells, alone]))
     return People(persons, households, home, "person", "household")
+
+
+def _among(persons: Input, ids: IntArray) -> People:
+    """The households that persons name. Their ids may start again in each zone."""
+    home, apart = pd.factorize(ids)[0], list[str]()
+    points = filter(None, (find_column(persons.cells, axis) for axis in "xy"))
+    for column in (*zone_columns(persons.cells), *points):
+        codes, labels = persons.coded(column)
+        if (finer := pd.factorize(home * len(labels) + codes)[0]).max() > home.max():
+            home, apart = finer, [*apart, column]
+    note = (
+        f"{persons.name}: some persons share a household_id but not their {quoted(apart)}, so "
+        "they were taken for different households."
+    )
+    firsts = Input(persons.name, persons.cells.iloc[np.unique(home, return_index=True)[1]])
+    return People(persons, firsts, home, "person", "household", (note,) * bool(apart))

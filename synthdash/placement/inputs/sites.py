@@ -7,20 +7,21 @@ import numpy as np
 from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
+from synthdash.core.geometry.coordinates import LONGITUDE_LATITUDE, stated_crs
 from synthdash.core.wording import counted, figure
 from synthdash.placement.inputs.coordinates import points_in
 
-OWN_COLUMNS = ("destination", "capacity", "x", "y", "lon", "lat", "zone")
+OWN_COLUMNS = ("destination", "capacity", "x", "y", "lon", "lat", "zone", "crs", "epsg", "srid")
 
 
 class Sites(NamedTuple):
-    """With no `points`, the labels name zones. Points from lon and lat are `in_degrees`."""
+    """With no `points`, the labels name zones. The table may state the points' `crs`."""
 
     table: Input
     labels: np.ndarray
     capacity: IntArray
     points: FloatArray | None
-    in_degrees: bool
+    crs: str | None
     notes: tuple[str, ...]
 
 
@@ -44,4 +45,5 @@ def sites_of(table: Input) -> Sites:
     points = points_in(table, "x", "y") if degrees is None else degrees
     if points is not None and np.isnan(points).all():
         points = None
-    return Sites(table, labels, capacity, points, degrees is not None, tuple(notes))
+    crs = None if points is None else stated_crs(*table) if degrees is None else LONGITUDE_LATITUDE
+    return Sites(table, labels, capacity, points, crs, tuple(notes))

@@ -132,12 +132,19 @@ def test_flows_by_group_share_the_capacities():
     assert found["sex"].value_counts().to_dict() == {"f": 50, "m": 30}
 
 
+def test_one_person_to_each_destination_is_no_table_of_shares():
+    flows = np.array([[1, 1, 0], [0, 0, 1], [0, 0, 0]])
+    result = zoned([2, 1, 0], [100, 1, 5], outlines=False, flows=long_flows(flows)).result
+    assert (matrix(result, 3) == flows).all()
+
+
 def choosing(*where):
     homes = pd.DataFrame({"household_id": [1, 2], "zone": "z0", "cars": ["0", "2+"]})
     persons = pd.DataFrame({"household_id": [1, 1, 2, 2, 2], "age": [5, 8, 10, 40, 70]})
     persons = persons.assign(
         job=["none", "a, b", "a", "b", "None"], cls=[*["0-17"] * 3, "18-64", "65+"]
     )
+    persons["hours"] = [0, 0, 0, 0.5, 0]
     jobs = pd.DataFrame({"destination": ["z0"], "capacity": 9})
     model = sd.PlacementModel(Problem(homes, persons, destinations=jobs), where=[*where])
     return np.flatnonzero(model.result.persons["work"] != "").tolist()
@@ -153,6 +160,10 @@ def choosing(*where):
         (["job=a, b"], [1]),
         (["job=none"], [0]),
         (["cls=18+"], [3, 4]),
+        (["age>=8", "age<70"], [1, 2, 3]),
+        (["age=5", "age=40", "age>5"], [3]),
+        (["job!=a,b", "job!=none"], [1, 4]),
+        (["hours>0"], [3]),
     ],
 )
 def test_conditions(where, rows):
@@ -166,6 +177,7 @@ def test_conditions(where, rows):
         (["wage=1"], 'no column "wage"'),
         (["cls=6-10"], 'cuts through the class "0-17"'),
         (["job"], "is no condition"),
+        (["age>=8,<70"], "is no condition"),
         (["age=5", "cars=2+"], "nobody meets all"),
     ],
 )

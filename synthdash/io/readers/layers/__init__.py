@@ -8,10 +8,19 @@ own, and `features` makes a `Layer` of what they found.
 from synthdash.io.readers.layers.files import (
     ENDINGS,
     LayerFiles,
+    holds_shapes,
     layer_paths,
     read_buildings,
     read_layers,
 )
 from synthdash.io.readers.layers.geojson import as_geojson
 
-__all__ = ["ENDINGS", "LayerFiles", "as_geojson", "layer_paths", "read_buildings", "read_layers"]
+__all__ = [
+    "ENDINGS",
+    "LayerFiles",
+    "as_geojson",
+    "holds_shapes",
+    "layer_paths",
+    "read_buildings",
+    "read_layers",
+]

@@ -62,6 +62,18 @@ def read_buildings(files: LayerFiles) -> Layer:
     return found[names[0]]()
 
 
+def holds_shapes(file: Readable) -> bool:
+    """Whether a file, a folder or a zip holds a layer of shapes, and not a plain table."""
+    name = file.name if isinstance(file, Source) else str(_split(file)[0])
+    is_folder = not isinstance(file, Source) and Path(name).is_dir()
+    if not (is_folder or name.lower().endswith((".zip", ".parquet"))):
+        return _has_shapes(name)
+    return any(
+        b"primary_column" in one.content if one.content[:4] == b"PAR1" else _has_shapes(one.name)
+        for one in _sources(file)
+    )
+
+
 def layer_paths(path: str | PathLike[str]) -> list[Path]:
     """The files on disk that a path stands for, such as all the parts of a Shapefile."""
     file = _split(path)[0]

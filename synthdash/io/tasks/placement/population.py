@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from synthdash.core.columns import Input
 from synthdash.core.errors import InputError, located
 from synthdash.core.geometry.coordinates import crs_name
 from synthdash.core.labels import find_column
 from synthdash.core.microdata import HOUSEHOLD_IDS
 from synthdash.core.wording import quoted
+from synthdash.crosstabs.people import zone_columns
 from synthdash.io.output.earlier_output import REPORT
 from synthdash.io.readers.folders import Folder, find_tables, unzipped
 from synthdash.io.readers.source import Readable, Source, load, name_of
@@ -54,7 +56,7 @@ def read_population(folder: Folder) -> Population:
         table, notes = read_table(file, verbatim=True), []
         tables = {level_of(table.cells.columns): table}
     if len(tables) == 2:
-        tables = _linked(tables, notes)
+        tables = _zoned(_linked(tables, notes), notes)
     notes += [note for table in tables.values() for note in table.notes]
     report = next(iter(reports or _reports_in(files or [Path(str(folder))])), None)
     crs, activities = _placements(report) if report else (None, [])
@@ -85,6 +87,22 @@ def _linked(tables: dict[str, Table], notes: list[str]) -> dict[str, Table]:
                 for level, t in tables.items()
             }
     return tables
+
+
+def _zoned(tables: dict[str, Table], notes: list[str]) -> dict[str, Table]:
+    """Households with no zones take those of their members, where these agree."""
+    homes, people = (Input(tables[level].name, tables[level].cells) for level in LEVELS)
+    if zone_columns(homes.cells) or not (zones := zone_columns(people.cells)):
+        return tables
+    own, theirs = (table.labels("household_id", may_be_empty=True) for table in (homes, people))
+    added = {}
+    for name in zones:
+        pairs = pd.DataFrame({"id": theirs, "zone": people.labels(name, may_be_empty=True)})
+        by_id = pairs[(pairs != "").all(axis=1)].drop_duplicates().set_index("id")["zone"]
+        if by_id.index.is_unique and not by_id.empty:
+            added[name] = by_id.reindex(own, fill_value="").to_numpy()
+            notes.append(f'{homes.name}: each household took the "{name}" of its members.')
+    return tables | {"households": tables["households"]._replace(cells=homes.cells.assign(**added))}
 
 
 def _is_report(name: str) -> bool:
