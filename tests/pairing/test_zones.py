@@ -132,6 +132,16 @@ def test_a_zone_draws_the_same_whatever_the_other_zones():
     assert draws({})["m"] == many["m"] != many["z"]
 
 
+def test_a_small_zone_gets_no_firm_that_would_employ_somebody_twice():
+    workers = side("worker", 100, [0.5, 0.5], [1, 2], [[0.5, 0.5]] * 2)
+    firms = side("firm", 30, [1], [2, 12], [[0.7, 0.3]])
+    a = rows({f"z{at}": [4, 4] for at in range(5)} | {"city": [30, 30]})
+    model = PairingModel(Problem(workers, firms, [[0.5], [0.5]]), existing_a=a, zone="zone")
+    assert_stays_in_zones(model)
+    by_zone = model.files()["b_counts.csv"]
+    assert by_zone.loc[by_zone["degree"] == 12, "zone"].tolist() == ["city"]
+
+
 def test_links_within_one_population_even_in_a_zone_of_one():
     people = rows({"alone": [1, 0], "two": [1, 1], "village": [20, 9], "town": [30, 41]})
     model = PairingModel(FRIENDS, existing_a=people, zone="zone")

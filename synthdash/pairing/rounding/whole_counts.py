@@ -71,12 +71,17 @@ class _Attempt(NamedTuple):
     tracked: tuple[str, ...] = ()
 
 
-def make_whole(program: Program, x: FloatArray, owed: FloatArray | None = None) -> Tables:
+def make_whole(
+    program: Program, x: FloatArray, owed: FloatArray | None = None, most: FloatArray | None = None
+) -> Tables:
     """Round `x`, or raise `RoundingError` if no whole numbers keep the hard constraints.
 
     A zone is rounded towards `x + owed`, to make up for earlier zones, and may have no link.
+    No count is rounded to more than it has in `most`.
     """
     rounder, missed = _Rounder(program, x, owed), list[str]()
+    if most is not None:
+        rounder.high = np.minimum(rounder.high, most)
     for attempt in rounder.attempts():
         tables = rounder.round(attempt)
         if tables is not None and not (missed := broken(program.problem, tables)):
@@ -194,7 +199,7 @@ class _Rounder:
     def round(self, attempt: _Attempt) -> Tables | None:
         """Round the entities as `attempt` says, then all the links; None if that fails."""
         x = attempt.x
-        if (x != np.rint(x)).any() or (self.equations @ x).any():
+        if ((x != np.rint(x)) | (x > self.high)).any() or (self.equations @ x).any():
             within = self.program.problem.within
             together = within and self.core_variables.all()
             entities = self._nearest(attempt, whole=~self.is_link | bool(together))

@@ -276,7 +276,7 @@ class Editor:
         self._report(None)
 
     def _side(self, key: str) -> Side:
-        frame, entity = self._tables[key].value, self._names[key].value
+        frame, entity = self._tables[key].value, self._names[key].value or ""
         size, table = getattr(self._model, f"size_{key}"), frame[self._degrees(key)].to_numpy(float)
         with located(plural(entity or "side")):
             if self._has_counts:
@@ -297,7 +297,9 @@ class Editor:
         self._rescale.visible = "sum to" in str(error) and not self._has_counts
         within, (of_side, of_links) = self._within.value, _TITLES[self._unit.value]
         for key, name in self._names.items():
-            self._titles[key].object = text.heading(f"{sentence(plural(name.value))}: {of_side}")
+            self._titles[key].object = text.heading(
+                f"{sentence(plural(name.value or ''))}: {of_side}"
+            )
         self._titles["pairing"].object = text.heading(of_links) + text.paragraph(_WITHIN) * within
         self._sides["b"].visible = self._names["b"].visible = not within
         self._unzone.visible = self._model.problem.zones is not None
