@@ -1,7 +1,6 @@
 """Files as offices and spreadsheets leave them go in on each page, and the results come out."""
 
 import io
-import json
 import zipfile
 
 import pandas as pd
@@ -103,9 +102,9 @@ def test_a_pairing_from_its_own_templates_and_a_long_polish_sample(page, server)
     open_files(page, server, "pairing")
     templates = download(page, "Download the example as files").read_bytes()
     upload(page, {"example.zip": templates})
-    expect(page.get_by_text("Loaded example.zip/problem.json")).to_be_visible()
+    expect(page.get_by_text("Loaded example.zip/")).to_be_visible()
     with zipfile.ZipFile(io.BytesIO(templates)) as archive:
-        classes = json.load(archive.open("problem.json"))["a"]["classes"]
+        classes = pd.read_csv(archive.open("a_counts.csv"))["class"].tolist()
     assert classes == ["surface=1", "surface=2", "surface=3"]
 
     towns = {"1": "Łódź", "2": "Gdańsk", "3": "Wrocław"}

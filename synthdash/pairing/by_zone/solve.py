@@ -15,8 +15,8 @@ from synthdash.core.memory import require_memory
 from synthdash.core.progress import Progress, part
 from synthdash.core.wording import counted, listing, plural, quoted
 from synthdash.pairing.by_zone.shares import normalised, share_out
+from synthdash.pairing.by_zone.single_links import round_zone
 from synthdash.pairing.by_zone.zone_tables import ZoneTables, compare_zone, of_zone
-from synthdash.pairing.generation.obstacles import link_room, obstacle
 from synthdash.pairing.inputs.zones import Zones
 from synthdash.pairing.linear_program import Program, usable_cells
 from synthdash.pairing.problem import CONSTRAINTS, Problem, Relaxations
@@ -38,9 +38,6 @@ OPEN = 1e-6
 
 AGREEMENT = 0.01
 """A zone's part is rounded as it is if no class has more links or link ends to spare than this."""
-
-RETRIES = 8
-"""How often a zone is rounded again to avoid linking a pair twice."""
 
 _BYTES_PER_CELL = 80
 
@@ -172,9 +169,8 @@ class _ZoneSolver:
         tables = None
         if self.is_last and all((np.where(ok, t, -abs(t)) > -1e-6).all() for t, ok in pairs):
             with suppress(RoundingError):
-                tables = make_whole(program, program.from_tables(due), np.zeros(program.n))
-        if tables is None or obstacle(zone, tables):
-            tables = _without_repeats(program, x, program.from_tables(self.owed))
+                tables = round_zone(program, program.from_tables(due), np.zeros(program.n))
+        tables = tables or round_zone(program, x, program.from_tables(self.owed))
         self.owed_after = Tables(*map(np.subtract, due, tables))
         return tables
 
@@ -222,30 +218,6 @@ class _ZoneSolver:
         named = ConflictError(self.problem, reason, error.conflict, error.cures)
         named.zones, named.hypotheses = (self.labels[at], *others), error.hypotheses
         return named
-
-
-def _without_repeats(program: Program, x: FloatArray, owed: FloatArray) -> Tables:
-    """Round a zone, and again while its tables would force a pair to be linked twice.
-
-    Each try keeps the links to the room that the last one had, or else does without the highest
-    degree. If all fail, the first tables stay, and the result warns of them.
-    """
-    zone, first = program.problem, make_whole(program, x, owed)
-    tables, most = first, Tables(*(np.full(table.shape, np.inf) for table in first))
-    for _ in range(RETRIES):
-        if not obstacle(zone, tables):
-            return tables
-        room = link_room(zone, tables)
-        if (tables.links > room).any() and np.isinf(most.links).all():
-            most.links[:] = np.where(room > 0, room, np.inf)
-        else:
-            most.links[:] = np.inf
-            used = {k: s.degrees * getattr(tables, k).any(axis=0) for k, s in zone.sides.items()}
-            key = max(used, key=lambda key: used[key].max())
-            getattr(most, key)[:, zone.sides[key].degrees >= used[key].max()] = 0
-        with suppress(RoundingError):
-            tables = make_whole(program, x, owed, program.from_tables(most))
-    return first if obstacle(zone, tables) else tables
 
 
 def _hard_only(relaxations: Relaxations, names: set[str]) -> Relaxations:

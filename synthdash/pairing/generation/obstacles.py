@@ -6,7 +6,7 @@ from synthdash.core.arrays import IntArray
 from synthdash.core.wording import counted, plural
 from synthdash.pairing.generation.link_swaps import Entities
 from synthdash.pairing.generation.links_between import CURE, wire_exactly
-from synthdash.pairing.problem import Problem, Side
+from synthdash.pairing.problem import Problem
 from synthdash.pairing.tables import Tables
 
 CHECKED_PAIRS = 900
@@ -29,7 +29,7 @@ def obstacle(problem: Problem, tables: Tables) -> str:
         partners = other_counts[:, other.degrees > 0].sum(axis=1)
         highest = np.where(counts > 0, side.degrees, 0).max(axis=1)
         reach = (links > 0) @ partners
-        room = _room(side, counts, other, other_counts)
+        room = counts @ np.minimum.outer(side.degrees, partners)
         for i in np.flatnonzero(highest > reach):
             return (
                 f'{start} a {side.entity} of class "{side.classes[i]}" has {highest[i]:,} links, '
@@ -60,17 +60,6 @@ def obstacle(problem: Problem, tables: Tables) -> str:
         if wire_exactly(a, b, tables.links, np.random.default_rng(0)) is None:
             return f"{start} the classes are too small for these degrees. {CURE}"
     return ""
-
-
-def link_room(problem: Problem, tables: Tables) -> IntArray:
-    """The most links that each pair of classes can have, with no pair of entities linked twice."""
-    a, b = (problem.a, tables.a), (problem.b, tables.b)
-    return np.minimum(_room(*a, *b), _room(*b, *a).T)
-
-
-def _room(side: Side, counts: IntArray, other: Side, other_counts: IntArray) -> IntArray:
-    partners = other_counts[:, other.degrees > 0].sum(axis=1)
-    return counts @ np.minimum.outer(side.degrees, partners)
 
 
 def _linked_entities(degrees: IntArray, counts: IntArray) -> Entities:

@@ -170,7 +170,8 @@ class _Rounder:
         start, settled = settle_small_classes(self.program, self.x, self.owed)
         everything = np.ones_like(self.is_link)
         if self.is_zone:  # where whole classes are rounded away, every link cell must follow
-            yield from [_Attempt(start, ~settled, 0)] * bool(settled.any())
+            if settled.any() and (start <= self.high)[settled].all():
+                yield _Attempt(start, ~settled, 0)
             yield from (_Attempt(self.x, everything, reach) for reach in (0, 3, 1e4))
             return
         if settled.any():
