@@ -41,11 +41,11 @@ def convergence(curves: Mapping[str, Curve], own: str, step: int, *, miss: str, 
             f'<text class="{"own" * (name == own)}" x="{xs[last] + 5:.0f}" y="{ys[last] - 5:.0f}">'
             f"{name}</text>",
         ]
-    x, y = drawn[own][step].split(",")
+    across, down = drawn[own][step].split(",")
     title = f"{miss}: {curves[own][1][step]:.2f}"
     shapes += [
         f'<polyline class="so-far" points="{" ".join(drawn[own][: step + 1])}"/>',
-        f'<circle cx="{x}" cy="{y}" r="4.5"/>',
+        f'<circle cx="{across}" cy="{down}" r="4.5"/>',
         f'<text class="title" x="{_LEFT}" y="13">{title}</text>',
     ]
     opening = f'<svg class="convergence" viewBox="0 0 410 126" role="img" aria-label="{title}">'

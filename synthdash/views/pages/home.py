@@ -24,8 +24,9 @@ h2 {{ font-size: 1.35em; margin: .6em 0 .4em; }}
 h3, b {{ font-size: 1em; line-height: 1.3; margin: 0; }}
 p {{ margin: 0; line-height: 1.35; }}
 svg {{ width: 100%; max-height: 6.6em; }}
-ul {{ display: grid; grid-template-columns: repeat(auto-fit, minmax(min(16em, 100%), 1fr));
-  gap: .9em; margin: 0 0 .9em; padding: 0; }}
+main div, ul {{ gap: .9em; grid-template-columns: repeat(auto-fit, minmax(min(16em, 100%), 1fr)); }}
+ul {{ display: grid; margin: 0 0 .9em; padding: 0; }}
+@media (max-width: 1299px) {{ main div {{ display: grid; }} ul {{ display: contents; }} }}
 li {{ position: relative; display: grid; grid-row: span 4; grid-template-rows: subgrid; gap: .3em;
   padding: .7em .9em; border: 1px solid #b8c7d3; border-radius: .4em; background: #f3f8fc; }}
 ul + ul li {{ background: white; }}
@@ -41,12 +42,12 @@ def welcome() -> pn.viewable.Viewable:
     """The answers to the question, each a link to the page that suits it."""
     first = {task.route: task.card for task in TASKS if task.card.first_row}
     others = {task.route: task.card for task in TASKS if not task.card.first_row}
-    second = {"scenario": _SCENARIO, **others, "learn": _LEARN}
+    second = {**others, "scenario": _SCENARIO, "learn": _LEARN}
     return pn.pane.HTML(
         "<main><h1>Synthetic populations, solved as you watch</h1>"
         "<p>Make households and persons that match published statistics, see where they miss, and "
         "download them. Each task opens on an example, and takes your data on its Files tab.</p>"
-        f"<h2>What data do you have?</h2>{_cards(first)}{_cards(second)}</main>",
+        f"<h2>What data do you have?</h2><div>{_cards(first)}{_cards(second)}</div></main>",
         stylesheets=[_STYLE],
         disable_math=True,
         sizing_mode="stretch_width",

@@ -47,6 +47,7 @@ _WRAPPING = """
 :host([class*=-Tabs]) { grid-template-columns: minmax(0, 1fr) !important; }
 .bk-header .bk-headers-wrapper { flex-wrap: wrap !important; }
 .bk-header .bk-tab { padding: 5px 8px !important; }
+.scroll .dataframe :is(th, td) { padding-inline: 6px; }
 :host(.chart) { --chart-growth: 1; overflow: auto hidden; }
 """
 _FOR_FINGERS = """

@@ -1,6 +1,7 @@
 """The column of settings."""
 
 from functools import partial
+from typing import Any
 
 import panel as pn
 
@@ -28,7 +29,7 @@ class Controls(pn.viewable.Viewer):
         super().__init__()
         settings, widgets = model.param, pn.widgets
         self._model, self._population = model, text.pane()
-        slider = partial(widgets.FloatSlider.from_param, format="0.[0]", **COMPACT)
+        slider: Any = partial(widgets.FloatSlider.from_param, format="0.[0]", **COMPACT)
         self._for_some = {
             "sample_percent": slider(settings.sample_percent),
             "pooled": widgets.Checkbox.from_param(settings.pooled, margin=(4, 10, 14, 10)),
