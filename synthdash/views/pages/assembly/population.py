@@ -76,6 +76,8 @@ class Assembled(People):
             persons["household_id"] = Lookup(ids, (home,))
             persons["role"] = Lookup(pd.Index([*ROLES, ""]), (role,))
         persons |= columns("persons", made.row, [*coder.persons])
+        if not coded.has_outsiders:  # their zones are those of their households
+            persons = {k: own for k, own in persons.items() if k not in coder.geography.names}
         if made.years is not None:
             persons["age"] = Lookup(pd.Series(made.years))
         elif (coder.ages.low == coder.ages.high).all():
