@@ -1,6 +1,7 @@
 """A table of households or persons, whose columns are coded when they are first counted."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -9,6 +10,9 @@ import pandas as pd
 from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.labels import as_label
 from synthdash.core.ranges import numbers_of
+
+_MOST_REMEMBERED = 200
+"""The same few labels come back with every move of a slider, and are read only once."""
 
 
 class Column(NamedTuple):
@@ -30,9 +34,9 @@ class Column(NamedTuple):
             numbers = distinct.to_numpy(float, na_value=np.nan)
             values = distinct.to_numpy()
         else:
-            values = np.array([*map(as_label, distinct.tolist())], dtype=object)
-            numbers = numbers_of(values)
-            numbers[np.array([v[:1] == "0" and v[1:2].isdigit() for v in values], bool)] = np.nan
+            labels = tuple(map(as_label, distinct.tolist()))
+            values = np.array(labels, dtype=object)
+            numbers = (_numbers if len(labels) > _MOST_REMEMBERED else _known_numbers)(labels)
         return cls(codes, values, np.where(np.isfinite(numbers), numbers, np.nan))
 
     def labels(self, which: Any = slice(None)) -> list[str]:
@@ -48,6 +52,14 @@ class Column(NamedTuple):
         values = np.append(self.values.astype(object), "")
         codes = np.append(self.codes, len(self.values))[rows]
         return self._replace(codes=codes, values=values, numbers=np.append(self.numbers, np.nan))
+
+
+def _numbers(labels: tuple[str, ...]) -> FloatArray:
+    codes = np.array([label[:1] == "0" and label[1:2].isdigit() for label in labels], bool)
+    return np.where(codes, np.nan, numbers_of(np.array(labels, dtype=object)))
+
+
+_known_numbers = lru_cache(maxsize=256)(_numbers)
 
 
 class Lookup(NamedTuple):

@@ -1,6 +1,7 @@
 """Count a population by one or two attributes, beside its sample, its controls and a pinned one."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -65,7 +66,7 @@ def cross(
     ([['f', 'm'], ['no', 'yes']], [[1.0, 1.0], [1.0, 0.0]])
     """
     weights, columns = people.counts(level, place), _columns(people, level, names)
-    for controls in (*people.controls(level, names, place), None):
+    for controls in chain(people.controls(level, names, place), [None]):
         if controls is not None:
             published = [one.present() for one in controls.columns]
         else:

@@ -39,7 +39,7 @@ def attribute_errors(
     marks = None if pinned is None or pinned.empty else _by_attribute(pinned)["sae"]
     words = [f"{sae:.2f}% · {tae:,.0f} off" if tae else "met" for sae, tae in errors.to_numpy()]
     sae = errors["sae"].rename("SAE (%)")
-    both = pd.concat([sae, marks])
+    both = sae if marks is None else pd.concat([sae, marks])
     if held_out:
         axis, title = linear_axis("off by (%)", 40, both), "Error on what was not controlled"
     else:
@@ -51,7 +51,8 @@ def attribute_errors(
 def _by_attribute(rows: pd.DataFrame) -> pd.DataFrame:
     errors = agreement(rows["wanted"], rows["obtained"], [rows["level"], rows["attribute"]])
     labels = pd.Index([f"{name} ({level})" for level, name in errors.index], name="attribute")
-    return errors.assign(sae=100 * errors["sae"])[["sae", "tae"]].set_axis(labels)
+    sae, tae = errors["sae"].to_numpy(), errors["tae"].to_numpy()
+    return pd.DataFrame({"sae": 100 * sae, "tae": tae}, labels)
 
 
 def worst_of_attribute(rows: pd.DataFrame, y: float) -> int | None:

@@ -108,14 +108,17 @@ def _errors(focus: Focus, result: Result, pinned: Result | None) -> list[Chart |
     charts: list[Chart | str] = []
     for level, kinds in _KINDS.items():
         tables = [table for kind in kinds for table in result.problem._coded.tables[kind][::-1]]
-        own = misses.filter([table.name.removesuffix(".csv") for table in tables])
+        names = [table.name.removesuffix(".csv") for table in tables]
+        own = misses[[name for name in names if name in misses.index]]
         marks = None if before is None else before.reindex(own.index)
         if own.empty:
             charts.append("")
         elif not own.any() and (marks is None or not marks.any()):
             charts.append(f"Every table of {level} is met exactly ({counted(len(own), 'table')}).")
         else:
-            axis = linear_axis("in the wrong cell (%)", 20, pd.concat([own, marks]))
+            axis = linear_axis(
+                "in the wrong cell (%)", 20, own if marks is None else [*own, *marks]
+            )
             words = [f"{miss:.2f}%" if miss else "met" for miss in own]
             title = f"Error on the tables of {level}"
             own = own.rename(axis.label).rename_axis("table")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from synthdash.core.labels import Place
@@ -108,8 +109,9 @@ class ErrorCharts:
             before = before[before["category"] != ""]
         first: Chart | str = _NOTHING_FITTED
         if len(controls):
-            first = plots.attribute_errors(controls, before)
-            if not _has_bar(controls) and (before is None or not _has_bar(scored(before))):
+            if _has_bar(controls) or (before is not None and _has_bar(scored(before))):
+                first = plots.attribute_errors(controls, before)
+            else:
                 first = _no_bar(controls, int(missed(result)[rows.index].sum()))
         second = plots.attribute_errors(held, before, held_out=True) if len(held) else None
         return controls, held, [first, second or _NOTHING_HELD_OUT]
@@ -129,9 +131,12 @@ class Overview:
 
 def _has_bar(controls: pd.DataFrame) -> bool:
     """Whether the error on some attribute is large enough for its bar to be seen."""
-    by = [controls["level"], controls["attribute"]]
-    sums = controls[["residual", "wanted"]].abs().groupby(by).sum()
-    return bool((sums["residual"] > 2e-4 * sums["wanted"]).any())
+    misses = np.abs(controls["residual"].to_numpy(float))
+    if not misses.any():
+        return False
+    bars = 2 * pd.factorize(controls["attribute"])[0] + (controls["level"] == "persons").to_numpy()
+    wanted = np.bincount(bars, controls["wanted"].to_numpy(float))
+    return bool((np.bincount(bars, misses) > 2e-4 * wanted).any())
 
 
 def _no_bar(controls: pd.DataFrame, misses: int) -> str:
