@@ -145,5 +145,6 @@ def trade_off(sweep: pd.DataFrame, problem: Problem, constraint: str) -> Chart:
         styles,
         title="What one relaxation costs the other inputs",
         height=420,
+        min_width=560,
         legend_position="right",
     )

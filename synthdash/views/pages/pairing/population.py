@@ -28,7 +28,8 @@ _LINKS, _DEGREE = "Links", "number of links"
 _DRAWING_NOTE = (
     "The upper row is picked evenly from the solved tables, so common classes and numbers of links "
     "come up most. Under each are its partners, five at most, who may have other links too. A mark "
-    "with no line has no link. Hover over a mark for its class."
+    "with no line has no link, and the lower row has three such at most. Hover over a mark for "
+    "its class."
 )
 _NOTES = (
     "NRMSE is the root mean square gap between the shares wanted and obtained; for a size it is "
