@@ -19,8 +19,12 @@ READY = {
     "compare": ".bk-Figure",
     "scenario": "button[data-step]",
     "learn": "svg.people",
+    "study": "text=Their mean distance",
 }
 """Each page, with something that shows once it is drawn."""
+
+NEXT_STEPS = ("Add an attribute to the households", "Give homes and workplaces")
+"""Those of the study in the getting-started guide."""
 
 
 def main(pages: list[str]) -> None:
@@ -34,7 +38,13 @@ def main(pages: list[str]) -> None:
         while "The examples are solved" not in log.read_text():
             page.wait_for_timeout(500)
         for name in pages:
-            page.goto(f"{address}/{name}")
+            page.context.clear_cookies()
+            page.goto(f"{address}/{'fitting' if name == 'study' else name}")
+            for step in NEXT_STEPS if name == "study" else ():
+                page.get_by_text("Next step").click()
+                page.get_by_text(step).click()
+                page.get_by_text("Use the example town's").click()
+                page.locator(".bk-Figure").first.wait_for()
             page.locator(READY[name]).first.wait_for()
             page.wait_for_timeout(2000)
             page.screenshot(path=FOLDER / "images" / f"{name}.png")

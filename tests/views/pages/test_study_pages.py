@@ -18,12 +18,14 @@ from synthdash.io.readers.source import Source
 from synthdash.models import enrichment, fitting
 from synthdash.scenario import links
 from synthdash.scenario.state import scenario_files
+from synthdash.scenario.step_kinds import KINDS
 from synthdash.scenario.study.study import Study
 from synthdash.views.hosting import Visit
 from synthdash.views.pages.study.chain_page import ChainPage
 from synthdash.views.pages.study.task_page import TaskPage
 from synthdash.views.widgets.file_drop import Dropper
 from synthdash.views.widgets.live import LiveChart
+from synthdash.views.widgets.population import PopulationTab
 from synthdash.views.widgets.sharing import address
 from tests.scenario.cases import FRIENDS, QUARTILES, contents, village
 
@@ -90,7 +92,8 @@ class Browser:
 def without_charts(monkeypatch):
     """Drawing would take most of the time."""
     monkeypatch.setattr(LiveChart, "update", lambda *_: None)
-    monkeypatch.setattr(LiveChart, "prepare", lambda *_: lambda: None)
+    for part in (LiveChart, PopulationTab):
+        monkeypatch.setattr(part, "prepare", lambda *_: lambda: None)
 
 
 @pytest.fixture(autouse=True)
@@ -116,7 +119,8 @@ def sample(tmp_path):
 @pytest.fixture
 def tab(monkeypatch, sample):
     """A study of a fit and an enrichment, on the enrichment's page."""
-    tab = Browser(monkeypatch).open("fitting").drop(sample).choose(ENRICH)
+    (tab := Browser(monkeypatch)).study.add(KINDS["fit"], {})  # which spares the example's solve
+    tab.open("fitting").drop(sample).choose(ENRICH)
     assert "It still needs published figures" in tab.words and "example town" not in tab.words
     return tab.drop({"quartiles.csv": QUARTILES.encode()})
 
@@ -144,6 +148,8 @@ def test_the_pages_the_export_and_the_command_agree_after_an_earlier_step_change
     seeds = [tab.open(route).model.seed for route in ("fitting", "enrichment", "matching")]
     assert seeds == [2, 5, 7]
 
+    tab.study.forget_results()
+    assert population(tab.open("enrichment").model) == shown["enrich"]
     files = exported(tab)
     assert {id: files[f"{id}/population.csv"] for id in shown} == shown
     (saved := tmp_path / "study.zip").write_bytes(as_zip(files).getvalue())
@@ -167,12 +173,6 @@ def test_no_page_solves_again_and_closed_pages_leave_nothing(tab, monkeypatch):
     assert (tabs := tab.find(pn.Tabs)[0])._names[tabs.active] == "Errors"
     gc.collect()
     assert closed() is None
-
-
-def test_results_that_were_dropped_come_back_the_same(tab):
-    before = population(tab.model)
-    tab.study.forget_results()
-    assert population(tab.open("enrichment").model) == before
 
 
 def test_files_that_are_not_complete_and_choices_outlast_the_page(monkeypatch, sample):
@@ -287,10 +287,10 @@ def test_a_loaded_scenario_keeps_its_comments_and_files_as_pages_change_it(monke
     assert exported(tab)["income/population.csv"] == shown
 
 
-@pytest.mark.parametrize(
-    "offer", [ENRICH, MATCH, "Pair the households with others", "Give homes and workplaces"]
-)
-def test_the_example_towns_files_are_offered_and_suit(monkeypatch, offer):
-    tab = Browser(monkeypatch).open("fitting").choose(offer)
-    tab.press(next(b.label for b in tab.find(pn.widgets.Button) if "example town" in b.label))
-    assert escape(tab.model.result.summary) in tab.words
+def test_the_example_towns_files_are_offered_and_suit(monkeypatch):
+    tab = Browser(monkeypatch).open("fitting")
+    for offer in (ENRICH, MATCH, "Give homes and workplaces", "Pair the households with others"):
+        tab.choose(offer)
+        tab.press(next(b.label for b in tab.find(pn.widgets.Button) if "example town" in b.label))
+        assert escape(tab.model.result.summary) in tab.words
+    assert {"income", "main_mode", "x"} <= set(tab.model.existing_a.records)

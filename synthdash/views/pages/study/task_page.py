@@ -153,6 +153,7 @@ class TaskPage(StudyPage):
             return
         self._handed_on = handed_on
         self._open = waiting = OpenStep(self._study, self._kind, stand_in, step, step.kept, True)
+        put_aside(step.kept)
         self._lend_memory(waiting)
         request = missing_files.request(step, stand_in, fault)
         stand_in.param.watch(lambda *_: paint_soon(self._take_files), self._kind.data_parameters())
