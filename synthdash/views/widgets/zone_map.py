@@ -18,6 +18,7 @@ from synthdash.plots import maps
 from synthdash.views.widgets import text
 from synthdash.views.widgets.layout import column, kept, offer, row
 from synthdash.views.widgets.live import Paint
+from synthdash.views.widgets.page_memory import PageMemory
 from synthdash.views.widgets.transfers import Transfers
 
 _ASK = (
@@ -38,9 +39,9 @@ _HOW = (
 class MapTab:
     """The map is drawn once per set of outlines, and new figures are pushed into it."""
 
-    def __init__(self, refresh: Callable[..., None]) -> None:
+    def __init__(self, refresh: Callable[..., None], memory: PageMemory) -> None:
         self._refresh = refresh
-        self._outlines: Outlines | None = None
+        self._memory = memory
         self._drawn: ZoneShapes | None = None
         self._problem: Any = None
         self._topic = pn.widgets.Select(label="Topic", width=190, margin=(0, 10))
@@ -68,7 +69,7 @@ class MapTab:
 
     def outlines_for(self, problem: Any) -> Outlines | None:
         """The uploaded outlines, unless they were for an earlier problem and miss this one."""
-        outlines = self._outlines
+        outlines = self._memory.kept.get("outlines")
         try:
             maps.shapes_for(problem, outlines)
         except InputError:
@@ -113,11 +114,12 @@ class MapTab:
     def _read(self, *sources: Source) -> Paint:
         """Outlines that name none of the zones are refused, and the map stays."""
         outlines = read_outlines(sources)
+        self._memory.check_space(sources)
         if self._problem is not None:
             maps.shapes_for(self._problem, outlines)
 
         def apply() -> None:
-            self._outlines = outlines
+            self._memory.kept["outlines"] = outlines
             self._refresh()
 
         return apply

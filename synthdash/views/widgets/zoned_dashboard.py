@@ -10,6 +10,7 @@ from synthdash.core.labels import Place
 from synthdash.views.widgets.dashboard import Dashboard, R
 from synthdash.views.widgets.export_tab import ExportTab
 from synthdash.views.widgets.files_tab import FileTab
+from synthdash.views.widgets.page_memory import memory_of
 from synthdash.views.widgets.tabs import Tab
 from synthdash.views.widgets.zone_map import MapTab
 from synthdash.views.widgets.zone_selector import ZoneSelector, alone
@@ -32,7 +33,7 @@ class ZonedDashboard(Dashboard[R]):
         files: Callable[[Any], FileTab],
     ) -> None:
         self._focus, self.zone = focus, focus.select
-        zone_map = cache(lambda: MapTab(self.refresh))
+        zone_map = cache(lambda: MapTab(self.refresh, memory_of(self._model)))
         inputs = {
             "Export": lambda: export(self._model, zone_map()).layout,
             "Files": lambda: files(self._model).layout,
