@@ -58,9 +58,9 @@ def test_a_page_follows_its_link_saves_loads_and_copies(page, server):
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.goto(f"{server}/pairing?size_a=1000&size_b=800&solver={HOSTILE}&tab=Populations")
     expect(page.get_by_role("alert")).to_contain_text(f'solver: there is no "{HOSTILE}"')
-    expect(page.locator(".bk-tab.bk-active")).to_have_text("Populations")
+    expect(page.locator(".bk-tab.bk-active")).to_have_text("Classes")  # its name today
     page.get_by_label("Solver").select_option("min-error: least total error")
-    expect(page).to_have_url(re.compile(r"\?size_a=1000&size_b=800&solver=min-error&tab=Pop"))
+    expect(page).to_have_url(re.compile(r"\?size_a=1000&size_b=800&solver=min-error&tab=Cla"))
     page.get_by_text("Copy as Python").click()
     expect(page.get_by_text("Copied.")).to_be_visible()
     scope = {}

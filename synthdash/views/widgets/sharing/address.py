@@ -11,7 +11,7 @@ from synthdash.scenario.links import Query
 _NOT_OURS = ("bokeh-", "utm_", "fbclid", "gclid")
 _LOOKS = ("tab", "zone", "step")
 _MOST_KEYS = 200
-_RENAMED_TABS = {"Seeds": "Uncertainty"}
+_RENAMED_TABS = {"Seeds": "Uncertainty", "Populations": "Classes"}
 """The titles that older links give, with those of today."""
 
 
