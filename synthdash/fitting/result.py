@@ -258,12 +258,11 @@ class Result:
             rows = rows[~(rows["margin_of_error"] > 0)]
         sums = rows.assign(residual=rows["residual"].abs()).groupby("level")[["residual", "wanted"]]
         saes = (sums.sum()["residual"] / sums.sum()["wanted"]).fillna(0)
+        saes = saes[np.isfinite(saes)]  # a miss is no share of controls that want nobody
         errors = listing(f"{sae:.3%} for {level}" for level, sae in saes.items())
         errors += ", estimates apart" * bool(errors and within is not None)
-        missed = f"miss {self._missed.sum():,} of {controls}" + f", and are off by {errors}" * bool(
-            errors
-        )
-        return f"{made} {missed}.{margins}"
+        off_by = f", and are off by {errors}" * bool(errors)
+        return f"{made} miss {self._missed.sum():,} of {controls}{off_by}.{margins}"
 
     @cached_property
     def households(self) -> pd.DataFrame | None:

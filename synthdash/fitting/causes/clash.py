@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
+from scipy.linalg import null_space
+from scipy.optimize import LinearConstraint, linprog, milp
 
 from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.errors import SynthdashError
@@ -18,6 +19,9 @@ from synthdash.fitting.inputs.incidence import merge
 
 _FIRM = 1e4
 """The cost of missing a row that must hold, where that of the row in question is 1."""
+
+_MOST_NODES = 200
+"""The integer programme is stopped here, and its best answer so far is taken."""
 
 
 class Shortfall(NamedTuple):
@@ -107,6 +111,34 @@ def clash_behind(
         return None
     found = least_miss(equations, irreducible(as_now, found, progress, row).rows)
     return irreducible(equations, found, progress) if found.forced else None
+
+
+def restated(any_records: Equations, rows: IntArray, clash: Shortfall) -> IntArray:
+    """The fewest of some `rows` that state the same clash.
+
+    A table adds up to its total, so "all but these two classes" can be said with the total and
+    those two. Multipliers can move in such ways without changing any possible record's score. An
+    integer programme finds the move that leaves the fewest, and keeps half of the miss at least.
+    """
+    matrix = _matrix(any_records, rows)[0].tocsr()
+    moves, size = null_space((matrix @ matrix.T).toarray(), rcond=1e-10), len(rows)
+    start, wanted = np.zeros(size), (any_records.low + any_records.high)[rows] / 2
+    start[np.searchsorted(rows, clash.rows)] = clash.multipliers
+    moves[np.abs(moves) < 1e-9] = 0
+    most, is_used = 10 * np.eye(size), np.repeat([0, 1], [moves.shape[1], size])
+    # The variables are the moves, then whether each row is used.
+    found = milp(
+        is_used,
+        integrality=is_used,
+        bounds=(np.where(is_used, 0, -np.inf), np.where(is_used, 1, np.inf)),
+        constraints=[
+            LinearConstraint(np.hstack([moves, -most]), ub=-start),
+            LinearConstraint(np.hstack([moves, most]), lb=-start),
+            LinearConstraint(np.append(wanted @ moves, 0 * start), -clash.miss / 2, clash.miss),
+        ],
+        options={"node_limit": _MOST_NODES},
+    )
+    return clash.rows if found.x is None else rows[found.x[-size:] > 0.5]
 
 
 def _matrix(

@@ -204,10 +204,11 @@ def _effect(before: Result, after: Result, control: int, excerpt: Excerpt | None
         one.residuals["residual"].abs()[compared].groupby(keys).sum() for one in (before, after)
     )
     level, attribute = worst = (new - old).idxmax()
-    loss = (
-        f" The sum of the misses on {attribute} grows from {old[worst]:,.0f} to "
-        f"{new[worst]:,.0f} {level}."
-    )
-    return f"{outcome} {where} the number of missed controls {change}." + loss * bool(
-        new[worst] - old[worst] >= 1
+    effect = f"{outcome} {where} the number of missed controls {change}."
+    if new[worst] - old[worst] < 1:
+        return effect
+    moved = " The miss only moves elsewhere." * bool(new.sum() > old.sum() - 0.5)
+    return (
+        f"{effect}{moved} The sum of the misses on {_name(f'{level}.{attribute}')} grows from "
+        f"{old[worst]:,.0f} to {new[worst]:,.0f} {level}."
     )

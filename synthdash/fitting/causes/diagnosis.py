@@ -5,19 +5,31 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from synthdash.core.arrays import BoolArray, FloatArray
+from synthdash.core.arrays import BoolArray, FloatArray, IntArray
 from synthdash.core.progress import Progress, silent
 from synthdash.core.wording import counted, figure, listing, sentence
 from synthdash.fitting.causes import explanation as causes
 from synthdash.fitting.causes import wording
-from synthdash.fitting.causes.clash import Shortfall, clash_behind, irreducible, least_miss
+from synthdash.fitting.causes.clash import (
+    Shortfall,
+    clash_behind,
+    irreducible,
+    least_miss,
+    restated,
+)
 from synthdash.fitting.causes.equations import Equations, Neighbourhood
 from synthdash.fitting.causes.explanation import CLASH_COLUMNS, Explanation
-from synthdash.fitting.causes.needed_records import any_records_would_do, needed_records
+from synthdash.fitting.causes.needed_records import needed_records
+from synthdash.fitting.causes.possible_records import with_any_records
 from synthdash.fitting.fitters import FITTERS
 from synthdash.fitting.fitters.calibration import Calibration
 from synthdash.fitting.inputs.coded import Coded
 from synthdash.fitting.result import Result
+
+_MOST_RESTATED = 200
+"""A clash is restated only while its tables have at most so many controls."""
+
+_WIDEN_CAPS = "Widen the expansion factors or the absolute bounds in the project's settings."
 
 
 class _Finding(NamedTuple):
@@ -37,10 +49,10 @@ def diagnose(result: Result, control: int, progress: Progress = silent) -> Expla
         return Explanation(control, miss, *_without_clash(result, control))
     equations, own, clash = found
     coded = result._weighting.coded
-    clash = _smaller(coded, equations, clash, progress)
+    clash = _smallest(coded, equations, clash, progress)
     cause, reason, advice = _of_clash(result, equations, clash, own)
     if own not in clash.rows:
-        reason += " This control is missed too, as the fit comes as close to those as it can."
+        reason += " This control is missed too, since to meet it the fit would miss others by more."
     if coded.kept:
         reason += " These counts are what is left once the population that stays is taken off."
     return Explanation(control, miss, cause, reason, advice, _table(coded, equations, clash))
@@ -142,7 +154,7 @@ def _without_clash(result: Result, control: int) -> _Finding:
         reason = f"{fitter} was stopped by its limit of iterations before it got there."
         return _Finding(causes.ITERATIONS, reason)
     if not _is_calibration(result):
-        reason = f"No clash of controls forces so large a miss, but {fitter} came no closer."
+        reason = f"No clash was found that forces so large a miss, but {fitter} came no closer."
         return _Finding(causes.FITTER, reason)
     if row.get("margin_of_error", 0) > 0:
         sampled = weighting.add_up(weighting.pool.expected(weighting.sizes.size))[control]
@@ -155,8 +167,9 @@ def _without_clash(result: Result, control: int) -> _Finding:
     if weighting.partition.caps is not None:
         return _Finding(
             causes.BOUNDS,
-            "No controls clash here alone, but the bounds limit each record's weight over all the "
-            "zones that it serves.",
+            "No clash was found here, but the project's bounds limit each record's weight over "
+            "all the zones that it serves.",
+            _WIDEN_CAPS,
         )
     if fitter == "logit":
         return _Finding(causes.FITTER, "logit keeps every weight strictly inside its bounds.")
@@ -168,23 +181,27 @@ def _without_clash(result: Result, control: int) -> _Finding:
     )
 
 
-def _smaller(coded: Coded, equations: Equations, clash: Shortfall, progress: Progress) -> Shortfall:
-    """The controls that ask for the needed records often clash alone, and are fewer.
+def _smallest(
+    coded: Coded, equations: Equations, clash: Shortfall, progress: Progress
+) -> Shortfall:
+    """Look for fewer controls: those that ask for the needed records, and then a restatement."""
 
-    So does a category that no record has, where the clash holds the rest of its table.
-    """
+    def fewer(rows: IntArray) -> Shortfall:
+        if not (found := least_miss(equations, rows)).forced:
+            return clash
+        return min(irreducible(equations, found, progress), clash, key=lambda one: len(one.rows))
+
     if needed := needed_records(coded, equations, clash):
-        asking = np.isin(equations.category, needed.categories)
-    else:
-        tables = [category[:3] for category in coded.controls.categories]
-        involved = {tables[at] for at in equations.category[clash.rows]}
-        asking = np.array([tables[at] in involved for at in equations.category])
-        sampled = equations.slots[equations.served @ equations.incidence > 0]
-        asking[sampled[sampled >= 0]] = False
-    direct = least_miss(equations, np.flatnonzero(asking))
-    if not direct.forced:
-        return clash
-    return min(irreducible(equations, direct, progress), clash, key=lambda one: len(one.rows))
+        clash = fewer(np.flatnonzero(np.isin(equations.category, needed.categories)))
+    # It can be restated with its own tables and the totals, in its own zones.
+    tables = [category[:3] for category in coded.controls.categories]
+    involved = {tables[at] for at in equations.category[clash.rows]}
+    useful = np.array([one[:3] in involved or one.is_total for one in coded.controls.categories])
+    rows = equations.slots[np.isin(equations.slots, clash.rows).any(axis=1)][:, useful]
+    rows = np.unique(rows[rows >= 0])
+    if len(rows) <= _MOST_RESTATED and (any_records := with_any_records(coded, equations, rows)):
+        rows = restated(any_records, rows, clash)
+    return fewer(rows) if len(rows) < len(clash.rows) else clash
 
 
 def _of_clash(result: Result, equations: Equations, clash: Shortfall, own: int) -> _Finding:
@@ -193,7 +210,8 @@ def _of_clash(result: Result, equations: Equations, clash: Shortfall, own: int) 
     table, categories = _table(coded, equations, clash), coded.controls.categories
     place = wording.widest_zone(table, coded.geography.names)
     tiers = {categories[at].tier for at in equations.category[rows]}
-    if not any_records_would_do(coded, equations, rows):
+    any_records = with_any_records(coded, equations, rows)
+    if any_records and least_miss(any_records, rows).forced:
         return _Finding(
             causes.WIDER_ZONE if len(tiers) > 1 else causes.TOTALS,
             f"The controls of {place} {'and of the zones inside it ' * (len(tiers) > 1)}do not "
@@ -205,13 +223,13 @@ def _of_clash(result: Result, equations: Equations, clash: Shortfall, own: int) 
     if not unbounded.forced:
         low, high = result._weighting.bounds
         upper = f"to {high:g}" if high < np.inf else "or more"
-        span = f", {low:g} {upper} times the prior," * ((low, high) != (0, np.inf))
-        return _Finding(
-            causes.BOUNDS,
-            f"The bounds on the weights{span} put it out of reach. "
-            + _reach(table, equations, clash, own),
-            f"A sample that is more like {place} would need less extreme weights.",
-        )
+        bounds = f"The bounds on the weights, {low:g} {upper} times the prior,"
+        advice = f"A sample that is more like {place} would need less extreme weights."
+        if result._weighting.partition.caps is not None:
+            bounds, advice = "The project's bounds on the weights", f"{_WIDEN_CAPS} {advice}"
+        what = "it" if own in rows else "another control"
+        reach = _reach(table, equations, clash, own)
+        return _Finding(causes.BOUNDS, f"{bounds} put {what} out of reach. {reach}", advice)
     return _of_sample(coded, plain, unbounded, own)
 
 
@@ -243,17 +261,21 @@ def _of_sample(coded: Coded, equations: Equations, clash: Shortfall, own: int) -
             f"It would help to add {helpful}.{doubt}",
         )
     reason = f"{controls} need {wording.records(needed)}, and "
-    if elsewhere := int((needed.owners & used).sum()):
-        reason += f"the zone's part of the sample has none. Other zones have {elsewhere:,}."
-    elif unused := int(needed.owners.sum()):
-        reason += f"the part of the sample that is used has none. The rest has {unused:,}."
-    else:
-        reason += "the sample has none."
     names = listing((choice.attribute for choice in needed.choices), "or")
     advice = (
         f"Add such a {needed.level[:-1]} to the sample, for example from a wider area or another "
         f"year, or merge categories of {names}.{borrowing}"
     )
+    if elsewhere := int((needed.owners & used).sum()):
+        reason += f"the zone's part of the sample has none. Other zones have {elsewhere:,}."
+    elif unused := int(needed.owners.sum()):
+        reason += f"the part of the sample that is used has none. The rest has {unused:,}."
+        advice = (
+            "A record is not used if its weight is 0, if it is tied to none of the zones, or if "
+            "it is outside the part of the sample that you chose."
+        )
+    else:
+        reason += "the sample has none."
     return _Finding(cause, reason, advice)
 
 

@@ -74,9 +74,12 @@ class Neighbourhood:
         made = coded.kept.chosen if coded.kept else np.ones(within.shape[1], dtype=bool)
         counted = (coded.slots[:, category] == self._control) & made
         own, first = int(self._tiers[category]), int(counted.argmax())
+        # Caps tie the zones of a seed zone together, as its controls would.
+        capped = None if self._weighting.partition.caps is None else coded.sample.tier
         for tier in [own] if own_zone_only else range(own, len(within)):
             zones = np.flatnonzero((within[tier] == within[tier, first]) & made)
-            if not (self._slots[zones][:, self._tiers == tier] >= 0).any():
+            controlled = (self._slots[zones][:, self._tiers == tier] >= 0).any()
+            if not controlled and tier != capped:
                 continue
             before = 0
             for grain in range(tier, -1, -1):

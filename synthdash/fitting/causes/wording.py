@@ -22,9 +22,12 @@ def miss(control: pd.Series) -> str:
     """A row of the residuals as a sentence."""
     margin = control.get("margin_of_error", 0)
     wanted = figure(control["wanted"]) + f" ± {figure(margin)}" * bool(margin > 0)
+    published = figure(control.get("published", control["wanted"]))
+    scaled = f" ({published} as published, before its table was scaled)"
+    scaled *= published != figure(control["wanted"])
     return (
         f"In {control['geography']} {control['zone']}, {name(control)}: "
-        f"{figure(control['obtained'])} obtained, {wanted} wanted."
+        f"{figure(control['obtained'])} obtained, {wanted} wanted{scaled}."
     )
 
 
@@ -61,7 +64,7 @@ def _table_sums(rows: pd.DataFrame) -> list[str]:
         ["geography", "summed_over", "level", "attribute"], sort=False
     ):
         zones = listing(own["zone"].unique(), most=3)
-        place = f"the {summed_over} zones of " * bool(summed_over) + f"{geography} {zones}"
+        place = f"{geography} {zones}" + f" (the sum over each {summed_over})" * bool(summed_over)
         what = _values(own)
         if (count := own["category"].nunique()) > _MOST_LABELS:
             what = f"in {count} categories of {attribute}"

@@ -21,6 +21,7 @@ from tests.fitting.cases import (
     needs_reference,
     planted,
 )
+from tests.fitting.fitters.test_caps import project
 
 SAMPLE = households_of(size=["1", "1", "2", "2"], car=["no", "no", "no", "yes"])
 SIZES = [("total", "", 100), ("size", "1", 60), ("size", "2", 40)]
@@ -48,6 +49,7 @@ def test_a_combination_that_the_sample_lacks_is_named_and_counted():
     assert 'at least 30 households of car "yes" and size "1", and the sample has none' in why.reason
     (cure,) = why.cures
     assert cure.label == "Let size give way" and "misses on size grows" in cure.effect
+    assert "only moves elsewhere" in cure.effect
     assert applied(model, why, cure)[1] == 0
 
 
@@ -97,6 +99,59 @@ def test_a_wider_zone_clashes_with_the_sum_of_its_zones():
         why = model.explain_miss(zone, "car", "yes")
         assert why.cause == "wider zone" and "do not add up" in why.reason
         assert why.clash[["wanted", "summed_over"]].to_numpy().tolist() == [[10, "zone"], [30, ""]]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "words"),
+    [
+        ({"car": ["no", "yes"]}, {"size:car": ["1:no", "2:no", "1:yes", "2:yes"]}, "50 households"),
+        ({"size": ["1-2", "3-4"]}, {"size": ["1", "2", "3", "4"]}, 'size "1" or "2"'),
+        ({"size:pet": ["1:a", "2:a"]}, {"size:car": ["1:no", "1:yes", "2:no", "2:yes"]}, '"1:a"'),
+    ],
+)
+def test_no_record_is_asked_for_that_cannot_exist(first, second, words):
+    """A ward's table gives 30 and 70, where its one zone's table gives 50 and 50."""
+    ((wide, halves),), ((fine, quarters),) = first.items(), second.items()
+    sizes = list("1234" if wide == "size" else "1122")
+    sample = households_of(size=sizes, car=["no", "yes"] * 2, pet="a")
+    ward = controls_of((wide, halves[0], 30), (wide, halves[1], 70), zone="W")
+    zone = controls_of(*((fine, label, 25) for label in quarters))
+    controls, zones = pd.concat([ward.assign(geography="ward"), zone]), {"zone": ["A"], "ward": "W"}
+    result = sd.fitting.fit(Problem(controls, sample, zones=pd.DataFrame(zones)))
+    reason = diagnose(result, 0).reason
+    assert "do not add up, whatever the sample" in reason and words in reason
+
+
+def test_a_clash_is_stated_with_the_fewest_controls():
+    """Only size 1 has a car, so two controls say what the total and sizes 2 to 6 say too."""
+    sample = households_of(size=list("1123456"), car=["yes", *["no"] * 6])
+    sizes = [("size", size, 18 if size > "1" else 10) for size in "123456"]
+    result = sd.fitting.fit(Problem(controls_of(("total", "", 100), *sizes, *cars(50)), sample))
+    why = diagnose(result, result.misses.query("category == '3'").index[0])
+    assert sorted(why.clash["category"]) == ["1", "yes"] and "missed too" in why.reason
+
+
+@pytest.mark.parametrize("fitter", ["entropy", "ipu"])
+def test_a_cap_over_several_zones_is_traced_to_their_sum(fitter):
+    problem = project(("total", "", 50), ("alone", "y", 45), absolute=(0, 35))
+    why = diagnose(sd.fitting.fit(problem, fitter), 1)
+    assert why.cause == "bounds" and "in the project's settings" in why.advice
+    assert 'at most 70 households of alone "y" in seed S, against 90' in why.reason
+
+
+def test_a_record_of_weight_0_is_not_asked_for_again():
+    problem = Problem(controls_of(*cars(30)), SAMPLE.assign(weight=[1, 1, 1, 0]))
+    assert "its weight is 0" in diagnose(sd.fitting.fit(problem), 1).advice
+
+
+def test_a_scaled_count_is_given_as_published_too():
+    why = model_of(SIZES[0], ("car", "no", 10), ("car", "yes", 40), max_ratio=2).explain_miss()
+    assert why.miss.endswith("20 wanted (10 as published, before its table was scaled).")
+
+
+def test_a_miss_of_a_control_of_0_is_not_given_as_a_share():
+    model = model_of(SIZES[0], ("car", "yes", 0), min_ratio=0.5)
+    assert model.result.summary.endswith("miss 1 of 2 controls.")
 
 
 def test_the_bound_that_binds_is_lifted():
