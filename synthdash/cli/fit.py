@@ -101,7 +101,7 @@ def run(arguments: Namespace) -> None:
     if len(sizes := result.weight_spread["effective_size"]):
         print(f"Effective sample size: {sizes.median():,.0f} in the median zone.")
     if model.replicates:
-        print(model._replicated(silent).caption)
+        print(model._replicated(silent).caption(result))
     print(f"Written to {arguments.out}.")
     if arguments.explain:
         _print_causes(result)

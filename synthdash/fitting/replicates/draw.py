@@ -32,7 +32,10 @@ from synthdash.fitting.synthesis.expansion import draw_copies
 from synthdash.fitting.weighting.weights import Weighting, run_all
 from synthdash.numerics.integerize import INTEGERIZERS
 
-_BORROWING = "Each zone has few records of its own, so the replicates borrow from the others."
+_BORROWING = (
+    "Each zone has few records of its own, so the replicates borrow from the others. Your "
+    "population does not, so its count can lie outside its interval."
+)
 _TOO_THIN = "Each zone has so few records of its own that the intervals are much too narrow."
 
 

@@ -11,7 +11,10 @@ from synthdash.core.checks import choice
 from synthdash.core.labels import as_label
 from synthdash.core.memory import require_memory
 from synthdash.core.stages import Arrays
+from synthdash.core.wording import listing
+from synthdash.fitting.fitters import FITTERS
 from synthdash.fitting.inputs.coded import Coded
+from synthdash.fitting.preparation.prepare import NO_BOUNDS
 from synthdash.fitting.replicates.cross_tables import CrossTable, by_unit, usual_tables
 from synthdash.fitting.result import Result
 from synthdash.fitting.synthesis import population
@@ -21,12 +24,14 @@ ENOUGH = 19
 
 WHOLE_AREA = "all"
 
+_CLASHES = "Where controls clash, the replicates miss them too, and the intervals do not show it."
+
 
 class Replicates:
     """The replicates of a problem: in each, the copies of every sampled unit in every zone.
 
     `deviations` are those of the zone effects, in each geography and last in the whole area. A
-    `note` ends the caption.
+    `note` goes into the caption.
     """
 
     def __init__(
@@ -38,16 +43,19 @@ class Replicates:
         self.left_out = max((self.count + 1) // 20 - 1, 0)
         """How many of the lowest counts, and of the highest, lie outside an interval."""
 
-    @property
-    def caption(self) -> str:
-        """What an interval is, for the reader of a table."""
+    def caption(self, result: Result) -> str:
+        """What an interval is, for the reader of a table that has the counts of a `result`."""
         ends = f", without the {self.left_out} lowest and highest" * bool(self.left_out)
         few = f" So few give too narrow a range: ask for {ENOUGH} or more." * (self.count < ENOUGH)
-        return (
+        what = (
             f"An interval is the range of {self.count:,} replicates{ends}.{few} It leaves out any "
             "bias of the survey or the controls, so expect the truth to lie outside it more than "
-            f"one time in ten. {self._note}"
-        ).strip()
+            "one time in ten."
+        )
+        weighting = result._weighting
+        unmet = weighting.missed(result._fitted) & ~(weighting.coded.controls.margins > 0)
+        clash = _CLASHES * bool((unmet & result._missed).any())
+        return " ".join(filter(None, [what, self._note, _other_method(result), clash]))
 
     @property
     def rows(self) -> int:
@@ -134,6 +142,24 @@ class Replicates:
             own[:] = (adding @ copies @ counts).toarray()
         counted.sort(axis=0)
         return counted[[self.left_out, -1 - self.left_out]]
+
+
+def _other_method(result: Result) -> str:
+    """Say how the replicates' method differs from the one that was chosen, if it does."""
+    weighting, fitter, integerizer = result._weighting, result.fitter, result.integerizer
+    is_bounded = weighting.bounds != NO_BOUNDS or weighting.partition.caps is not None
+    is_other_rounding = integerizer not in ("balanced", "none")
+    differences = [
+        f"are fitted by entropy in place of {fitter}" * (FITTERS[fitter] is not FITTERS["entropy"]),
+        "have no bounds on their weights" * is_bounded,
+        f"are rounded by balanced in place of {integerizer}" * is_other_rounding,
+    ]
+    if not any(differences):
+        return ""
+    return (
+        f"The replicates {listing(filter(None, differences))}, since they stand for the true "
+        "population. So your own count can lie outside its interval."
+    )
 
 
 def _by_zone(coded: Coded, records: np.ndarray, sizes: IntArray) -> sparse.csr_array:

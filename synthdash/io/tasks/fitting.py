@@ -202,6 +202,6 @@ def output_files(
             "count": replicates.count,
             "left_out": replicates.left_out,
             "zone_effects": dict(zip(geographies, replicates.deviations.round(4), strict=True)),
-            "note": replicates.caption,
+            "note": replicates.caption(result),
         }
     return with_report(tables, "fit", settings, findings, result.warnings)

@@ -61,6 +61,17 @@ def test_the_method_changes_the_count_but_not_the_replicates(model):
     )
 
 
+def test_the_note_says_why_a_count_may_lie_outside_its_interval(model):
+    assert model.files()["report.json"]["replicates"]["note"].endswith("one time in ten.")
+    controls = controls_of(("total", "", 100), ("car", "yes", 90))
+    problem = Problem(controls, households_of(car=["no", "yes"]))
+    other = sd.FittingModel(problem, replicates=2, fitter="ipu", integerizer="trs", max_ratio=1.2)
+    count, low = other.intervals("car").loc[1, ["count", "low"]]
+    assert count < low == 90
+    note = other.files()["report.json"]["replicates"]["note"]
+    assert all(words in note for words in ("place of ipu", "no bounds", "place of trs", "clash"))
+
+
 def test_the_spread_is_the_surveys_the_zones_and_the_estimates():
     """A share of a half, from 100 records, in 200 households: 200² / 400 + 200 / 4 = 150."""
     sample = households_of(pet=np.tile(["no", "yes"], 50), car=np.repeat(["no", "yes"], 50))

@@ -30,3 +30,10 @@ def test_replicates_are_drawn_on_request_and_shown_for_the_chosen_zone():
     bands, expected = chart.renderers[0].data_source.data, model.intervals("car", zone="1")
     assert list(bands["left"]) == list(expected["low"]) != list(bands["right"])
     assert "the range of 19 replicates" in words(view)
+    assert "fix these counts" not in words(view)
+
+
+def test_counts_that_exact_controls_fix_are_not_shown_as_certain_without_a_word():
+    view = sd.FittingModel(cars([(10, 20)]), replicates=2).view()
+    open_tab(view, "Uncertainty")
+    assert "fix these counts" in words(view)

@@ -108,9 +108,8 @@ class Weighted(_Fitted):
         if self.replicates is None:
             return None
         zones = zones_inside(self._coded.geography, place)
-        return Interval(
-            *self.replicates.bounds(level, cells, count, zones), self.replicates.caption
-        )
+        ends = self.replicates.bounds(level, cells, count, zones)
+        return Interval(*ends, self.replicates.caption(self._result))
 
     def _count_units(self, inside: BoolArray) -> FloatArray:
         weighting, pool = self._result._weighting, self._result._weighting.pool

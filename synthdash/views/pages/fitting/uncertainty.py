@@ -5,7 +5,7 @@ from collections.abc import Callable
 import panel as pn
 
 from synthdash.core.progress import Progress, part
-from synthdash.fitting import Problem, Result
+from synthdash.fitting import Result
 from synthdash.fitting.replicates.cross_tables import attributes_of_few_values, cross_table
 from synthdash.fitting.replicates.intervals import ENOUGH
 from synthdash.models.fitting import FittingModel
@@ -22,6 +22,10 @@ _ABOUT = (
     "resampled, the estimates move within their margins of error, and each zone differs from the "
     "sample by chance. Each takes about as long as a fit, and none changes the population."
 )
+_FIXED = (
+    "The controls fix these counts, so they have hardly any interval. What they leave open is how "
+    "attributes go together: cross two on the tab Population."
+)
 
 
 class Uncertainty:
@@ -29,7 +33,7 @@ class Uncertainty:
 
     def __init__(self, model: FittingModel, focus: Focus, refresh: Callable[..., None]) -> None:
         self._model, self._focus, self._seeds = model, focus, Seeds(model, refresh)
-        count = pn.widgets.IntInput.from_param(model.param.replicates, width=100)
+        count = pn.widgets.IntInput.from_param(model.param.replicates, width=100, step=ENOUGH)
         self._start = pn.widgets.Button(
             label=f"Draw {ENOUGH} replicates",
             color="primary",
@@ -40,8 +44,8 @@ class Uncertainty:
         self._attribute.param.watch(refresh, "value")
         self._chart = LiveChart(
             "The line is the population's count, and the band is where the replicates put it. An "
-            "exact control has no band, since every replicate meets it. A wide band means that "
-            "the data say little about this count here. Choose a zone on the left."
+            "exact control has no band, since the replicates are fitted to it too. A wide band "
+            "means that the data say little about this count here. Choose a zone on the left."
         )
         self._caption, self._table = text.pane(), text.pane()
         self._shown = row(self._chart, self._table)
@@ -73,7 +77,7 @@ class Uncertainty:
             or result.problem.controls is not self._model.problem.controls
         ):
             return lambda: self._caption.param.update(object=text.paragraph(_ABOUT))
-        replicates, choices = self._model._replicated(progress), _choices(result.problem)
+        replicates, choices = self._model._replicated(progress), _choices(result)
         level, attributes = choices[chosen := kept(self._attribute, list(choices))]
         place = self._focus.narrow(result)[0]
         cells = cross_table(result.problem._coded, attributes, level)
@@ -83,20 +87,22 @@ class Uncertainty:
         paint_chart = self._chart.prepare(interval_bars(labels, found, title, level))
         shown = found.set_axis(labels).rename(columns={"count": "population"})
 
+        is_fixed = (found["high"] - found["low"]).sum() <= 1e-3 * found["count"].sum()
+        lines = [replicates.caption(result), *[_FIXED] * bool(is_fixed and found["count"].any())]
+
         def paint() -> None:
             offer(self._attribute, list(choices))
-            self._caption.object = text.paragraph(replicates.caption)
+            self._caption.object = "".join(map(text.paragraph, lines))
             self._table.object = text.table(shown, digits=1)
             paint_chart()
 
         return paint
 
 
-def _choices(problem: Problem) -> dict[str, tuple[str, list[str]]]:
-    """The attributes that no control sets come first, since they are the least sure."""
-    controlled = {
-        part.casefold() for key in problem.attributes for part in key.partition(".")[2].split(":")
-    }
+def _choices(result: Result) -> dict[str, tuple[str, list[str]]]:
+    """The attributes that no fitted control sets come first, since they are the least sure."""
+    problem, fitted = result.problem, result._weighting.partition.categories
+    controlled = {part.casefold() for one in fitted for part in one.attribute.split(":")}
     found = sorted(
         attributes_of_few_values(problem._coded), key=lambda one: one[1].casefold() in controlled
     )
