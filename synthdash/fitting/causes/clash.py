@@ -1,7 +1,8 @@
 """Find a few rows of some equations that cannot hold together.
 
 A linear programme gives the least miss. The rows that have a multiplier in its dual are enough to
-force that miss. They are then left out one at a time, and stay out if the rest still force one.
+force that miss. They are then left out one at a time, and stay out if the rest still force one. An
+integer programme finds the fewest rows that say the same.
 """
 
 from typing import NamedTuple
@@ -93,7 +94,7 @@ def irreducible(
 def clash_behind(
     equations: Equations, row: int, share: float, progress: Progress
 ) -> Shortfall | None:
-    """An irreducible clash that forces at least a `share` of the present miss of a `row`.
+    """A clash that forces at least a `share` of the present miss of a `row`.
 
     The other rows may first stay as far off as they are now, so that a clash which does not bear
     on this row is not found in its place.
@@ -110,7 +111,7 @@ def clash_behind(
     ):
         return None
     found = least_miss(equations, irreducible(as_now, found, progress, row).rows)
-    return irreducible(equations, found, progress) if found.forced else None
+    return found if found.forced else None
 
 
 def restated(any_records: Equations, rows: IntArray, clash: Shortfall) -> IntArray:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from synthdash.core.arrays import BoolArray, FloatArray, IntArray
+from synthdash.core.arrays import BoolArray, FloatArray
 from synthdash.core.progress import Progress, silent
 from synthdash.core.wording import counted, figure, listing, sentence
 from synthdash.fitting.causes import explanation as causes
@@ -184,24 +184,33 @@ def _without_clash(result: Result, control: int) -> _Finding:
 def _smallest(
     coded: Coded, equations: Equations, clash: Shortfall, progress: Progress
 ) -> Shortfall:
-    """Look for fewer controls: those that ask for the needed records, and then a restatement."""
+    """Make a clash irreducible, with as few controls as can be found.
 
-    def fewer(rows: IntArray) -> Shortfall:
-        if not (found := least_miss(equations, rows)).forced:
-            return clash
-        return min(irreducible(equations, found, progress), clash, key=lambda one: len(one.rows))
-
+    It is restated first, since leaving rows out may end in a weak part of it. The controls that ask
+    for the needed records often clash alone, and are then easier to read.
+    """
+    clash = irreducible(equations, _shortened(coded, equations, clash), progress)
     if needed := needed_records(coded, equations, clash):
-        clash = fewer(np.flatnonzero(np.isin(equations.category, needed.categories)))
-    # It can be restated with its own tables and the totals, in its own zones.
-    tables = [category[:3] for category in coded.controls.categories]
-    involved = {tables[at] for at in equations.category[clash.rows]}
-    useful = np.array([one[:3] in involved or one.is_total for one in coded.controls.categories])
+        asking = np.flatnonzero(np.isin(equations.category, needed.categories))
+        if (direct := least_miss(equations, asking)).forced:
+            direct = irreducible(equations, direct, progress)
+            clash = min(direct, clash, key=lambda one: len(one.rows))
+    shorter = _shortened(coded, equations, clash)
+    return clash if shorter is clash else irreducible(equations, shorter, progress)
+
+
+def _shortened(coded: Coded, equations: Equations, clash: Shortfall) -> Shortfall:
+    """Restate a clash with its own tables and the totals of its zones, if that takes fewer rows."""
+    categories = coded.controls.categories
+    tables = {categories[at][:3] for at in equations.category[clash.rows]}
+    useful = np.array([one[:3] in tables or one.is_total for one in categories])
     rows = equations.slots[np.isin(equations.slots, clash.rows).any(axis=1)][:, useful]
     rows = np.unique(rows[rows >= 0])
     if len(rows) <= _MOST_RESTATED and (any_records := with_any_records(coded, equations, rows)):
         rows = restated(any_records, rows, clash)
-    return fewer(rows) if len(rows) < len(clash.rows) else clash
+        if len(rows) < len(clash.rows) and (found := least_miss(equations, rows)).forced:
+            return found
+    return clash
 
 
 def _of_clash(result: Result, equations: Equations, clash: Shortfall, own: int) -> _Finding:
@@ -266,10 +275,14 @@ def _of_sample(coded: Coded, equations: Equations, clash: Shortfall, own: int) -
         f"Add such a {needed.level[:-1]} to the sample, for example from a wider area or another "
         f"year, or merge categories of {names}.{borrowing}"
     )
+
+    def found(count: int) -> str:
+        return f"{count:,}" if needed.level == unit else f"{counted(count, unit[:-1])} with one"
+
     if elsewhere := int((needed.owners & used).sum()):
-        reason += f"the zone's part of the sample has none. Other zones have {elsewhere:,}."
+        reason += f"the zone's part of the sample has none. Other zones have {found(elsewhere)}."
     elif unused := int(needed.owners.sum()):
-        reason += f"the part of the sample that is used has none. The rest has {unused:,}."
+        reason += f"the part of the sample that is used has none. The rest has {found(unused)}."
         advice = (
             "A record is not used if its weight is 0, if it is tied to none of the zones, or if "
             "it is outside the part of the sample that you chose."

@@ -68,6 +68,13 @@ def test_records_of_other_zones_are_borrowed():
     assert applied(model, why, why.cures[0]) == (30, 0)
 
 
+def test_persons_of_other_zones_are_counted_by_their_households():
+    members = pd.DataFrame({"household_id": ["h0", "h1", "h2", "h3", "h3"], "job": list("nnnyy")})
+    controls = [controls_of(("job", "y", 4), zone=zone, level="persons") for zone in "AB"]
+    result = sd.fitting.fit(Problem(pd.concat(controls), SAMPLE.assign(zone=list("AABB")), members))
+    assert "Other zones have 1 household with one." in diagnose(result, 0).reason
+
+
 def test_totals_that_disagree_are_scaled():
     why = model_of(*SIZES, ("car", "no", 90), ("car", "yes", 30), scaling=False).explain_miss()
     assert why.cause == "totals disagree" and why.cures[0].settings == {"scaling": True}
