@@ -45,7 +45,7 @@ class Class:
     async def attend(self, routes: Sequence[str], duration: float) -> float:
         """All arrive at once, work for `duration`, and leave. Gives the time that arriving took."""
         start = time.monotonic()
-        visitors = await asyncio.gather(*(Visitor.open(f"{self._address}/{r}") for r in routes))
+        visitors = await asyncio.gather(*(Visitor.open(self._link(route)) for route in routes))
         arrived = time.monotonic()
         seats = enumerate(zip(routes, visitors, strict=True), self._first_seat)
         await asyncio.gather(*(self._work(*seat, at, arrived + duration) for at, seat in seats))
@@ -53,6 +53,10 @@ class Class:
             visitor.close()
         await asyncio.sleep(0.5)
         return arrived - start
+
+    def _link(self, route: str) -> str:
+        """The comparison's scores, by which its moves are timed, are on its second tab."""
+        return f"{self._address}/{route}" + "?tab=Sample+size" * (route == "compare")
 
     async def _work(self, route: str, visitor: Visitor, seat: int, end: float) -> None:
         rng, news = random.Random(seat), asyncio.Queue[tuple[float, list]]()
