@@ -127,6 +127,14 @@ def loaded_by(words, libraries):
     return ast.literal_eval(done.stdout.splitlines()[-1])
 
 
+def test_a_solving_process_loads_no_interface_library():
+    """It would take seconds, just as a class arrives."""
+    loaded = f"sorted({INTERFACE_LIBRARIES!r} & set(sys.modules))"
+    code = f"import sys, synthdash.server.example_cache\nprint({loaded})"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stdout == "[]\n"
+
+
 def test_importing_and_pairing_load_no_interface_library(tmp_path):
     words = ["pair", ROOT / "data/pairing/toy.json", "--generate", "--out", tmp_path]
     assert loaded_by(words, INTERFACE_LIBRARIES) == []

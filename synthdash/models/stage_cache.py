@@ -44,5 +44,28 @@ class Stages:
         self._last = other._last
 
 
+def kept_result_reader(model: Any) -> Callable[[], Any]:
+    """A function that gives the result for a model's present settings, if it is kept."""
+    twin = type(model)(**{k: v for k, v in model.param.values().items() if k != "name"})
+    twin._stages.guard = _refuse_to_solve
+
+    def read() -> Any:
+        twin._stages.adopt(model._stages)
+        try:
+            return twin.solve()
+        except _Unsolved:
+            return None
+
+    return read
+
+
+class _Unsolved(Exception):
+    """A stage would have to be computed."""
+
+
+def _refuse_to_solve(_value: object) -> None:
+    raise _Unsolved
+
+
 def _allow(_value: object) -> None:
     """Refuse nothing."""

@@ -20,12 +20,11 @@ from synthdash.comparison.methods import Run, score_run
 from synthdash.comparison.solve import finished_run, keep_only
 from synthdash.core.progress import Progress
 from synthdash.models.base import Model
-from synthdash.models.stage_cache import Stages
+from synthdash.models.stage_cache import Stages, kept_result_reader
 from synthdash.server import visitor_limits
 from synthdash.server.example_parts import positions
 from synthdash.server.solve_queue import TIME_SLICE, deferred, outside_queue
 from synthdash.server.solver_processes import SolverProcesses
-from synthdash.views.widgets.dashboard import Dashboard
 
 MOST_KEPT = 40
 """Results of each task, besides the one that its page opens on."""
@@ -54,7 +53,7 @@ def solve(model: Any, progress: Progress) -> Any:
         key = _cache_key(settings)
     if key is None:
         return model.solve(progress)
-    if key not in _kept[kind] and Dashboard.result_reader(model)() is not None:
+    if key not in _kept[kind] and kept_result_reader(model)() is not None:
         return model.solve(progress)  # the visitor's study has kept it
     with _one_at_a_time((kind, key)):
         if (stages := _kept[kind].get(key)) is None:

@@ -9,6 +9,7 @@ import panel as pn
 from synthdash.core.errors import SynthdashError
 from synthdash.core.progress import Progress, part, silent
 from synthdash.core.warnings import no_warnings
+from synthdash.models.stage_cache import kept_result_reader
 from synthdash.views.hosting import host, served
 from synthdash.views.widgets import text
 from synthdash.views.widgets.keys import keys
@@ -25,14 +26,6 @@ _TALL_SCREENS = "".join(
     for height in range(840, 1441, 80)
 )
 """Charts are sized for a window of 768 px, in which 260 go to all else. They share any more."""
-
-
-class _Unsolved(Exception):
-    """A stage would have to be computed."""
-
-
-def _refuse_to_solve(_value: object) -> None:
-    raise _Unsolved
 
 
 class Dashboard(pn.viewable.Viewer, Generic[R]):
@@ -105,17 +98,7 @@ class Dashboard(pn.viewable.Viewer, Generic[R]):
 
         It never solves: the dashboard does, under the host's limits and its own Cancel button.
         """
-        twin = type(model)(**{k: v for k, v in model.param.values().items() if k != "name"})
-        twin._stages.guard = _refuse_to_solve
-
-        def read() -> Any:
-            twin._stages.adopt(model._stages)
-            try:
-                return twin.solve()
-            except _Unsolved:
-                return None
-
-        return read
+        return kept_result_reader(model)
 
     def _headline(self, result: R) -> str:
         """The sentence that says what happened. This runs on the worker's thread."""

@@ -190,20 +190,20 @@ def test_an_explanation_waits_for_the_dashboards_result_and_goes_with_the_settin
     async def visit():
         bar._buttons[1].clicks += 1
         await asyncio.sleep(0.15)
-        assert "settle how many links" in bar._words.object
-        assert "47,337" not in bar._words.object
+        assert "settle how many links" in bar.words.object
+        assert "47,337" not in bar.words.object
         assert solved == []
         model.solve()
         async with asyncio.timeout(20):
-            while "47,337" not in bar._words.object:
+            while "47,337" not in bar.words.object:
                 await asyncio.sleep(0.01)
         bar._buttons[2].clicks += 1
-        assert "47,337" not in bar._words.object
+        assert "47,337" not in bar.words.object
         bar._undo.clicks += 1
         assert model.relaxations == (5, 1, 1, 1, 1, 1, 1)
         bar._buttons[1].clicks += 1
-        assert bar._words.visible
+        assert bar.words.visible
         model.size_b = 30_000
-        assert not bar._words.visible
+        assert not bar.words.visible
 
     asyncio.run(visit())
