@@ -187,3 +187,48 @@ def test_random_tables_by_zone_are_solved_or_refused_with_a_cause(seed):
 def test_unusable_zones_are_explained(params, message):
     with pytest.raises(InputError, match=message):
         PairingModel(HOMES, zone="zone", **params).solve()
+
+
+def counted_homes(seed):
+    """A problem counted from real links, so that it can be met with everything hard."""
+    rng = np.random.default_rng(seed)
+    links = rng.poisson(40 * rng.dirichlet([0.5] * 9, 5)).reshape(5, 3, 3)
+    links[-1] = 0  # a zone with vacant dwellings alone
+    vacant, zones = rng.poisson(2 * rng.random((5, 1)), (5, 3)), "pqrst"
+    a, b = links.sum(axis=2), links.sum(axis=1) + vacant
+    degrees = np.c_[vacant.sum(axis=0), links.sum(axis=(0, 1))] / b.sum(axis=0)[:, None]
+    problem = Problem(
+        side("household", a.sum(), a.sum(axis=0) / a.sum()),
+        side("dwelling", b.sum(), b.sum(axis=0) / b.sum(), [0, 1], degrees),
+        links.sum(axis=0) / links.sum(),
+        [0] * 7,
+        zones=Zones(*(dict(zip(zones, own, strict=True)) for own in (a, b))),
+    )
+    return problem, links, vacant
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_hard_tables_of_the_region_are_kept_if_any_division_keeps_them(seed):
+    problem, links, vacant = counted_homes(seed)
+    result = SOLVERS["squares"](problem)
+    assert result.converged
+    assert result.tables.links.tolist() == links.sum(axis=0).tolist()
+    assert result.tables.b[:, 0].tolist() == vacant.sum(axis=0).tolist()
+    assert result.zone_totals["links"].tolist() == links.sum(axis=(1, 2)).tolist()
+
+
+def test_hard_tables_within_one_population_need_hold_in_no_single_zone():
+    """Everybody in the north can find a partner of the other class, and few in the south can."""
+    people = side("person", 80, [0.5, 0.5], [0, 1], [[0.25, 0.75]] * 2)
+    zones = Zones({"north": [20, 20], "south": [15, 5], "west": [5, 15]})
+    problem = Problem(people, people, [[0, 0.5], [0.5, 0]], [0] * 7, within=True, zones=zones)
+    assert SOLVERS["squares"](problem).zone_totals["links"].tolist() == [20, 5, 5]
+
+
+def test_rows_that_exist_may_have_a_class_that_their_table_by_zone_lacks():
+    stale = replace(HOUSEHOLDS, frequencies=[1, 0])
+    problem = replace(HOMES, a=stale, zones=Zones({"n": [100, 0]}))
+    model = PairingModel(problem, existing_a=rows({"n": [3, 2], "s": [1, 4]}))
+    assert model.result.zone_totals["links"].tolist() == [5, 5]
+    with pytest.raises(InputError, match='no zone has households of class "k=1"'):
+        PairingModel(replace(problem, a=HOUSEHOLDS)).solve()

@@ -28,6 +28,7 @@ from synthdash.io.tasks.pairing_counts.reading import TABLES
 from synthdash.pairing import Existing, Problem, Sample, Side
 from synthdash.pairing.inputs.classes import conditions
 from synthdash.pairing.inputs.sample import Pool
+from synthdash.pairing.inputs.zones import require_every_class
 
 SAMPLES = {"a": "sample of A", "b": "sample of B"}
 
@@ -80,6 +81,8 @@ def findings(given: Given, problem: Problem, later: bool = False) -> Findings:
         notes.append(f"The numbers of links disagree: {wants}. Some input must give way.")
     paired = " with ".join(map(_described, problem.populations.values()))
     if zones := problem.zones:
+        drawn = {key: side for key, side in sides.items() if key not in given.existing}
+        require_every_class(zones, drawn)
         paired += f", within {counted(len(zones.labels), 'zone')}"
         for key, other in ("ab", "ba") if zones.a and zones.b else ():
             if alone := [zone for zone in getattr(zones, key) if zone not in getattr(zones, other)]:

@@ -6,11 +6,12 @@ live there.
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import Bounds, LinearConstraint
 
 from synthdash.core.arrays import FloatArray
 from synthdash.pairing.linear_program import Program
-from synthdash.pairing.rounding.whole_counts import NODE_LIMIT, RoundingError, make_whole
+from synthdash.pairing.rounding.integer_search import search
+from synthdash.pairing.rounding.whole_counts import RoundingError, make_whole
 from synthdash.pairing.tables import Tables, broken
 
 MOST_PAIRS = 20_000
@@ -24,7 +25,7 @@ def round_zone(program: Program, x: FloatArray, owed: FloatArray) -> Tables:
     """
     zone, first = program.problem, make_whole(program, x, owed)
     tables, most = first, Tables(*(np.full(table.shape, np.inf) for table in first))
-    while (found := _with_single_links(program, tables)) is None or broken(zone, found):
+    while (found := with_single_links(program, tables)) is None or broken(zone, found):
         highest = {
             k: s.degrees[getattr(tables, k).any(axis=0)].max() for k, s in zone.sides.items()
         }
@@ -37,7 +38,7 @@ def round_zone(program: Program, x: FloatArray, owed: FloatArray) -> Tables:
     return found
 
 
-def _with_single_links(program: Program, tables: Tables) -> Tables | None:
+def with_single_links(program: Program, tables: Tables) -> Tables | None:
     """The same entities with the nearest table of links that they can have, or None.
 
     Entities of one class and degree are alike, so it is enough to count the links between two such
@@ -59,14 +60,14 @@ def _with_single_links(program: Program, tables: Tables) -> Tables | None:
     sums = sparse.csc_array((np.ones(3 * len(i)), places), shape=(len(wanted), len(i)))
     moves = sparse.eye_array(len(wanted), tables.links.size, k=-len(sizes))
     is_link = np.arange(len(i) + 2 * tables.links.size) < len(i)
-    found = milp(
+    found = search(
         1.0 * ~is_link,
-        constraints=LinearConstraint(sparse.hstack([sums, moves, -moves], "csc"), wanted, wanted),
-        bounds=Bounds(0, np.r_[sizes[i] * sizes[j], np.full((~is_link).sum(), wanted.sum())]),
-        integrality=is_link,
-        options={"node_limit": NODE_LIMIT},
+        LinearConstraint(sparse.hstack([sums, moves, -moves], "csc"), wanted, wanted),
+        Bounds(0, np.r_[sizes[i] * sizes[j], np.full((~is_link).sum(), wanted.sum())]),
+        is_link,
+        is_small=True,
     )
-    if found.x is None:
+    if found is None:
         return None
-    links = np.bincount(cell, np.rint(found.x[is_link]), tables.links.size).astype(np.int64)
+    links = np.bincount(cell, np.rint(found[is_link]), tables.links.size).astype(np.int64)
     return tables._replace(links=links.reshape(tables.links.shape))

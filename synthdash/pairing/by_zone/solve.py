@@ -13,19 +13,21 @@ import numpy as np
 from synthdash.core.arrays import FloatArray
 from synthdash.core.memory import require_memory
 from synthdash.core.progress import Progress, part
-from synthdash.core.wording import counted, listing, plural, quoted
+from synthdash.core.wording import counted, listing, quoted
+from synthdash.pairing.by_zone.joint_repair import JointRepair
+from synthdash.pairing.by_zone.refusals import hard_for_region, region_refusal, zone_refusal
 from synthdash.pairing.by_zone.shares import normalised, share_out
-from synthdash.pairing.by_zone.single_links import round_zone
+from synthdash.pairing.by_zone.single_links import round_zone, with_single_links
 from synthdash.pairing.by_zone.zone_tables import ZoneTables, compare_zone, of_zone
-from synthdash.pairing.inputs.zones import Zones
+from synthdash.pairing.inputs.zones import Zones, require_every_class
 from synthdash.pairing.linear_program import Program, usable_cells
 from synthdash.pairing.problem import CONSTRAINTS, Problem, Relaxations
 from synthdash.pairing.result import Result
-from synthdash.pairing.rounding.graphical_counts import realised
+from synthdash.pairing.rounding.graphical_counts import CrowdedError, realised
 from synthdash.pairing.rounding.whole_counts import Rounding, RoundingError, make_whole
 from synthdash.pairing.solvers.conflict import ConflictError
 from synthdash.pairing.solvers.feasibility import feasible_region
-from synthdash.pairing.tables import Tables, broken, is_broken, wanted_tables
+from synthdash.pairing.tables import Tables, broken, inexact, is_broken, wanted_tables
 
 Solver = Callable[[Problem, Progress, Rounding], Result]
 """Solves a problem that has no zones, with a given way to make its counts whole."""
@@ -39,6 +41,9 @@ OPEN = 1e-6
 AGREEMENT = 0.01
 """A zone's part is rounded as it is if no class has more links or link ends to spare than this."""
 
+FEW = 20
+"""Within one population, a zone of so few that cannot have its links may stay without any."""
+
 _BYTES_PER_CELL = 80
 
 
@@ -46,6 +51,7 @@ def solve_by_zone(problem: Problem, solver: Solver, progress: Progress) -> Resul
     """Solve with `solver`, zone by zone if the problem has zones."""
     if (zones := problem.zones) is None:
         return solver(problem, progress, make_whole)
+    require_every_class(zones, problem.populations)
     cells = problem.pairing_probabilities.size
     require_memory(
         _BYTES_PER_CELL * len(zones.labels) * cells,
@@ -53,19 +59,22 @@ def solve_by_zone(problem: Problem, solver: Solver, progress: Progress) -> Resul
         f"solving {counted(len(zones.labels), 'zone')} with {cells:,} pairs of classes each",
         "Merge zones or classes, or pair one part of the region at a time.",
     )
+    reason = ""
     try:
         region = solver(replace(problem, zones=None), part(progress, 0, 0.05), make_whole)
-    except ConflictError:
+    except ConflictError as error:
         if _follows_region(problem):
             raise
-        region = Result(problem, wanted_tables(problem))  # the zones will show which is at fault
-    by_zone, notes = _ZoneSolver(problem, zones, region.tables, solver).run(part(progress, 0.05, 1))
-    tables = Tables(*(table.sum(axis=0) for table in by_zone.obtained))
-    if not tables.links.any():
+        # The zones will show which is at fault.
+        region, reason = Result(problem, wanted_tables(problem)), error.reason
+    solving = _ZoneSolver(problem, zones, region.tables, solver)
+    solving.run(part(progress, 0.05, 0.95))
+    if not solving.total.links.any():
         raise ConflictError(problem, "No zone has two entities that may be linked. Merge zones.")
-    if missed := broken(problem, tables):
-        raise _missed_overall(problem, by_zone, missed)
-    return Result(problem, tables, region.hypotheses, notes=notes, by_zone=by_zone)
+    if any(np.abs(found.excess).max() >= 1 for found in inexact(problem, solving.total).values()):
+        solving.repair(reason, part(progress, 0.95, 1))
+    by_zone = solving.by_zone
+    return Result(problem, solving.total, region.hypotheses, notes=solving.notes, by_zone=by_zone)
 
 
 def _follows_region(problem: Problem) -> bool:
@@ -74,19 +83,44 @@ def _follows_region(problem: Problem) -> bool:
 
 
 class _ZoneSolver:
-    """`owed` is what the zones so far have lost to rounding, in each cell of the three tables."""
+    """`owed` is what the zones so far have lost to rounding, in each cell of the three tables.
+
+    While `is_strict`, each zone is asked to keep the region's hard degrees, and the last one its
+    hard sizes. That ends when a zone cannot, and `repair` then restores them for the region.
+    """
 
     def __init__(self, problem: Problem, zones: Zones, region: Tables, solver: Solver) -> None:
         self.problem, self.labels, self.solver = problem, zones.labels, solver
         self.wanted, self.parts = share_out(problem, zones, region)
         self.obtained = Tables(*(np.zeros(table.shape, np.int64) for table in self.wanted))
         self.owed = self.owed_after = Tables(*(np.zeros(table.shape) for table in region))
-        self.is_last = False
+        self.is_last, self.is_strict = False, True
+        self.results: dict[int, Result] = {}
 
-    def run(self, progress: Progress) -> tuple[ZoneTables, tuple[str, ...]]:
-        """The tables of every zone, and notes on those that were too small for their links."""
+    @property
+    def total(self) -> Tables:
+        """The sum of the zones' tables."""
+        return Tables(*(table.sum(axis=0) for table in self.obtained))
+
+    @property
+    def by_zone(self) -> ZoneTables:
+        """The tables of every zone."""
+        graphs = tuple(self.results[at].graph for at in range(len(self.labels)))
+        return ZoneTables(self.labels, self.wanted, self.obtained, graphs)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Which zones were too small for their links, and what gave way in one of them."""
+        crowded = {self.labels[at]: own.notes[0] for at, own in self.results.items() if own.notes}
+        return tuple(
+            f"Some classes are too small for their links in {counted(len(crowded), 'zone')}: "
+            f'{quoted(crowded)}. In zone "{zone}": {note}'
+            for zone, note in list(crowded.items())[:1]
+        )
+
+    def run(self, progress: Progress) -> None:
+        """Solve every zone."""
         order = np.argsort(self.wanted.links.sum(axis=(1, 2)), kind="stable").tolist()
-        graphs, crowded = {}, {}
         for done, at in enumerate(order):
             step = part(progress, done / len(order), (done + 1) / len(order))
             step(0)
@@ -96,18 +130,25 @@ class _ZoneSolver:
             except ConflictError as error:
                 rest = part(progress, (done + 1) / len(order), 1)
                 raise self._in_zone(error, at, order[done + 1 :], rest) from None
-            for table, own in zip(self.obtained, result.tables, strict=True):
-                table[at] = own
-            self.owed, graphs[at] = self.owed_after, result.graph
-            if result.notes:
-                crowded[self.labels[at]] = result.notes[0]
-        notes = [
-            f"Some classes are too small for their links in {counted(len(crowded), 'zone')}: "
-            f'{quoted(crowded)}. In zone "{zone}": {note}'
-            for zone, note in list(crowded.items())[:1]
-        ]
-        in_order = tuple(graphs[at] for at in range(len(order)))
-        return ZoneTables(self.labels, self.wanted, self.obtained, in_order), tuple(notes)
+            self._keep(at, result)
+            self.owed = self.owed_after
+
+    def repair(self, reason: str, progress: Progress) -> None:
+        """Make the zones add up to the hard inputs. `reason` is any that the region alone gave."""
+        problem, self.is_strict = self.problem, False
+        zones = {at: zone for at in range(len(self.labels)) if (zone := self._zone_problem(at))}
+        repair = JointRepair(problem, zones, self.obtained)
+        for at, tables in (repair.tables(hard_for_region(problem)) or {}).items():
+            with suppress(CrowdedError):
+                single = with_single_links(repair.programs[at], tables)
+                self._keep(at, realised(zones[at], single or tables, lambda _: progress(0.5)))
+        if missed := broken(problem, self.total):
+            raise region_refusal(problem, self.by_zone, missed, repair, reason, progress)
+
+    def _keep(self, at: int, result: Result) -> None:
+        self.results[at] = result
+        for table, own in zip(self.obtained, result.tables, strict=True):
+            table[at] = own
 
     def _solve(self, at: int, progress: Progress) -> Result:
         zone = self._zone_problem(at)
@@ -123,15 +164,20 @@ class _ZoneSolver:
         try:
             return self.solver(zone, progress, self._round)
         except ConflictError:
-            if self.problem.within:  # a few persons may be unable to have a single link
+            if self.problem.within and zone.a.size <= FEW:
                 with suppress(ConflictError):
                     return self._unlinked(at)
-            raise
+            if not (self.is_strict and zone.hard - self.problem.by_zone):
+                raise
+        self.is_strict = False
+        return self._solve(at, progress)
 
     def _zone_problem(self, at: int) -> Problem | None:
         """A zone as a problem of its own, or None if no link is possible in it."""
         problem, wanted, sides = self.problem, of_zone(self.wanted, at), {}
-        hard, relaxations = {"degree_a", "degree_b", *problem.by_zone}, problem.relaxations
+        hard, relaxations = {*problem.by_zone}, problem.relaxations
+        if self.is_strict:
+            hard |= {"degree_a", "degree_b"}
         for key, side in problem.sides.items():
             counts = getattr(wanted, key)
             if not counts.any():
@@ -141,7 +187,7 @@ class _ZoneSolver:
                 shares = normalised(shares + OPEN * (side.frequencies > 0), 0)
                 if f"freq_{key}" in problem.hard:  # the zones' mixes add up only at these sizes
                     relaxations = relaxations._replace(**{f"size_{key}": 0})
-                if self.is_last and f"size_{key}" in problem.hard:
+                if self.is_strict and self.is_last and f"size_{key}" in problem.hard:
                     size = max(side.size - int(getattr(self.obtained, key).sum()), 1)
                     hard.add(f"size_{key}")
             has_own = counts.any(axis=1, keepdims=True)
@@ -183,7 +229,8 @@ class _ZoneSolver:
             sizes = np.diff(np.rint(counts.sum(axis=1).cumsum()), prepend=0)
             getattr(tables, key)[:] = sizes[:, None] * (is_zero & (counts > 0))
         found = compare_zone(problem, wanted, tables)
-        missed = [n for n in found if n in problem.hard and is_broken(problem, n, found[n])]
+        hard = problem.hard & problem.by_zone
+        missed = [n for n in found if n in hard and is_broken(problem, n, found[n])]
         if missed:
             sides = problem.populations.items()
             held = listing(counted(round(getattr(wanted, k).sum()), s.entity) for k, s in sides)
@@ -200,7 +247,7 @@ class _ZoneSolver:
         self, error: ConflictError, at: int, later: Sequence[int], progress: Progress
     ) -> ConflictError:
         """Name the zone of a conflict, and the later zones that a quick test refuses too."""
-        self.is_last, others = False, []
+        self.is_strict, others = False, []
         for done, other in enumerate(sorted(later)):
             progress(done / len(later))
             try:
@@ -210,14 +257,7 @@ class _ZoneSolver:
                     others.append(self.labels[other])
             except ConflictError:
                 others.append(self.labels[other])
-        reason = f'Zone "{self.labels[at]}": {error.reason}'
-        if others:
-            reason += (
-                f" They cannot hold in {counted(len(others), 'other zone')}: {quoted(others)}."
-            )
-        named = ConflictError(self.problem, reason, error.conflict, error.cures)
-        named.zones, named.hypotheses = (self.labels[at], *others), error.hypotheses
-        return named
+        return zone_refusal(self.problem, error, self.labels[at], others)
 
 
 def _hard_only(relaxations: Relaxations, names: set[str]) -> Relaxations:
@@ -225,23 +265,3 @@ def _hard_only(relaxations: Relaxations, names: set[str]) -> Relaxations:
     firm = FIRM * min(filter(None, relaxations), default=1)
     pairs = zip(CONSTRAINTS, relaxations, strict=True)
     return Relaxations(*(value or (0 if name in names else firm) for name, value in pairs))
-
-
-def _missed_overall(problem: Problem, by_zone: ZoneTables, missed: list[str]) -> ConflictError:
-    """Every zone was solved, but their sum breaks an input that is hard for the region."""
-    moved = {
-        zone: sum(found[name].moved for name in missed if name in found)
-        for zone, found in by_zone.comparisons(problem).items()
-    }
-    worst = sorted(filter(moved.get, moved), key=moved.__getitem__, reverse=True)[:3]
-    entities = listing(dict.fromkeys(plural(side.entity) for side in problem.sides.values()))
-    reason = (
-        f"With the {entities} that each zone has, no way was found to keep this for the whole "
-        "region while links stay inside zones."
-    ) + f" The zones furthest from it are {quoted(worst)}." * bool(worst)
-    conflict = [
-        n for n in problem.constraints if n in missed or n in problem.hard & problem.by_zone
-    ]
-    error = ConflictError(problem, reason, conflict, [tuple(missed)])
-    error.zones = tuple(worst)
-    return error

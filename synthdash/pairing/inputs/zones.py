@@ -92,13 +92,7 @@ def checked(zones: Zones, a: "Side", b: "Side", within: bool) -> Zones:
         degrees = [str(degree) for degree in side.degrees]
         by_degree = partial(checks.matrix, rows=side.classes, columns=degrees, kind="degree")
         tables[f"degrees_{key}"] = read(f"degrees_{key}", by_degree)
-        tables[key] = counts = read(key, partial(checks.vector, labels=side.classes, kind="class"))
-        if counts and (nowhere := (side.frequencies > 0) & (sum(counts.values()) == 0)).any():
-            raise InputError(
-                f"zones, {key}: no zone has {plural(side.entity)} of class "
-                f"{quoted(np.array(side.classes)[nowhere])}. Count them in a zone, or give the "
-                "class a frequency of 0."
-            )
+        tables[key] = read(key, partial(checks.vector, labels=side.classes, kind="class"))
     if within:
         tables |= {"b": tables["a"], "degrees_b": tables["degrees_a"]}
         if links := tables["links"]:
@@ -112,6 +106,21 @@ def checked(zones: Zones, a: "Side", b: "Side", within: bool) -> Zones:
             "Zones are matched as text, so spell them alike, or name another column."
         )
     return replace(zones, **tables)  # type: ignore[arg-type]
+
+
+def require_every_class(zones: Zones, sides: Mapping[str, "Side"]) -> None:
+    """Refuse a class that is wanted and is in no zone.
+
+    This waits for the solve, since a population that exists may yet replace the counts.
+    """
+    for key, side in sides.items():
+        counts = getattr(zones, key)
+        if counts and (nowhere := (side.frequencies > 0) & (sum(counts.values()) == 0)).any():
+            raise InputError(
+                f"zones, {key}: no zone has {plural(side.entity)} of class "
+                f"{quoted(np.array(side.classes)[nowhere])}. Count them in a zone, or give the "
+                "class a frequency of 0."
+            )
 
 
 def stacked(table: Mapping[str, FloatArray], labels: Sequence[str]) -> FloatArray:

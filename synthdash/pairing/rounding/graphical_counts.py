@@ -18,7 +18,8 @@ from synthdash.pairing.generation.links_within import Network, unordered
 from synthdash.pairing.linear_program import usable_cells
 from synthdash.pairing.problem import Problem
 from synthdash.pairing.result import Result
-from synthdash.pairing.rounding.whole_counts import HARD_PRICE, NODE_LIMIT, RoundingError
+from synthdash.pairing.rounding.integer_search import NODE_LIMIT
+from synthdash.pairing.rounding.whole_counts import HARD_PRICE, RoundingError
 from synthdash.pairing.tables import Tables
 
 ROOM = 4

@@ -16,19 +16,17 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import Bounds, LinearConstraint
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from synthdash.core.arrays import BoolArray, FloatArray
 from synthdash.pairing.linear_program import Program
+from synthdash.pairing.rounding.integer_search import GAP, search
 from synthdash.pairing.rounding.small_classes import settle_small_classes
 from synthdash.pairing.tables import Tables, broken, inexact
 
 HARD_PRICE = 100.0
 """How much more it costs to move a count of a hard constraint than one of the loosest."""
-
-NODE_LIMIT, GAP = 300, 0.02
-"""These bound the search. A time limit would make the result depend on the machine."""
 
 ZONE_GAP = 0.3
 """A zone's search stops sooner, since the next zones make up for it."""
@@ -259,15 +257,16 @@ class _Rounder:
         target, rows = -(rows @ base), rows[:, free]
         target[np.diff(rows.tocsr().indptr) == 0] = 0  # nothing free: only float noise is left
         matrix = sparse.hstack([rows, rows, -rows, excess, -excess], format="csc")
-        found = milp(
+        found = search(
             np.r_[cost, np.full(2 * count, 10 * HARD_PRICE)],
-            constraints=LinearConstraint(matrix, target, target),
-            bounds=Bounds(0, np.r_[upper, np.full(2 * count, FAR)]),
-            integrality=np.r_[np.tile(whole[free], 3), np.zeros(2 * count)],
-            options={"node_limit": NODE_LIMIT, "mip_rel_gap": ZONE_GAP if self.is_zone else GAP},
+            LinearConstraint(matrix, target, target),
+            Bounds(0, np.r_[upper, np.full(2 * count, FAR)]),
+            np.r_[np.tile(whole[free], 3), np.zeros(2 * count)],
+            ZONE_GAP if self.is_zone else GAP,
+            is_small=self.is_zone and reach <= 3,
         )
-        if found.x is None:
+        if found is None:
             return None
-        step, up, down = found.x[: len(cost)].reshape(3, -1)
+        step, up, down = found[: len(cost)].reshape(3, -1)
         base[free] += step + up - down
         return base

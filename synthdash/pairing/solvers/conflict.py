@@ -1,6 +1,6 @@
 """When the hard constraints cannot all hold: which ones conflict, and what would cure it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import combinations
 
 import pandas as pd
@@ -95,21 +95,28 @@ def _diagnose(program: Program, progress: Progress) -> ConflictError:
         known[names] = feasible_region(program, names) is not None
         return known[names]
 
-    cures: list[frozenset[str]] = []
-    for subset in _by_size(hard - problem.fixed):
-        if cures and len(subset) > len(cures[0]):
-            break
-        if holds(hard - subset):
-            cures.append(subset)
-    conflict = next(subset for subset in _by_size(hard) if not holds(subset))
-    reason = explain(program, conflict)
-    if existing := [problem.sides[name[-1]] for name in _ordered(problem.fixed & conflict)]:
+    conflict, cures = conflict_and_cures(hard, hard - problem.fixed, holds)
+    reason = explain(program, frozenset(conflict))
+    if existing := [problem.sides[name[-1]] for name in conflict if name in problem.fixed]:
         reason += (
             f" The {listing(dict.fromkeys(plural(side.entity) for side in existing))} already "
             "exist, so their number and classes cannot give way."
         )
         reason += "" if cures else " Allow them other degrees or partners, or pick other rows."
-    return ConflictError(problem, reason, _ordered(conflict), [_ordered(c) for c in cures])
+    return ConflictError(problem, reason, conflict, cures)
+
+
+def conflict_and_cures(
+    hard: frozenset[str], loose: frozenset[str], holds: Callable[[frozenset[str]], bool]
+) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
+    """A smallest part of `hard` that cannot hold, and each smallest part of `loose` to relax."""
+    cures: list[tuple[str, ...]] = []
+    for subset in _by_size(loose):
+        if cures and len(subset) > len(cures[0]):
+            break
+        if holds(hard - subset):
+            cures.append(_ordered(subset))
+    return _ordered(next(subset for subset in _by_size(hard) if not holds(subset))), cures
 
 
 def _by_size(names: Iterable[str]) -> Iterator[frozenset[str]]:
