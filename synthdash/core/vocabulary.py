@@ -9,6 +9,13 @@ import unicodedata
 from functools import cache
 from typing import NamedTuple
 
+ZONE_WORDS = re.compile(
+    r"zon[ae]|[tm]az|tract|block|iris|district|ward|commun|municip|county|region|puma|geo|"
+    r"[lm]soa|^oa|^sa\d|sector|neighbo|post.?code|zip",
+    re.IGNORECASE,
+)
+"""Found in the heading of a column that may hold zones."""
+
 
 class Language(NamedTuple):
     """The forms of range, then other words.

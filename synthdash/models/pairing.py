@@ -3,18 +3,17 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from os import PathLike
-from pathlib import Path
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 import param
 
-from synthdash.core.errors import InfeasibleError, InputError, located
+from synthdash.core.errors import InputError, located
 from synthdash.core.progress import Progress, part, silent
 from synthdash.core.stages import Spread
-from synthdash.core.wording import counted, plural, quoted
+from synthdash.core.wording import plural, quoted
 from synthdash.io.export import Layout
 from synthdash.io.output.files import Files
 from synthdash.io.readers.folders import Folder
@@ -36,9 +35,11 @@ from synthdash.pairing.generation.free_variables import distribution, free_colum
 from synthdash.pairing.generation.population import sample_copies
 from synthdash.pairing.inputs import checks
 from synthdash.pairing.inputs.classes import conditions
-from synthdash.pairing.inputs.existing import Where, zones_with_rows
+from synthdash.pairing.inputs.existing import Where, shared_rows_note, with_rows_counted
+from synthdash.pairing.inputs.existing_zones import zones_with_rows
 from synthdash.pairing.inputs.sample import Pool
 from synthdash.pairing.problem import CONSTRAINTS, MAX_SIZE
+from synthdash.pairing.solvers.sweep import errors_by_setting
 
 PRESETS = {
     "Everything may give way equally": Relaxations(1, 1, 1, 1, 1, 1, 1),
@@ -151,7 +152,7 @@ class PairingModel(Model[Result]):
                     f'side "{key}": it has both a sample and an existing population. Keep the '
                     "sample to draw entities, or the population to link it as it stands."
                 )
-        shown = _counted(problem, {key: params.get(f"existing_{key}") for key in "ab"})
+        shown = with_rows_counted(problem, {key: params.get(f"existing_{key}") for key in "ab"})
         twins = _twinned(params) if problem.within else {}
         super().__init__(problem=shown, **{**_settings_of(shown), **params, **twins})
         self._given, self._adopting = problem, False
@@ -241,28 +242,14 @@ class PairingModel(Model[Result]):
         ...     sd.PairingModel.from_files(f"{folder}/cars.json").result.links
         10
         """
-        found = formats.find_problem(problem)
-        existing = {"a": (existing_a, id_a, where_a), "b": (existing_b, id_b, where_b)}
-        linked = [key for key, (file, *_) in existing.items() if file is not None]
-        read, sampled = formats.read_problem(found, linked)
-        given: dict[str, Any] = {
-            f"frequencies_from_sample_{key}": True for key in sampled if key not in linked
-        }
-        for key, (file, id, where) in existing.items():
-            with located(found.place):
-                formats.check_side(read, key, file is not None, id, where)
-            if file is not None:
-                given[f"existing_{key}"] = formats.read_existing(file, id, where)
-        for key, file, weight in (("a", sample_a, weight_a), ("b", sample_b, weight_b)):
-            if file is None and weight is not None:
-                raise InputError(
-                    f'side "{key}": there is no sample to take the weights "{weight}" from. '
-                    f"Load one (--sample-{key})."
-                )
-            given[f"sample_{key}"] = None if file is None else formats.read_sample(file, weight)
+        read, given, paths = formats.read_inputs(
+            problem,
+            {"a": (sample_a, weight_a), "b": (sample_b, weight_b)},
+            {"a": (existing_a, id_a, where_a), "b": (existing_b, id_b, where_b)},
+            [params[name] for name in ("zone", "zone_b") if params.get(name)],
+        )
         model = cls(read, **{**given, **params})
-        paths = (*found.paths, sample_a, sample_b, existing_a, existing_b)
-        model._inputs = [Path(path).resolve() for path in paths if isinstance(path, str | PathLike)]
+        model._inputs = [path.resolve() for path in paths]
         return model
 
     def _adopt(self, *events: Any) -> None:
@@ -285,7 +272,9 @@ class PairingModel(Model[Result]):
             return
         shown = self._given
         with suppress(InputError):  # `posed` raises it, where a page can show it
-            shown = _counted(shown, {k: updates.get(f"existing_{k}", self._rows(k)) for k in "ab"})
+            shown = with_rows_counted(
+                shown, {k: updates.get(f"existing_{k}", self._rows(k)) for k in "ab"}
+            )
         sizes = {f"size_{key}": shown.sides[key].size for key in keys}
         updates |= _settings_of(shown) if is_new else sizes
         self._adopting = True
@@ -395,7 +384,7 @@ class PairingModel(Model[Result]):
         sources = (self._rows(key) or self._pool(self.problem, key) for key in "ab")
         notes = tuple(note for source in sources if source for note in source.notes)
         a, b = self.existing_a, self.existing_b
-        shared = self._stages.get("shared", (a, b), lambda: _shared_rows(a, b))
+        shared = self._stages.get("shared", (a, b), lambda: shared_rows_note(a, b))
         return notes + shared
 
     def free_variables(self, side: str, only: str | None = None) -> dict[str, pd.DataFrame]:
@@ -460,22 +449,12 @@ class PairingModel(Model[Result]):
         posed, solver, steps = self.posed, self.solver, tuple(values)
         constraint = constraint.replace("_b", "_a") if posed.within else constraint
         settings = [posed.relaxations._replace(**{constraint: value}) for value in steps]
-
-        def run() -> pd.DataFrame:
-            errors = np.full((len(steps), len(CONSTRAINTS)), np.nan)
-            for row, relaxations in enumerate(settings):
-                report = part(progress, row / len(steps), (row + 1) / len(steps))
-                try:
-                    result = SOLVERS[solver](replace(posed, relaxations=relaxations), report)
-                except InfeasibleError:
-                    continue
-                errors[row] = result.errors["nrmse"]
-            return pd.DataFrame(errors, pd.Index(steps, name="relaxation"), CONSTRAINTS)
-
         pools = [self._frequency_pool(self.problem, key) for key in "ab"]
         sides = [(side.size, self._rows(key)) for key, side in posed.sides.items()]
         inputs = (self.problem, sides, pools, self.zone, self.zone_b, solver, settings)
-        return self._stages.get("sweep", inputs, run).copy()
+        run = partial(errors_by_setting, posed, solver, settings, progress)
+        errors = self._stages.get("sweep", inputs, run)
+        return pd.DataFrame(errors, pd.Index(steps, name="relaxation"), CONSTRAINTS, copy=True)
 
     def files(self, *, population: bool = False) -> Files:
         """Give what `save` would write: the solved tables and a report.
@@ -561,13 +540,6 @@ class PairingModel(Model[Result]):
         return pool
 
 
-def _counted(problem: Problem, existing: Mapping[str, Existing | None]) -> Problem:
-    """The problem with the size and frequencies of each population that exists."""
-    sides = problem.populations
-    found: dict[str, Any] = {k: e.counted_into(sides[k]) for k in sides if (e := existing[k])}
-    return problem if all(found[k] is sides[k] for k in found) else replace(problem, **found)
-
-
 def _twinned(changed: Mapping[str, Any]) -> dict[str, Any]:
     """Both of each pair of twins that changed, at A's value if it is among the changes."""
     return {
@@ -576,17 +548,6 @@ def _twinned(changed: Mapping[str, Any]) -> dict[str, Any]:
         if a in changed or b in changed
         for name in (a, b)
     }
-
-
-def _shared_rows(a: Existing | None, b: Existing | None) -> tuple[str, ...]:
-    if not (a and b and a.id == b.id and a.records.equals(b.records)):
-        return ()
-    shared = len(a.rows.index.intersection(b.rows.index))
-    note = (
-        f"{a.name}: both sides hold {counted(shared, 'row')} of it, so one may be linked to "
-        'itself. For links within one population, write "b": "a" in the problem.'
-    )
-    return (note,) if shared else ()
 
 
 def _relax_parameters(relaxations: Relaxations) -> dict[str, float]:

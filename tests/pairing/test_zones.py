@@ -10,6 +10,7 @@ from synthdash import InfeasibleError, InputError, PairingModel
 from synthdash.cli import main
 from synthdash.io.output.files import as_file
 from synthdash.io.readers.source import Source
+from synthdash.io.tasks.examples import data_folder
 from synthdash.io.tasks.pairing import problem_document, read_problem
 from synthdash.pairing import SOLVERS, ConflictError, Existing, Problem, Sample, Zones
 from tests.pairing.cases import assert_consistent, nrmse, side, with_hard
@@ -215,6 +216,14 @@ def test_hard_tables_of_the_region_are_kept_if_any_division_keeps_them(seed):
     assert result.tables.links.tolist() == links.sum(axis=0).tolist()
     assert result.tables.b[:, 0].tolist() == vacant.sum(axis=0).tolist()
     assert result.zone_totals["links"].tolist() == links.sum(axis=(1, 2)).tolist()
+
+
+def test_nothing_gives_way_if_the_zones_can_keep_every_input():
+    files = data_folder() / "pairing" / "homes"
+    result = PairingModel.from_files(files).result
+    assert result.zone_totals["a"].tolist() == [1600, 1400, 1200, 800]
+    assert result.zone_totals["b"].tolist() == [1750, 1470, 1270, 840]
+    assert result.errors["moved"].sum() == 0
 
 
 def test_hard_tables_within_one_population_need_hold_in_no_single_zone():

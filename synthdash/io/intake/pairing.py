@@ -190,7 +190,7 @@ def _problem_role(file: Upload) -> str | None:
     if file.stem in TABLES:
         return file.stem
     if file.base.endswith((".xlsx", ".xls")) and not file.fault:
-        return "problem" if find_problem(file.saved).tables else None
+        return "problem" if find_problem(file.saved, by_name=True).tables else None
     return "problem" if is_document(file.base) else None
 
 

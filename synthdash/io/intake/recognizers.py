@@ -96,7 +96,8 @@ def _pairing_problem(inputs: Inputs) -> Findings | None:
 def _pairing_tables(inputs: Inputs) -> Findings | None:
     """A workbook is known by the names of its sheets."""
     is_workbook = inputs.paths[0].casefold().endswith((".xlsx", ".xls"))
-    names = pairing_files.find_problem(inputs.given).tables if is_workbook else inputs.stems
+    found = is_workbook and pairing_files.find_problem(inputs.given, by_name=True)
+    names = found.tables if found else inputs.stems
     if {*names} & {"a_counts", "link_counts"}:
         return _pairing_findings(inputs.given, {}, inputs)
     return None

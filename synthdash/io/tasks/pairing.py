@@ -1,7 +1,5 @@
 """The files of a pairing: the problem, the samples, the solved tables and the population."""
 
-import json
-from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
@@ -20,23 +18,18 @@ from synthdash.core.wording import plural, quoted
 from synthdash.io.output.files import Files
 from synthdash.io.output.json_report import with_report
 from synthdash.io.readers.folders import ENDINGS, Folder, files_of, find_tables
-from synthdash.io.readers.limits import MAX_CLASSES
 from synthdash.io.readers.numbers import plain_column
-from synthdash.io.readers.source import Readable, Source, compose, decode, load, name_of
+from synthdash.io.readers.source import Readable, Source, name_of
 from synthdash.io.readers.tables import read_table
-from synthdash.io.tasks.pairing_counts.reading import TABLES, problem_of, with_zone_counts
+from synthdash.io.tasks.pairing_counts.reading import TABLES, problem_of
+from synthdash.io.tasks.pairing_counts.roles import other_tables
 from synthdash.io.tasks.pairing_counts.writing import zone_tables
-from synthdash.pairing import Existing, Population, Problem, Relaxations, Result, Sample, Side
+from synthdash.io.tasks.pairing_counts.zone_counts import with_zone_counts
+from synthdash.io.tasks.pairing_json import FORMAT_VERSION, read_document
+from synthdash.pairing import Existing, Population, Problem, Result, Sample
 from synthdash.pairing.generation.links_within import unordered
-from synthdash.pairing.inputs import checks
 from synthdash.pairing.inputs.existing import Where, check_columns
-from synthdash.pairing.inputs.zones import FIELDS, Zones
-from synthdash.pairing.problem import CONSTRAINTS
-
-FORMAT_VERSION = 2
-"""Version 2 adds "zones". A problem without them is still written as version 1."""
-
-_SIDE_KEYS = ("size", "classes", "degrees", "degree_probabilities")
+from synthdash.pairing.inputs.zones import FIELDS
 
 ONE_POPULATION = (
     'side "b": the links are within side "a", so "b" takes no sample or population of its own. '
@@ -70,8 +63,11 @@ def is_document(name: str) -> bool:
     return base.endswith(".json") and base != "report.json" and not base.startswith(".")
 
 
-def find_problem(given: Folder) -> ProblemFiles:
-    """Sort out a JSON file, or a folder, a zip, a workbook or a list of files."""
+def find_problem(given: Folder, by_name: bool = False) -> ProblemFiles:
+    """Sort out a JSON file, or a folder, a zip, a workbook or a list of files.
+
+    Tables with other names than the usual ones are found too, unless `by_name` is set.
+    """
     files = [given] if isinstance(given, str | PathLike | Source) else [*given]
     if len(files) == 1 and not isinstance(files[0], Source) and Path(files[0]).is_dir():
         folder: Folder = files[0]
@@ -81,40 +77,45 @@ def find_problem(given: Folder) -> ProblemFiles:
         folder = files
     notes: list[str] = []
     tables, place, _, paths = find_tables(folder, [*TABLES], notes)
-    if "link_counts" in tables:
-        return ProblemFiles(None, tables, place, paths, tuple(notes))
-    documents = [file for file in files_of(folder, is_document) if is_document(name_of(file))]
+    documents = []
+    if "link_counts" not in tables:
+        documents = [file for file in files_of(folder, is_document) if is_document(name_of(file))]
     if len(documents) != 1:
-        return ProblemFiles(None, tables, place, paths, tuple(notes))
+        others = {} if by_name or documents else other_tables(folder, tables, notes)
+        paths += _on_disk(others.values())
+        return ProblemFiles(None, tables | others, place, paths, tuple(notes))
     name = name_of(documents[0])
     notes = [note for note in notes if not note.startswith(f"{name}:")]
     return ProblemFiles(documents[0], tables, name, paths + _on_disk(documents), tuple(notes))
 
 
-def _on_disk(files: Iterable[Readable]) -> tuple[Path, ...]:
-    return tuple(Path(file) for file in files if not isinstance(file, Source))
+def _on_disk(files: Iterable[Readable | None]) -> tuple[Path, ...]:
+    return tuple(Path(file) for file in files if isinstance(file, str | PathLike))
 
 
-def read_problem(file: Folder | ProblemFiles, existing: Collection[str] = ()) -> ProblemFile:
+def read_problem(
+    file: Folder | ProblemFiles, existing: Collection[str] = (), zones: Collection[str] = ()
+) -> ProblemFile:
     """Read a problem from JSON or from tables of counts; docs/formats.md gives the layouts.
 
     A side that is to be an existing population needs no size. It is one that `existing` names, or
-    that has no frequencies either.
+    that has no frequencies either. `zones` are headings that a table's column of zones may have.
     """
     found = file if isinstance(file, ProblemFiles) else find_problem(file)
     notes, tables = [*found.notes], found.tables
     if found.document is not None:
-        problem = _read_document(found.document, existing)
+        problem = read_document(found.document, existing)
         if unused := [name_of(file) for name, file in tables.items() if "zones" not in name]:
             notes.append(f"{quoted(unused)}: ignored, since {found.place} gives the problem.")
     elif missing := [name for name in ("a_counts", "link_counts") if name not in tables]:
         raise InputError(
             f"{found.place}: there is no table {quoted(missing)}. A pairing is one JSON file, or "
-            "the tables a_counts, b_counts and link_counts as files or as sheets of those names."
+            "the tables a_counts, b_counts and link_counts as files or as sheets. Give them those "
+            "names, and any fault in them will be pointed out."
         )
     else:
         is_named = found.place != "the files given" and PurePath(found.place).stem
-        problem = problem_of(tables, is_named or "problem", notes)
+        problem = problem_of(tables, is_named or "problem", notes, zones)
     return with_zone_tables(problem, tables, notes)
 
 
@@ -128,35 +129,36 @@ def with_zone_tables(
     return ProblemFile(noted, tuple(sampled))
 
 
-def _read_document(file: Readable, existing: Collection[str]) -> Problem:
-    source, notes = load(file), list[str]()
-    text = decode(source, notes)
-    with located(source.name):
-        document = _parse(text)
-        version = document.get("format_version", 1) if isinstance(document, dict) else 1
-        if version not in (1, "1", FORMAT_VERSION, str(FORMAT_VERSION)):
+def read_inputs(
+    problem: Folder,
+    samples: Mapping[str, tuple[Readable | None, str | None]],
+    existing: Mapping[str, tuple[Readable | None, str | None, Where | None]],
+    zones: Collection[str],
+) -> tuple[Problem, dict[str, Any], tuple[Path, ...]]:
+    """A problem, the settings that its other files give a model, and the paths that were read.
+
+    For each side, `samples` has a file and its weights, and `existing` a file, its ids and `where`.
+    """
+    found = find_problem(problem)
+    linked = [key for key, (file, *_) in existing.items() if file is not None]
+    read, sampled = read_problem(found, linked, zones)
+    given: dict[str, Any] = {
+        f"frequencies_from_sample_{k}": True for k in sampled if k not in linked
+    }
+    for key, (file, id, where) in existing.items():
+        with located(found.place):
+            check_side(read, key, file is not None, id, where)
+        if file is not None:
+            given[f"existing_{key}"] = read_existing(file, id, where)
+    for key, (file, weight) in samples.items():
+        if file is None and weight is not None:
             raise InputError(
-                f"format_version: this release reads 1 and {FORMAT_VERSION}, not {version!r}. "
-                "Upgrade synthdash."
+                f'side "{key}": there is no sample to take the weights "{weight}" from. '
+                f"Load one (--sample-{key})."
             )
-        optional = ("name", "format_version", "description", "relaxations", "zones")
-        _check_keys(document, ("a", "b", "pairing_probabilities"), optional, "top level", notes)
-        within = _is_within(document["b"])
-        keys = "a" if within else "ab"
-        sides = [_side(document[key], key, key in existing, notes) for key in keys]
-        zones = _zones(document["zones"], notes) if "zones" in document else None
-        problem = Problem(
-            sides[0],
-            sides[-1],
-            document["pairing_probabilities"],
-            name=document.get("name") or "problem",
-            notes=tuple(notes),
-            within=within,
-            zones=zones,
-        )
-        if "relaxations" in document:
-            problem = _relaxed(problem, document["relaxations"])
-    return problem
+        given[f"sample_{key}"] = None if file is None else read_sample(file, weight)
+    files = [own[0] for own in samples.values()] + [own[0] for own in existing.values()]
+    return read, given, found.paths + _on_disk(files)
 
 
 def check_problem(
@@ -300,101 +302,3 @@ def output_files(
     if by_zone:
         findings["zones"] = len(by_zone.labels)
     return with_report(tables, "pair", settings, findings, warnings)
-
-
-def _parse(text: str) -> Any:
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if twice := [key for key, count in Counter(key for key, _ in pairs).items() if count > 1]:
-            raise InputError(f"key {quoted(twice)}: it is given twice. Keep one.")
-        return dict(pairs)
-
-    try:
-        document = json.loads(text, object_pairs_hook=unique, parse_int=_integer)
-        # Text written as \u escapes must come out as the same text written plainly would.
-        return json.loads(compose(json.dumps(document, ensure_ascii=False)).encode())
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg}). "
-            "Look for a missing or extra comma, quote or bracket."
-        ) from None
-    except UnicodeEncodeError as error:
-        raise InputError(
-            f"text {error.object[error.start]!a}: this is half of a character. Remove it."
-        ) from None
-    except RecursionError:
-        raise InputError("top level: the brackets nest too deeply for a problem file.") from None
-
-
-def _integer(digits: str) -> float:
-    """Python refuses thousands of digits; as a float they reach the check that names the cell."""
-    return int(digits) if len(digits) < 100 else float(digits)
-
-
-def _check_keys(
-    found: Any, required: tuple[str, ...], optional: tuple[str, ...], place: str, notes: list[str]
-) -> None:
-    if not isinstance(found, dict):
-        raise InputError(f"{place}: expected {{braces}} holding {quoted(required)}.")
-    if missing := [key for key in required if key not in found]:
-        raise InputError(f"{place}: {quoted(missing)} is missing. Add it, spelled just so.")
-    if unknown := [key for key in found if key not in required + optional]:
-        notes.append(f"{place}: {quoted(unknown)} is not part of a problem and was ignored.")
-
-
-def _zones(found: Any, notes: list[str]) -> Zones:
-    if not isinstance(found, dict):
-        raise InputError(f"zones: expected {{braces}} holding any of {quoted(FIELDS)}.")
-    _check_keys(found, (), (*FIELDS, "columns"), "zones", notes)
-    names = checks.aligned(found.get("columns", ["zone"] * 2), "ab", "zones, columns", "side")
-    tables = {name: found.get(name) for name in FIELDS}
-    return Zones(**tables, columns=(str(names[0]), str(names[1])))
-
-
-def _is_sampled(found: dict[str, Any]) -> bool:
-    return found.get("frequencies") in (None, "sample")
-
-
-def _is_within(b: Any) -> bool:
-    if isinstance(b, str) and b.strip().lower() != "a":
-        raise InputError(
-            f'side "b": expected {{braces}} holding {quoted(_SIDE_KEYS)}, or "a" for links within '
-            "that one population."
-        )
-    return isinstance(b, str)
-
-
-def _relaxed(problem: Problem, given: Any) -> Problem:
-    """Within one population B's relaxations are A's, and need not be given by name."""
-    if not problem.within:
-        return replace(problem, relaxations=given)
-    if isinstance(given, dict):
-        given = {**dict.fromkeys(CONSTRAINTS[4:], 1), **given}
-    values = checks.vector(given, CONSTRAINTS, "relaxations", "constraint")
-    problem = replace(problem, relaxations=Relaxations(*values))
-    rows = zip(CONSTRAINTS, values, problem.relaxations, strict=True)
-    if ignored := [name for name, value, used in rows if value not in (1, used)]:
-        note = f'relaxations: {quoted(ignored)} was ignored, as side "a" stands for both ends.'
-        problem = replace(problem, notes=(*problem.notes, note))
-    return problem
-
-
-def _side(found: Any, key: str, exists: bool, notes: list[str]) -> Side:
-    place, omitted = f'side "{key}"', []
-    if isinstance(found, dict):
-        omitted = ["frequencies"] * _is_sampled(found)
-        if set(_SIDE_KEYS) - set(found) == {"size"} and (exists or "frequencies" not in found):
-            found, omitted = {**found, "size": 1}, ["size", *omitted]
-    _check_keys(found, _SIDE_KEYS, ("entity", "frequencies"), place, notes)
-    with located(place):
-        count = len(checks.items(found["classes"], "classes"))
-        for name in ("classes", "degrees"):
-            if (given := len(checks.items(found[name], name))) > MAX_CLASSES:
-                raise InputError(
-                    f"{name}: {given:,} are over the limit of {MAX_CLASSES:,}. Merge some."
-                )
-        return Side(
-            entity=found.get("entity") or f"{key.upper()} entity",
-            frequencies=np.full(count, 1 / count) if _is_sampled(found) else found["frequencies"],
-            **{name: found[name] for name in _SIDE_KEYS},
-            omitted=tuple(omitted),
-        )

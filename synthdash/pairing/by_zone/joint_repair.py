@@ -1,4 +1,4 @@
-"""Change the zones' tables together, so that their sum keeps the inputs that are hard for the region.
+"""Change the zones' tables together, so that their sum keeps the region's hard inputs.
 
 Zones that are solved one after another can miss such an input although another division of it would
 keep it. One linear programme over all the zones finds that division, or proves that there is none.
@@ -15,6 +15,7 @@ from synthdash.pairing.by_zone.zone_tables import of_zone
 from synthdash.pairing.linear_program import Program
 from synthdash.pairing.problem import Problem
 from synthdash.pairing.rounding.integer_search import search
+from synthdash.pairing.rounding.whole_counts import ZONE_GAP
 from synthdash.pairing.solvers.feasibility import GUARD
 from synthdash.pairing.tables import HARD_TOLERANCE, Tables
 
@@ -26,6 +27,9 @@ MOST_MISSED = 1.99
 
 SPARE_ZONES = 5
 """So many of the largest zones help to make the changes whole."""
+
+REACHES = (2, 100)
+"""How far a whole count may be from the real one, in the first search and in the second."""
 
 
 class JointRepair:
@@ -62,10 +66,12 @@ class JointRepair:
             np.bincount(zone_of, np.abs(real - self.steps * np.rint(real / self.steps))) > 1e-6
         )
         is_open[np.argsort(np.bincount(zone_of, self.x), kind="stable")[-SPARE_ZONES:]] = True
-        low, high = (
-            np.where(is_open[zone_of], own, np.rint(real)) for own in (self.low, self.high)
-        )
-        if (whole := self._nearest(names, low, high, is_whole=True)) is None:
+        for reach in REACHES:
+            near = (np.rint(real) + sign * reach * is_open[zone_of] for sign in (-1, 1))
+            low, high = (own.clip(self.low, self.high) for own in near)
+            if (whole := self._nearest(names, low, high, is_whole=True)) is not None:
+                break
+        else:
             return None
         changed = np.split(np.rint(whole).astype(np.int64), np.cumsum(sizes)[:-1])
         return {
@@ -91,12 +97,14 @@ class JointRepair:
         moves = sparse.vstack([self.rows, hard @ self.sums], format="csr") * steps
         missed = sparse.eye_array(moves.shape[0], len(due), k=-self.rows.shape[0])
         least, most = (np.r_[sign * self.room - self.rows @ x, due] for sign in (-1, 1))
-        down, up = (low - x) / steps, (high - x) / steps
+        down, up = np.ceil((low - x) / steps), np.floor((high - x) / steps)
         found = search(
             np.r_[np.tile((x + 1) ** -0.5, 2), np.full(len(misses), MISS_PRICE)],
             LinearConstraint(sparse.hstack([moves, -moves, missed, -missed], "csc"), least, most),
             Bounds(np.r_[down, -up, 0 * misses].clip(min=0), np.r_[up, -down, misses].clip(min=0)),
             np.r_[np.full(2 * len(x), is_whole), np.zeros(len(misses))],
+            ZONE_GAP,
+            is_small=True,
         )
         return None if found is None else x + steps * (found[: len(x)] - found[len(x) : 2 * len(x)])
 

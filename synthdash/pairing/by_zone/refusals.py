@@ -45,6 +45,7 @@ def region_refusal(
         return repair.can_hold(names)
 
     conflict: Sequence[str] = ()
+    names_zones = not reason
     if holds(hard := hard_for_region(problem)):
         named = listing(f'"{problem.labels[name]}"' for name in missed)
         cures = [tuple(name for name in problem.constraints if name in hard)]
@@ -66,7 +67,7 @@ def region_refusal(
         for zone, found in by_zone.comparisons(problem).items()
     }
     worst = sorted(filter(moved.get, moved), key=moved.__getitem__, reverse=True)[:3]
-    reason += f" Furthest from its part: zone {quoted(worst)}." * bool(worst)
+    reason += f" Furthest from its part: zone {quoted(worst)}." * bool(worst and names_zones)
     error = ConflictError(problem, reason, conflict, cures)
     error.zones = tuple(worst)
     return error

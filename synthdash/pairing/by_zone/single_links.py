@@ -61,7 +61,7 @@ def with_single_links(program: Program, tables: Tables) -> Tables | None:
     moves = sparse.eye_array(len(wanted), tables.links.size, k=-len(sizes))
     is_link = np.arange(len(i) + 2 * tables.links.size) < len(i)
     found = search(
-        1.0 * ~is_link,
+        np.where(is_link, 0.0, 1.0),
         LinearConstraint(sparse.hstack([sums, moves, -moves], "csc"), wanted, wanted),
         Bounds(0, np.r_[sizes[i] * sizes[j], np.full((~is_link).sum(), wanted.sum())]),
         is_link,

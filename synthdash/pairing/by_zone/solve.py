@@ -82,6 +82,24 @@ def _follows_region(problem: Problem) -> bool:
     return any(problem.by_zone == {f"size_{key}", f"freq_{key}"} for key in "ab")
 
 
+def _keeps_parts(problem: Problem, parts: Tables, region: Tables) -> bool:
+    """Whether a zone is first rounded from its part of the region's solution, and not solved.
+
+    That is best if the parts suit every zone and add up to the region, as nothing more then has to
+    give way. And zones that each gave way would no longer add up to a hard pairing table.
+    """
+    if _follows_region(problem) or "pairing" in problem.hard - problem.by_zone:
+        return True
+    if problem.by_zone & {"degree_a", "degree_b", "pairing"}:
+        return False
+    gaps = (
+        parts.a @ problem.a.degrees - parts.links.sum(axis=2),
+        parts.b @ problem.b.degrees - parts.links.sum(axis=1),
+        parts.links.sum(axis=0) - region.links,
+    )
+    return all(np.abs(gap).max() < 1 for gap in gaps)
+
+
 class _ZoneSolver:
     """`owed` is what the zones so far have lost to rounding, in each cell of the three tables.
 
@@ -96,6 +114,7 @@ class _ZoneSolver:
         self.owed = self.owed_after = Tables(*(np.zeros(table.shape) for table in region))
         self.is_last, self.is_strict = False, True
         self.results: dict[int, Result] = {}
+        self.keeps_parts = _keeps_parts(problem, self.parts, region)
 
     @property
     def total(self) -> Tables:
@@ -154,8 +173,7 @@ class _ZoneSolver:
         zone = self._zone_problem(at)
         if zone is None:
             return self._unlinked(at)
-        # Zones that each gave way by themselves would no longer add up to a hard pairing table.
-        if _follows_region(self.problem) or "pairing" in self.problem.hard - self.problem.by_zone:
+        if self.keeps_parts:
             program = Program(zone)
             x = program.from_tables(of_zone(self.parts, at))
             if np.abs(program.slots @ x).max() < AGREEMENT:

@@ -20,7 +20,8 @@ from synthdash.pairing.generation.links_between import NO_WAY, wire
 from synthdash.pairing.generation.links_within import wire_within
 from synthdash.pairing.generation.memory_estimate import generation_bytes
 from synthdash.pairing.inputs.classes import class_columns
-from synthdash.pairing.inputs.existing import Existing, zones_of
+from synthdash.pairing.inputs.existing import Existing
+from synthdash.pairing.inputs.existing_zones import zones_of
 from synthdash.pairing.inputs.sample import Pool, Sample
 from synthdash.pairing.problem import Side
 from synthdash.pairing.result import Result

@@ -23,7 +23,7 @@ def search(
 ) -> FloatArray | None:
     """The cheapest values that were found, or None.
 
-    On the small programme of one zone, HiGHS's heuristics take longer than its branching.
+    On the small programme of a few zones, HiGHS's heuristics take longer than its branching.
     """
     options: dict[str, object] = {"node_limit": NODE_LIMIT, "mip_rel_gap": gap}
     if not is_small:

@@ -1,6 +1,7 @@
 """Can a set of hard constraints hold? Linear programmes over real-valued counts decide."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +37,7 @@ def feasible_region(program: Program, hard: Collection[str]) -> Region | None:
     guards = _guards(program)
     point = _exact_point(program, hard, guards)
     if point is None:
-        point = _close_point(program, hard, guards)
+        point = _close_point(program, hard)
         if point is None:
             return None
         tables = [shares._replace(wanted=_obtained(shares, point)) for shares in tables]
@@ -59,7 +60,7 @@ def unmatched_slots(program: Program, hard: Collection[str]) -> FloatArray | Non
     """Per class, A's first, the slots left without a link when as few as possible are."""
     count = program.slots.shape[0]
     rules = _rules(program, hard)
-    rules["slots"] = _Rule(program.slots, 0, 0, -sparse.eye_array(count))
+    rules["slots"] = _Rule(program.slots, 0, 0, _identity(count, -1))
     found = _minimise(program, hard, np.r_[np.zeros(program.n), np.ones(count)], rules)
     return None if found is None else found[program.n :]
 
@@ -74,17 +75,24 @@ class _Rule(NamedTuple):
 
 
 def _rules(program: Program, hard: Collection[str]) -> dict[str, _Rule]:
-    one_entity = {
-        key: np.minimum(guard.wanted, 1 / program.problem.sides[key].size)
-        for key, guard in zip(program.present, _guards(program), strict=True)
-    }
     tables = [shares for name, shares in program.shares.items() if name in hard]
     return {
         "sums": _Rule(program.sums, 0, 0),
         "slots": _Rule(program.slots, 0, 0),
         "hard": _Rule(program.excess(tables), 0, 0),
-        "floors": _Rule(program.excess(program.class_shares(one_entity)), 0, np.inf),
+        "floors": _Rule(_floors(program)[0], 0, np.inf),
     }
+
+
+@lru_cache(maxsize=1)
+def _floors(program: Program) -> tuple[sparse.csr_array, sparse.csr_array]:
+    """Rows that give each class's entities above one, and above its guard."""
+    guards = _guards(program)
+    one_entity = {
+        key: np.minimum(guard.wanted, 1 / program.problem.sides[key].size)
+        for key, guard in zip(program.present, guards, strict=True)
+    }
+    return program.excess(program.class_shares(one_entity)), program.excess(guards)
 
 
 def _guards(program: Program) -> list[Shares]:
@@ -98,15 +106,13 @@ def _exact_point(
     """Meet the hard constraints exactly, with classes as little below their guard as can be."""
     wanted = np.concatenate([guard.wanted for guard in guards])
     rules = _rules(program, hard)
-    rules["guards"] = _Rule(program.excess(guards), 0, np.inf, sparse.eye_array(len(wanted)))
+    rules["guards"] = _Rule(_floors(program)[1], 0, np.inf, _identity(len(wanted)))
     cost = np.r_[np.zeros(program.n), 1 / wanted.clip(min=1e-6)]
     found = _minimise(program, hard, cost, rules)
     return None if found is None else found[: program.n]
 
 
-def _close_point(
-    program: Program, hard: Collection[str], guards: list[Shares]
-) -> FloatArray | None:
+def _close_point(program: Program, hard: Collection[str]) -> FloatArray | None:
     """Meet the hard shares within `SLACK`, moving as few entities and links as can be.
 
     The classes of a population that exists have no slack.
@@ -120,12 +126,12 @@ def _close_point(
     excess = rules.pop("hard").rows
     if exact:
         rules["exact"] = _Rule(program.excess(exact), 0, 0)
-    moved = sparse.eye_array(excess.shape[0])
+    moved, less = _identity(excess.shape[0]), _identity(excess.shape[0], -1)
     totals = program.pick(np.concatenate([shares.totals for shares in tables]))
-    rules["above"] = _Rule(excess, -np.inf, 0, -moved)
+    rules["above"] = _Rule(excess, -np.inf, 0, less)
     rules["below"] = _Rule(excess, 0, np.inf, moved)
-    rules["slack"] = _Rule(SLACK * totals, 0, np.inf, -moved)
-    rules["floors"] = _Rule(program.excess(guards), 0, np.inf)
+    rules["slack"] = _Rule(SLACK * totals, 0, np.inf, less)
+    rules["floors"] = _Rule(_floors(program)[1], 0, np.inf)
     found = _minimise(program, hard, np.r_[np.zeros(program.n), np.ones(moved.shape[0])], rules)
     return None if found is None else found[: program.n]
 
@@ -141,15 +147,32 @@ def _minimise(
         low[variable] = program.wanted_size(name) if name in hard or scale_is_free else 1
         if name in hard:
             high[variable] = low[variable]
-    blocks = [[rule.rows, rule.extra] for rule in rules.values()]
     heights = [rule.rows.shape[0] for rule in rules.values()]
     constraint = LinearConstraint(
-        sparse.block_array(blocks, format="csc"),
+        _stacked([*rules.values()], program.n, len(cost)),
         np.repeat([rule.low for rule in rules.values()], heights),
         np.repeat([rule.high for rule in rules.values()], heights),
     )
     found = milp(cost, constraints=constraint, bounds=Bounds(low, high))
     return found.x if found.success else None
+
+
+def _stacked(rules: Sequence[_Rule], n: int, width: int) -> sparse.csc_array:
+    """The rules' rows in one matrix. A diagnosis needs dozens, and `block_array` is slow."""
+    entries, top = [], 0
+    for rule in rules:
+        for block, left in ((rule.rows, 0), (rule.extra, n)):
+            if block is not None:
+                rows = np.arange(block.shape[0]).repeat(np.diff(block.indptr))
+                entries.append((block.data, top + rows, left + block.indices))
+        top += rule.rows.shape[0]
+    values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
+    return sparse.csc_array((values, (rows, columns)), shape=(top, width))
+
+
+def _identity(count: int, sign: float = 1) -> sparse.csr_array:
+    at = np.arange(count + 1)
+    return sparse.csr_array((np.full(count, float(sign)), at[:-1], at), shape=(count, count))
 
 
 def _obtained(shares: Shares, x: FloatArray) -> FloatArray:

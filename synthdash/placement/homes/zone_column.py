@@ -21,13 +21,9 @@ from synthdash.core.geometry.zones import (
     zone_outlines,
 )
 from synthdash.core.labels import find_column, name_key
+from synthdash.core.vocabulary import ZONE_WORDS
 from synthdash.core.wording import quoted
 
-ZONE_WORDS = re.compile(
-    r"zon[ae]|[tm]az|tract|block|iris|district|ward|commun|municip|county|region|puma|geo|"
-    r"[lm]soa|^oa|^sa\d|sector|neighbo|post.?code|zip",
-    re.IGNORECASE,
-)
 _RECORD_IDS = re.compile(r"(household|hh|person|per|source)?id|x|y|building")
 
 

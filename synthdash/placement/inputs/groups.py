@@ -10,8 +10,8 @@ from synthdash.core.arrays import BoolArray, IntArray
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
 from synthdash.core.labels import find_column
+from synthdash.core.vocabulary import ZONE_WORDS
 from synthdash.core.wording import quoted
-from synthdash.placement.homes.zone_column import ZONE_WORDS
 from synthdash.placement.inputs.people import People
 from synthdash.placement.inputs.selection import matching, values_in
 

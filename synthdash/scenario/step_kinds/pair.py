@@ -15,7 +15,7 @@ from synthdash.io.tasks.examples import PAIRING_EXAMPLES, data_folder
 from synthdash.models.pairing import PairingModel
 from synthdash.pairing import Side
 from synthdash.pairing.inputs.classes import class_columns
-from synthdash.pairing.inputs.existing import zone_column, zone_names
+from synthdash.pairing.inputs.existing_zones import zone_column, zone_names
 from synthdash.pairing.inputs.sample import Pool
 from synthdash.scenario.settings import plain
 from synthdash.scenario.step_kinds.kind import Arguments, Columns, Kind, Promised, Shape

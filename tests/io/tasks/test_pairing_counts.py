@@ -57,6 +57,12 @@ def assert_is_the_problem(problem):
             "a_counts": ",1 link,0 links\nrooms=1,32%,8%\nrooms=2,54%,6%",
             "sides": "side,size\nA,1 000",
         },
+        {"a_counts": "rooms,none,1+\n1,80,320\n2,60,540"},
+        {"a_counts": "rooms,0 households,1 household\n1,80,320\n2,60,540"},
+        {"a_counts": "rooms,occupancy,n\n1,Vacant,80\n1,occupied,320\n2,vacant,60\n2,occupied,540"},
+        {"a_counts": "rooms,count,0,1\n1,400,0.2,0.8\n2,600,0.1,0.9"},
+        {"a_counts": "rooms;frequency;0;1\n1;0,4;20;80\n2;0,6;10;90", "sides": "side,size\na,1000"},
+        {"link_counts": "rooms,single,couple\n1,100,0\n2,20.4,79.6"},
         {"b_counts": ",class,n\n1,single,430\n2,couple,430"},
         {"b_counts": "class,2021\nsingle,430\ncouple,430"},
         {"link_counts": "couple,single,rooms\n0,3.2E2,1\n430,110,2"},
@@ -75,6 +81,7 @@ def test_long_tables_and_matrices_of_counts_or_shares(changes):
     [
         ({"link_counts": ""}, 'no table "link_counts"'),
         ({"b_counts": ""}, "Without b_counts"),
+        ({"b_counts": "", "sides": "side,entity\nb,car"}, 'no table "b_counts"'),
         (
             {"link_counts": ",single,coupel\n1,1,2"},
             'row 2, column "coupel": "coupel" is not a class',
@@ -85,7 +92,7 @@ def test_long_tables_and_matrices_of_counts_or_shares(changes):
             "duplicate of row 2",
         ),
         ({"link_counts": ",single,couple\n1,0.3,0.1\n2,0.2,0.1"}, "shares sum to 0.7"),
-        ({"a_counts": "rooms,0,1,2+\n1,1,2,3"}, r'"2\+" is not a number of links'),
+        ({"a_counts": "rooms,0,1,2-4\n1,1,2,3"}, '"2-4" is not a number of links'),
         ({"a_counts": "rooms,0,1\n1,.2,.8\n2,.1,.9"}, '"size" is missing'),
         ({"b_zones": "zone,sex,class,count\nn,f,single,2"}, '"sex" is no part'),
     ],
@@ -166,11 +173,54 @@ def test_the_template_gives_the_problem_back(problem):
 
 
 @pytest.mark.parametrize(
-    "text", ["zone,k,count\nn,0,30\nn,1,10\ns,0,15\ns,1,5", "Zone,k=1,0\nn,10,30\ns,5,15"]
+    "text",
+    [
+        "zone,k,count\nn,0,30\nn,1,10\ns,0,15\ns,1,5",
+        "Zone,k=1,0\nn,10,30\ns,5,15",
+        "k,parish,homes\n0,n,30\n1,n,10\n0,s,15\n1,s,5",
+        "k,n,s,Total\n0,30,15,45\n1,10,5,15",
+    ],
 )
 def test_counts_by_zone_beside_a_json_problem(text):
     files = [*files_of({"p.json": problem_document(HOMES)}), Source("b_zones.csv", text.encode())]
     problem = read_problem(files).problem
     assert (problem.b.size, problem.b.frequencies.tolist()) == (60, [0.75, 0.25])
     assert problem.zones.b["s"].tolist() == [15, 5]
-    assert problem.notes == ("b_zones.csv: its 60 dwellings replace the size of 104.",)
+    size, mix = problem.notes[-2:]
+    assert size == "b_zones.csv: its 60 dwellings replace the size of 104."
+    assert '"k=0" has 75.0% of them, in place of 50.0%' in mix
+
+
+@pytest.mark.parametrize(("heading", "flag"), [("District", ""), ("parish", "parish")])
+def test_a_column_of_zones_keeps_its_own_heading(heading, flag):
+    counts = f"{heading},class,count\n01,single,430\n01,couple,30\n1,couple,400"
+    problem = PairingModel.from_files(sources(b_counts=counts), zone=flag).problem
+    assert_is_the_problem(problem)
+    assert (problem.zones.columns, problem.zones.b["1"].tolist()) == ((heading, heading), [0, 400])
+
+
+@pytest.mark.parametrize("links", ["young,40,20\nold,20,20", "young,40,10\nold,10,20"])
+def test_the_degrees_show_whether_a_mirror_cell_repeats_a_link(links):
+    files = sources(
+        a_counts="age,degree,count\nyoung,1,100\nold,1,60",
+        b_counts="",
+        link_counts=f"age,young,old\n{links}",
+    )
+    table = read_problem(files).problem.pairing_probabilities
+    assert table * 160 == pytest.approx(np.array([[80, 20], [20, 40]]))
+
+
+def test_tables_are_known_by_a_like_name_or_by_their_content():
+    def named(*names):
+        pairs = zip(names, FILES.values(), strict=True)
+        return [Source(f"{name}.csv", text.encode()) for name, text in pairs][::-1]
+
+    alike = read_problem(named("A counts", "counts-b", "Link counts")).problem
+    assert_is_the_problem(alike)
+    assert not alike.notes
+    zones = Source("where.csv", b"ward,single,couple\nn,400,30\ns,30,400")
+    problem = read_problem([*named("dwellings", "families", "who lives where"), zones]).problem
+    assert_is_the_problem(problem)
+    assert (problem.a.entity, problem.b.entity) == ("dwelling", "family")
+    assert problem.zones.b["s"].tolist() == [30, 400]
+    assert '"dwellings.csv" as a_counts' in problem.notes[0]

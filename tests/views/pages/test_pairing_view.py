@@ -11,7 +11,7 @@ from panel.models.tabulator import TableEditEvent
 from synthdash import PairingModel
 from synthdash.io.intake.review import review
 from synthdash.io.intake.uploads import unpack
-from synthdash.pairing import Sample
+from synthdash.pairing import Sample, Zones
 from synthdash.plots.pairing import class_names
 from synthdash.plots.pairing_links import pick
 from synthdash.plots.report.pairing import contents
@@ -80,6 +80,15 @@ def test_the_editor_keeps_links_within_one_population(model):
     assert model.result.summary.startswith("5 links among 20")
     press("Add class")
     assert model.problem.pairing_probabilities.tolist() == [[1, 0], [0, 0]]
+
+
+def test_the_editor_does_not_move_counts_by_zone_to_other_classes():
+    model = PairingModel(replace(HOMES, zones=Zones({"n": [40, 10], "s": [10, 40]})))
+    editor = Editor(model)
+    editor._tables["a"].value["class"] = ["k=1", "new"]  # one class removed, and one added
+    editor._change(lambda: None)
+    assert "no longer fit" in editor._message.object
+    assert model.problem.a.classes == ("k=0", "k=1")
 
 
 def test_crossed_classes_go_by_their_values(model):

@@ -28,23 +28,34 @@ ZONE = "zone"
 ACROSS = "the headings"
 """The column that a matrix's headings go into."""
 
+ByZone = dict[str, FloatArray]
+"""An array for each zone. A table without zones has the one zone ""."""
+
+Headings = Callable[[str], object]
+"""Whether a heading is of some kind."""
+
+_TOTALS = ("count", "n", "number")
 _SHARES = re.compile(r"%|share|percent|pct|proportion|probabilit")
 
 
 class Cells(NamedTuple):
-    """A long table without totals. `is_share` says that the file marks its figures as shares."""
+    """A long table without totals. `is_share` says that the file marks its figures as shares.
+
+    `zone_column` is the file's heading for the column of zones, if that is not "zone".
+    """
 
     table: Input
     figures: FloatArray
     is_share: bool
+    zone_column: str
 
     @property
     def columns(self) -> list[str]:
         """The columns of labels, but for the zone."""
         return [column for column in self.table.cells if column != ZONE]
 
-    def by_zone(self, shape: tuple[int, ...], *at: IntArray) -> dict[str, FloatArray]:
-        """An array for each zone, with each figure `at` its place. No zone is the zone ""."""
+    def by_zone(self, shape: tuple[int, ...], *at: IntArray) -> ByZone:
+        """An array for each zone, with each figure `at` its place."""
         labels, zones = self.table.cells, np.full(len(self.figures), "", dtype=object)
         if ZONE in labels:
             zones = self.table.labels(ZONE)
@@ -58,16 +69,19 @@ class Cells(NamedTuple):
 
 
 def read_cells(
-    file: Readable, keys: Collection[str], is_across: Callable[[str], object], notes: list[str]
+    file: Readable, keys: Collection[str], is_across: Headings, is_zone: Headings, notes: list[str]
 ) -> Cells:
     """Read a table, which is a matrix if it has a heading that `is_across`.
 
-    The `keys` are columns of labels, even if they hold numbers.
+    The `keys` are columns of labels, even if they hold numbers. The zones are in the column "zone",
+    or else in the first that `is_zone`.
     """
     table = read_table(file)
     cells = Input.of(table.name, table.cells).cells.apply(as_text).fillna("")
-    if zone := find_column(cells, ZONE):
-        cells = cells.rename(columns={zone: ZONE})
+    zone = find_column(cells, ZONE) or next(filter(is_zone, cells), ZONE)
+    cells = cells.rename(columns={zone: ZONE})
+    zone = "" if name_key(zone) == ZONE or zone == "column_1" else zone
+    notes += [f'{table.name}: took the column "{zone}" as the zones.'] * bool(zone)
     known = {*map(name_key, (ZONE, *keys))}
     figures = [
         column
@@ -85,6 +99,10 @@ def read_cells(
             cells = cells.rename(columns={"column_1": "class"})
     notes += table.notes
     named = [c for c in cells if name_key(c) not in known and is_across(c)]
+    if len(named) > 1:  # beside a matrix, a column of counts holds the totals of its rows
+        totals = {c: "Total" for c in figures if name_key(c) in _TOTALS and c not in named}
+        if len(totals) == 1 and not any(map(is_total, cells)):
+            cells, figures = cells.rename(columns=totals), [*figures, "Total"]
     if named and not find_column(cells, "count"):
         # A heading that is misspelled stands among the others, and is refused by its name.
         later = cells.columns[cells.columns.get_loc(named[0]) :]
@@ -106,7 +124,7 @@ def read_cells(
         own = f', column "{heading}"' if heading else ""
         raise InputError(str(error).replace(', column "count"', own)) from None
     is_share = is_percent or bool(_SHARES.search(heading.casefold()))
-    return Cells(Input(tidy.name, tidy.cells.drop(columns="count")), counts, is_share)
+    return Cells(Input(tidy.name, tidy.cells.drop(columns="count")), counts, is_share, zone)
 
 
 def _figure_column(name: str, cells: pd.DataFrame, figures: list[str], notes: list[str]) -> str:

@@ -12,6 +12,8 @@ from synthdash.core.wording import quoted
 from synthdash.pairing import Side
 from synthdash.pairing.inputs.classes import class_columns, conditions
 
+_OTHER_COLUMNS = ' There, a column of degrees is called "degree", and one of zones "zone".'
+
 
 def class_labels(table: Input, columns: Sequence[str]) -> list[str]:
     """Each row's class: the column `class`, or else its attributes, as in rooms=2&kind=flat."""
@@ -78,6 +80,8 @@ class Classes:
                 f"{table.row(labels.index(unknown[0]))}: {quoted(unknown)} is not a class of side "
                 f"{self.key.upper()}, which has {quoted(self.side.classes)}. Spell it alike in "
                 f"both tables, or add it to {self.key}_counts."
+                + _OTHER_COLUMNS
+                * (len(columns) < len(self.attributes))
             )
         return np.array([positions[label] for label in labels])
 

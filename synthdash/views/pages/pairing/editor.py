@@ -1,6 +1,7 @@
 """The input tables, editable in place."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from html import escape
 from typing import Any
@@ -314,14 +315,20 @@ def _shares(counts: np.ndarray, place: str) -> np.ndarray:
 
 
 def _with_zones(problem: Problem, old: Problem) -> Problem:
-    """The edited problem with the old one's tables by zone, which go by its classes' order."""
-    try:
-        return replace(problem, zones=old.zones)
-    except InputError:
-        raise InputError(
-            "The counts by zone no longer fit these classes and numbers of links. Drop them, or "
-            'change the tables that "Files" offers and load those.'
-        ) from None
+    """The edited problem with the old one's tables by zone, which go by its classes' order.
+
+    An edit renames one class at most. If more labels differ, the classes have changed places.
+    """
+    if old.zones is None:
+        return problem
+    pairs = zip(problem.sides.values(), old.sides.values(), strict=True)
+    if all(sum(map(str.__ne__, new.classes, own.classes)) <= 1 for new, own in pairs):
+        with suppress(InputError):
+            return replace(problem, zones=old.zones)
+    raise InputError(
+        "The counts by zone no longer fit these classes and numbers of links. Drop them, or "
+        'change the tables that "Files" offers and load those.'
+    )
 
 
 def _wrapping(*parts: object) -> pn.FlexBox:

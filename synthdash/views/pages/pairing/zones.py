@@ -10,7 +10,7 @@ from synthdash.core.progress import Progress
 from synthdash.core.wording import counted, plural
 from synthdash.models.pairing import PairingModel
 from synthdash.pairing import Result
-from synthdash.pairing.inputs.existing import zone_names
+from synthdash.pairing.inputs.existing_zones import zone_names
 from synthdash.plots.pairing import zone_table
 from synthdash.views.widgets import text
 from synthdash.views.widgets.layout import COMPACT, column, row
