@@ -63,6 +63,7 @@ def assert_is_the_problem(problem):
         {"a_counts": "rooms,count,0,1\n1,400,0.2,0.8\n2,600,0.1,0.9"},
         {"a_counts": "rooms;frequency;0;1\n1;0,4;20;80\n2;0,6;10;90", "sides": "side,size\na,1000"},
         {"link_counts": "rooms,single,couple\n1,100,0\n2,20.4,79.6"},
+        {"b_counts": "class,count,Remarks\nsingle,430,checked\ncouple,430,"},
         {"b_counts": ",class,n\n1,single,430\n2,couple,430"},
         {"b_counts": "class,2021\nsingle,430\ncouple,430"},
         {"link_counts": "couple,single,rooms\n0,3.2E2,1\n430,110,2"},

@@ -34,6 +34,7 @@ ByZone = dict[str, FloatArray]
 Headings = Callable[[str], object]
 """Whether a heading is of some kind."""
 
+_REMARKS = re.compile(r"(remark|comment|note|source)s?")
 _TOTALS = ("count", "n", "number")
 _SHARES = re.compile(r"%|share|percent|pct|proportion|probabilit")
 
@@ -83,6 +84,10 @@ def read_cells(
     zone = "" if name_key(zone) == ZONE or zone == "column_1" else zone
     notes += [f'{table.name}: took the column "{zone}" as the zones.'] * bool(zone)
     known = {*map(name_key, (ZONE, *keys))}
+    free = [column for column in cells.columns[1:] if name_key(column) not in known]
+    if remarks := [c for c in free if _REMARKS.fullmatch(name_key(c)) and not is_across(c)]:
+        notes.append(f"{table.name}: ignored {quoted(remarks)}, which is no attribute.")
+        cells = cells.drop(columns=remarks)
     figures = [
         column
         for column in cells.columns[1:]
