@@ -1,7 +1,7 @@
 """List synthdash's public names, arguments, flags and routes.
 
-`interface.json` is what this prints in a checkout of the release, commit 390d4f3. To hold a later
-release too, run it there and replace the file.
+`interface.json` is what this prints in a checkout of commit ed1a6ee, which has all that commit
+390d4f3 released. To hold a later release too, run it there and replace the file.
 """
 
 import argparse
@@ -24,7 +24,7 @@ DOCUMENTED = {
         *("assembly", "compare", "enrichment", "fitting", "home", "learn", "pairing", "scenario")
     ],
 }
-COMMANDS = ["serve", "check", "fit", "tabulate", "assemble", "pair", "enrich", "run"]
+COMMANDS = ["serve", "check", "fit", "tabulate", "assemble", "pair", "enrich", "match", "run"]
 
 
 def arguments(function):
