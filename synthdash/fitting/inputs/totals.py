@@ -1,9 +1,11 @@
 """Each zone's number of households and of persons, and where the controls disagree on it."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from synthdash.core.arrays import FloatArray
+from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.wording import counted, figure, listing
 from synthdash.fitting.inputs.coded import Coded
 from synthdash.fitting.inputs.controls import Controls
@@ -22,20 +24,21 @@ def attribute_sums(
     counts towards each control. The `variance` of a sum is in squared margins of error, and is
     infinite if some category has no margin.
     """
-    rows = controls.located.assign(
-        importance=importance,
-        share=sampled[controls.category],
-        kept=0.0 if kept is None else kept,
-        variance=np.nan_to_num(controls.margins**2, nan=np.inf),
-    )
-    rows["stated"] = rows["category"] == ""
-    sums = (
-        rows[(importance > 0) & rows["share"].notna()]
-        .groupby([*ZONE, "attribute", "stated"], sort=False)
-        .agg(dict.fromkeys(["wanted", "share", "kept", "variance"], "sum") | {"importance": "max"})
-        .reset_index()
-    )
-    return sums.assign(complete=sums["share"] > 1 - 1e-12)
+    shares, located = sampled[controls.category], controls.located
+    used = (importance > 0) & ~np.isnan(shares)
+    keys = located[[*ZONE, "attribute"]].assign(stated=located["category"] == "")[used]
+    groups, first = _groups(keys)
+    terms = {
+        "wanted": located["wanted"].to_numpy(),
+        "share": shares,
+        "kept": np.zeros(len(shares)) if kept is None else kept,
+        "variance": np.nan_to_num(controls.margins**2, nan=np.inf),
+    }
+    sums = pd.DataFrame({name: own[used] for name, own in terms.items()}).groupby(groups).sum()
+    columns = {name: column.array.take(first) for name, column in keys.items()}
+    columns |= {name: column.array for name, column in sums.items()}
+    columns["importance"] = _highest(importance[used], groups)[first]
+    return pd.DataFrame(columns | {"complete": sums["share"].to_numpy() > 1 - 1e-12})
 
 
 def zone_totals(sums: pd.DataFrame) -> pd.DataFrame:
@@ -45,18 +48,44 @@ def zone_totals(sums: pd.DataFrame) -> pd.DataFrame:
     no such row it is the median sum of the most precise, and then most important, tables.
     """
     sums = sums[sums["complete"]]
-    zones, stated, variance = [sums[key] for key in ZONE], sums["stated"], sums["variance"]
+    zones = _groups(sums[ZONE])[0]
+    stated, variance, importance, wanted = (
+        sums[name].to_numpy() for name in ("stated", "variance", "importance", "wanted")
+    )
     plain, estimated = np.isinf(variance), (variance > 0) & np.isfinite(variance)
-    order = np.select(
-        [stated & ~estimated, variance == 0, plain & ~stated.groupby(zones).transform("any")],
+    precision = -np.select(
+        [stated & ~estimated, variance == 0, plain & (_highest(stated, zones) == 0)],
         [-3, -2, -1],
         variance * np.where(stated, 1 - 1e-9, 1),
     )
-    best = sums.assign(exact=variance == 0, estimated=estimated)
-    best = best[order == pd.Series(order, sums.index).groupby(zones).transform("min")]
-    best = best[best["importance"] == best.groupby(ZONE)["importance"].transform("max")]
-    found = best.groupby([*ZONE, "stated", "exact", "estimated"])["wanted"]
-    return found.quantile(0.5, interpolation="lower").reset_index()
+    best = np.flatnonzero(precision == _highest(precision, zones))
+    best = best[importance[best] == _highest(importance[best], zones[best])]
+    keys: dict[str, Any] = {name: sums[name].values for name in ZONE}
+    keys |= {"stated": stated, "exact": variance == 0, "estimated": estimated}
+    codes = np.array([pd.factorize(key, sort=True)[0] for key in keys.values()])
+    best = best[np.lexsort([wanted[best], *codes[::-1, best]])]
+    starts = np.flatnonzero(np.diff(codes[:, best], prepend=-1).any(axis=0))
+    medians = best[starts + (np.diff(starts, append=len(best)) - 1) // 2]
+    return pd.DataFrame({name: own[medians] for name, own in (keys | {"wanted": wanted}).items()})
+
+
+def _groups(keys: pd.DataFrame) -> tuple[IntArray, IntArray]:
+    """Number the distinct rows in order of appearance, and give the position of each one's first.
+
+    Every fit groups its controls many times, and on small tables pandas is slow to do so.
+    """
+    groups = np.zeros(len(keys), dtype=np.int64)
+    for _, column in keys.items():
+        codes, values = column.factorize()
+        groups = pd.factorize(groups * len(values) + codes)[0]
+    return groups, np.unique(groups, return_index=True)[1]
+
+
+def _highest(values: np.ndarray, groups: IntArray) -> FloatArray:
+    """For each row, the highest value in its group."""
+    highest = np.full(groups.max(initial=0) + 1, -np.inf)
+    np.maximum.at(highest, groups, values)
+    return highest[groups]
 
 
 def disagreements(coded: Coded, importance: FloatArray) -> list[str]:
@@ -69,7 +98,7 @@ def disagreements(coded: Coded, importance: FloatArray) -> list[str]:
 
 def _unequal(sums: pd.DataFrame, geography: Geography) -> list[str]:
     """Name the zones whose attributes add up to different totals."""
-    zones = [sums[key] for key in ZONE]
+    zones = _groups(sums[ZONE])[0]
     most = sums["wanted"].groupby(zones).transform("max")
     least = sums["wanted"].where(sums["complete"]).groupby(zones).transform("min")
     differing = sums.assign(gap=most - least, least=least)[differ(most, least)]
