@@ -35,7 +35,11 @@ from synthdash.server.study_keys import cookie_setter
 from synthdash.server.warm_up import warm_up
 from synthdash.views import hosting
 from synthdash.views.pages.routes import page, routes
-from synthdash.views.panel_internals import answer_sliders_sooner, remember_defaults
+from synthdash.views.panel_internals import (
+    answer_sliders_sooner,
+    leave_out_mathjax,
+    remember_defaults,
+)
 
 
 def serve(
@@ -119,6 +123,7 @@ def _run(server: Any) -> None:
         lambda line: not (line.exc_info and isinstance(line.exc_info[1], WebSocketClosedError))
     )
     remember_defaults()
+    leave_out_mathjax()
     if not in_room():  # a room is better served by fewer messages
         answer_sliders_sooner()
     for check in (settings.perform_document_validation, settings.perform_error_diagnostics):

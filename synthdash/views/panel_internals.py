@@ -13,6 +13,7 @@ from typing import Any
 import panel as pn
 from bokeh.core.property.descriptors import PropertyDescriptor
 from panel.io import document as panel_document
+from panel.io import resources as panel_resources
 from panel.io.resources import CDN_DIST, DIST_DIR
 
 _UNKNOWN = object()
@@ -71,6 +72,15 @@ def answer_sliders_sooner() -> None:
     """
     for slider in (pn.widgets.FloatSlider, pn.widgets.IntSlider):
         slider._debounce = 10
+
+
+def leave_out_mathjax() -> None:
+    """Have Panel send MathJax only for a formula, for the whole process. The pages have none.
+
+    It otherwise sends it with any HTML, and it is a third of the scripts that a page loads.
+    """
+    if hasattr(panel_resources, "_panel_use_mathjax"):
+        panel_resources._panel_use_mathjax = lambda roots: False
 
 
 @cache

@@ -22,6 +22,20 @@ def test_the_private_parts_are_still_there():
     assert pn.widgets.Widget._debounce == 50
 
 
+def test_a_page_is_sent_without_mathjax(monkeypatch):
+    def sends_mathjax():
+        roots = [pn.pane.HTML("<p>words</p>").get_root()]
+        bundle = resources.bundle_resources(roots, resources.Resources(mode="cdn"))
+        return any("mathjax" in str(script) for script in bundle.js_files)
+
+    resources = panel_internals.panel_resources
+    for name in ("_panel_use_mathjax", "RESOURCE_MODE"):  # so that they are restored afterwards
+        monkeypatch.setattr(resources, name, getattr(resources, name))
+    assert sends_mathjax()
+    panel_internals.leave_out_mathjax()
+    assert not sends_mathjax()
+
+
 def test_a_notebook_gets_the_three_stylesheets_that_panel_links_to():
     linked = pn.Column().get_root().select({"type": ImportedStyleSheet})
     urls = {sheet.url.split("?")[0] for sheet in linked if "listpanel" not in sheet.url}
