@@ -35,6 +35,7 @@ processes = SolverProcesses()
 
 _kept: dict[type[Model], dict[Hashable, Stages]] = defaultdict(dict)
 _adopted: WeakKeyDictionary[Model, Stages] = WeakKeyDictionary()
+_last_job: dict[type[Model], Stages] = {}
 _in_progress: dict[Hashable, threading.Event] = {}
 _lock = threading.Lock()
 
@@ -57,7 +58,7 @@ def solve(model: Any, progress: Progress) -> Any:
         return model.solve(progress)  # the visitor's study has kept it
     with _one_at_a_time((kind, key)):
         if (stages := _kept[kind].get(key)) is None:
-            stages = processes.run(partial(_solved, kind, settings, Stages()), kind)
+            stages = processes.run(partial(_solved_after_last, kind, settings), kind)
         if stages is None:
             stages = _solved(kind, settings, _adopted.get(model, Stages()), progress)
         _keep(kind, key, stages)
@@ -103,6 +104,12 @@ def _solved(kind: type[Model], settings: dict, earlier: Stages, progress: Progre
     visitor_limits.check_result(model, result)
     _ = result.summary, model.warnings
     return model._stages
+
+
+def _solved_after_last(kind: type[Model], settings: dict, progress: Progress) -> Stages:
+    """For a solving process. It reuses the stages that anyone's last job left, where they hold."""
+    _last_job[kind] = _solved(kind, settings, _last_job.get(kind, Stages()), progress)
+    return _last_job[kind]
 
 
 def _keep(kind: type[Model], key: Hashable, stages: Stages) -> None:

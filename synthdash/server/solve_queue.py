@@ -39,9 +39,9 @@ class SolveQueue:
         self._changed = threading.Condition()
 
     def enter(self, run: "QueuedRun", expected: float = 0) -> None:
-        """Wait for a place, in which to work for `expected` seconds."""
+        """Wait for a place, in which to work for `expected` seconds. Shorter work goes first."""
         with self._changed:
-            self._waiting[run] = run.rank + QUEUE_PENALTY * min(expected, LONG_AFTER)
+            self._waiting[run] = run.rank + MAX_DELAY * min(expected / LONG_AFTER, 1)
             try:
                 while not self._admits(run):
                     self._changed.wait(TIME_SLICE)
@@ -91,6 +91,8 @@ class QueuedRun:
         self, interrupt: Callable[[], None] = lambda: None, replaces: "QueuedRun | None" = None
     ) -> None:
         self.interrupt, self.spent, self.deferred = interrupt, 0.0, False
+        self.spent_elsewhere = 0.0
+        """Seconds for which other processes have worked on its deferred jobs."""
         self._started = min(time.monotonic(), replaces.rank if replaces else math.inf)
 
     @property

@@ -3,6 +3,7 @@
 They get settings and give results. No visitor's file ever goes to one.
 """
 
+import gc
 import io
 import logging
 import multiprocessing
@@ -12,7 +13,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor, wait
 from typing import Any, TypeVar
 
 from synthdash import tasks
@@ -20,13 +21,16 @@ from synthdash.core.errors import SynthdashError
 from synthdash.core.progress import Progress, silent
 from synthdash.core.warnings import no_warnings
 from synthdash.server.example_parts import positions, shared_parts
-from synthdash.server.solve_queue import SolveQueue, outside_queue
+from synthdash.server.solve_queue import TIME_SLICE, QueuedRun, SolveQueue, outside_queue
 
 T = TypeVar("T")
 
 MOST_PROCESSES = 4
 TIME_LIMIT = 2.0
 """Processor seconds after which a job is handed back, since here it could not be interrupted."""
+
+NICENESS_FOR_MOVES, NICENESS_FOR_DEFERRED = 3, 19
+"""How far the processes give way. Every answer passes through the server's own, so it is first."""
 
 
 class _Pickler(pickle.Pickler):
@@ -45,55 +49,87 @@ class _TooLong(Exception):
     """Raised through the progress callback."""
 
 
+class _Pool:
+    """Some processes of one priority, with the queue for them."""
+
+    def __init__(self, count: int, niceness: int, spare: int = 0) -> None:
+        context = multiprocessing.get_context("spawn")
+        self.executor = ProcessPoolExecutor(count, context, _prepare, (niceness,))
+        self.started, *_ = [self.executor.submit(int) for _ in range(count)]  # each starts one
+        self.queue = SolveQueue(count, spare=spare)
+
+
 class SolverProcesses:
-    """Until they are started and ready, and whenever they fail, jobs run in the calling thread."""
+    """Until they are started and ready, and whenever they fail, jobs run in the calling thread.
+
+    Deferred jobs have processes of their own, which get only the time that nothing else wants.
+    """
 
     def __init__(self) -> None:
         self._count = min(_cores(), MOST_PROCESSES)
-        self._pool: ProcessPoolExecutor | None = None
-        self._ready: Any = None
-        self._queue = SolveQueue(self._count, spare=1)
+        self._pools: tuple[_Pool, ...] = ()
         self._seconds: dict[object, float] = {}
 
     @property
     def ready(self) -> bool:
         """Whether jobs go to other processes."""
-        return self._pool is not None and self._ready.done()
+        return any(pool.started.done() for pool in self._pools[:1])
 
     def start(self) -> None:
         """Start them without waiting, if there is more than one core."""
-        if self._pool is None and self._count > 1:
-            context = multiprocessing.get_context("spawn")
-            pool = ProcessPoolExecutor(self._count, context, _prepare)
-            self._ready, *_ = [pool.submit(int) for _ in range(self._count)]  # each starts one
-            self._pool = pool
+        if not self._pools and self._count > 1:
+            for_moves = _Pool(self._count, NICENESS_FOR_MOVES, spare=1)
+            self._pools = for_moves, _Pool(self._count // 2, NICENESS_FOR_DEFERRED)
 
     def stop(self) -> None:
         """Let them end, which frees their memory."""
-        pool, self._pool = self._pool, None
-        if pool is not None:
-            pool.shutdown(wait=False, cancel_futures=True)
+        pools, self._pools = self._pools, ()
+        for pool in pools:
+            pool.executor.shutdown(wait=False, cancel_futures=True)
 
     def run(self, job: Callable[[Progress], T], kind: object) -> T | None:
         """What `job` gives in another process, or None if it has to be done here.
 
-        Jobs of a `kind` that was quick last time go first.
+        Jobs of a `kind` that was quick last time go first. Among deferred runs, the one that has
+        had the least time goes first, so that the latest move's scores come before long curves.
         """
-        if not self.ready or (pool := self._pool) is None:
+        if not (pools := self._pools) or not self.ready:
             return None
-        with outside_queue() as run:
-            self._queue.enter(run, self._seconds.get(kind, 0))
-            try:
-                answer = pool.submit(_run_job, _packed(job)).result()
-            except BrokenExecutor:
-                logging.getLogger(__name__).warning("A solving process ended; carrying on alone")
-                self.stop()
-                return None
-            except (RuntimeError, CancelledError):  # they were stopped meanwhile
-                return None
-            finally:
-                self._seconds[kind] = self._queue.leave(run)
+        try:
+            with outside_queue() as run:
+                if run.deferred:
+                    answer = _run_deferred(pools[1], _packed(job), run)
+                else:
+                    answer = self._run_now(pools[0], _packed(job), run, kind)
+        except BrokenExecutor:
+            logging.getLogger(__name__).warning("A solving process ended; carrying on alone")
+            self.stop()
+            return None
+        except (RuntimeError, CancelledError):  # they were stopped meanwhile
+            return None
         return None if answer is None else _unpacked(answer)
+
+    def _run_now(self, pool: _Pool, job: bytes, run: QueuedRun, kind: object) -> bytes | None:
+        pool.queue.enter(run, self._seconds.get(kind, 0))
+        try:
+            return pool.executor.submit(_run_job, job).result()
+        finally:
+            self._seconds[kind] = pool.queue.leave(run)
+
+
+def _run_deferred(pool: _Pool, job: bytes, run: QueuedRun) -> bytes | None:
+    """In a busy room the job may take long, so the visitor's next move does not wait for it."""
+    pool.queue.enter(run, run.spent_elsewhere)
+    try:
+        answer = pool.executor.submit(_run_job, job)
+        try:
+            while not (answer.cancelled() or wait([answer], TIME_SLICE).done):
+                run.interrupt()
+        finally:
+            answer.cancel()
+        return answer.result()
+    finally:
+        run.spent_elsewhere += pool.queue.leave(run)
 
 
 def _cores() -> int:
@@ -112,7 +148,7 @@ def _unpacked(packed: bytes) -> Any:
 
 
 @no_warnings()
-def _prepare() -> None:
+def _prepare(niceness: int) -> None:
     """Load the examples and the compiled loops, and end when the server does, however it does."""
 
     def follow(server: Any) -> None:
@@ -122,9 +158,13 @@ def _prepare() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=follow, args=[multiprocessing.parent_process()], daemon=True).start()
     positions()
-    for task in tasks.TASKS:
-        if task.shares_results:
-            task.example().solve(silent)
+    if niceness == NICENESS_FOR_MOVES:
+        for task in tasks.TASKS:
+            if task.shares_results:
+                task.example().solve(silent)
+    gc.freeze()  # what is loaded stays for good, and need not be searched for garbage
+    if hasattr(os, "nice"):
+        os.nice(niceness)
 
 
 @no_warnings()

@@ -5,6 +5,7 @@ import time
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import param
@@ -13,7 +14,6 @@ import pytest
 import synthdash as sd
 from synthdash.comparison.solve import finished_run, partial_results, so_far
 from synthdash.core.progress import silent
-from synthdash.models.stage_cache import Stages
 from synthdash.pairing import SOLVERS
 from synthdash.plots import pairing as plots
 from synthdash.server import example_cache, figure_cache, solve_queue, solver_processes
@@ -96,12 +96,14 @@ def test_what_another_process_sends_back_needs_no_second_solve(route):
     model.solve()  # as each process does first, since compiling would use up the time limit
     model = by_route()[route].example()
     model.seed = 3
-    job = partial(example_cache._solved, type(model), example_cache._settings(model), Stages())
+    settings = example_cache._settings(model)
+    example_cache._solved_after_last(type(model), settings | {"seed": 4}, silent)  # another's move
+    job = partial(example_cache._solved_after_last, type(model), settings)
     packed = solver_processes._packed(job)
     assert len(packed) < 2000
     model._stages.adopt(solver_processes._unpacked(solver_processes._run_job(packed)))
     model._stages.guard = lambda _: pytest.fail("a stage was computed again")
-    assert model.result.summary == type(model)(**example_cache._settings(model)).result.summary
+    assert model.result.summary == type(model)(**settings).result.summary
 
 
 def test_a_quick_run_overtakes_long_ones_which_go_one_at_a_time(monkeypatch):
@@ -164,6 +166,45 @@ def test_a_move_does_not_wait_for_deferred_work_on_the_same_result():
         key = sd.PairingModel, example_cache._cache_key(settings)
         with ThreadPoolExecutor(1) as pool, example_cache._one_at_a_time(key):
             assert pool.submit(example_cache.solve, toy(), silent).result(20).total_error >= 0
+
+
+def test_a_move_neither_queues_behind_a_deferred_job_nor_waits_for_its_own(monkeypatch):
+    begun, release = threading.Event(), threading.Event()
+
+    def run_job(job):
+        if solver_processes._unpacked(job) == "curve":
+            begun.set()
+            release.wait(20)
+        return job
+
+    def moved_on():
+        if answers:
+            raise InterruptedError
+
+    def curve():
+        with solve_queue.QueuedRun(moved_on):
+            solve_queue.defer()
+            return processes.run("curve", "ipu")
+
+    def pool(executor):
+        queue, started = solve_queue.SolveQueue(1), executor.submit(int)
+        started.result()
+        return SimpleNamespace(executor=executor, queue=queue, started=started)
+
+    monkeypatch.setattr(solver_processes, "_run_job", run_job)
+    processes, answers = solver_processes.SolverProcesses(), []
+    with (
+        ThreadPoolExecutor(1) as moves,
+        ThreadPoolExecutor(1) as rest,
+        ThreadPoolExecutor(1) as page,
+    ):
+        processes._pools = pool(moves), pool(rest)
+        abandoned = page.submit(curve)
+        assert begun.wait(20)
+        answers.append(processes.run("move", "entropy"))
+        error = abandoned.exception(10)
+        release.set()
+    assert answers == ["move"] and isinstance(error, InterruptedError)
 
 
 def test_a_new_size_of_sample_is_scored_before_the_backlog():

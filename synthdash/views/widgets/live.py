@@ -68,6 +68,7 @@ class Worker:
         self._work, self._on_stop = work, on_stop
         self._running = self._pending = self._cancelled = False
         self._done, self._gone = 0.0, watch_closing()
+        self._reported: float | None = None
         self._abandoned: Turn | None = None
         self._bar = pn.indicators.Progress(max=100, width=120, height=20, margin=(11, 5))
         cancel = pn.widgets.Button(label="Cancel", on_click=lambda _: self.cancel())
@@ -110,7 +111,7 @@ class Worker:
             while run is not None or self._pending:
                 run = run or self._start()
                 while not (await asyncio.wait([run], timeout=SHOW_PROGRESS_AFTER))[0]:
-                    self._paint(partial(self._show_progress, self._done))
+                    self._report(self._done)
                 self._paint(self._outcome(run))
                 run = None
         except asyncio.CancelledError:  # the event loop is closing
@@ -118,7 +119,7 @@ class Worker:
             raise
         finally:
             self._running = False
-            self._paint(partial(self._show_progress, None))
+            self._report(None)
 
     def _start(self) -> asyncio.Future[Paint]:
         """Each run has a thread of its own, since long ones would fill any pool."""
@@ -158,6 +159,12 @@ class Worker:
             self.cancel()
         else:
             paint_soon(paint)
+
+    def _report(self, done: float | None) -> None:
+        """A run that waits in a queue has no news, and a busy server no time to send any."""
+        if done != self._reported or self._gone():
+            self._reported = done
+            self._paint(partial(self._show_progress, done))
 
     def _interrupt(self, started: float) -> None:
         if self._cancelled or (self._pending and time.monotonic() - started > SHOW_PROGRESS_AFTER):

@@ -68,6 +68,7 @@ class ComparisonView(Dashboard[Result]):
         """Make the open tab's runs, then those that the headline needs.
 
         The first new score is painted at once, and so is the one that gives every rival a score.
+        As on the other pages, a move leaves the charts as they are until it has an answer.
         """
         known, design = self._model.problem, self._model._design()
         settings = settings_of(self._model)
@@ -84,29 +85,37 @@ class ComparisonView(Dashboard[Result]):
                 waiting = text.paragraph(f"Rebuilding {known.description}…", "headline")
                 paint_soon(partial(self._show_status, waiting, stale=True))
             present = [run for run in design.runs() if run.seed == design.seeds[0]]
-            lacking = None
+            sampled = [run for run in present if run.rival in WITH_SAMPLE][:1]
+            lacking, is_answered = None, False
             for made, result in enumerate(partial_results(known, design, shown, progress, scorer)):
                 before, lacking = lacking, result._missing(present)
                 if made or not lacking:  # the move has its answer, and the rest can wait
                     host().defer()
                 news = made == 1 or (before and not lacking)
                 due = opened and (news or time.monotonic() - painted > PAUSE)
+                if not made and tab in self._current and result._missing(sampled):
+                    continue
                 if due and result._missing(runs) and not result.scores.empty:
-                    paint_soon(self._painting(result, tab, settings))
-                    painted = time.monotonic()
+                    paint_soon(self._painting(result, tab, settings, is_answered))
+                    painted, is_answered = time.monotonic(), True
         except SynthdashError as error:
             kept = ["The charts show the last result that could be made."] * bool(self._shown)
             return partial(self._show_status, self._explain(error, *kept)[0], stale=True)
-        paint = self._painting(result, tab, settings)
+        paint = self._painting(result, tab, settings, is_answered)
         if self._served and not opened and result._missing(runs):
             return lambda: (paint(), self.refresh())
         return paint
 
-    def _painting(self, result: Result, tab: _Tab | None, settings: dict[str, Any]) -> Paint:
+    def _painting(
+        self, result: Result, tab: _Tab | None, settings: dict[str, Any], is_update: bool
+    ) -> Paint:
+        """An update of settings that have been left meanwhile would pass for the next answer."""
         paint_tab = tab.prepare(result, silent) if tab else None
         headline = result.summary
 
         def paint() -> None:
+            if is_update and result._design != self._model._design():
+                return
             self._shown, self._current = result, {tab} if tab else set()
             if paint_tab is not None:
                 paint_tab()
