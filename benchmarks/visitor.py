@@ -16,10 +16,10 @@ Model = dict[str, Any]
 
 
 class Visitor:
-    """`models` are those of the page as it first came."""
+    """`models` are those of the page as it first came. `cookie` is the key of a new study."""
 
-    def __init__(self, socket: WebSocketClientConnection) -> None:
-        self._socket, self._serials = socket, count()
+    def __init__(self, socket: WebSocketClientConnection, cookie: str) -> None:
+        self._socket, self._serials, self.cookie = socket, count(), cookie
         self.models: list[Model] = []
 
     @classmethod
@@ -35,7 +35,8 @@ class Visitor:
         request = HTTPRequest(
             f"ws://{host}{path.rstrip('/')}/ws", headers=sent, request_timeout=120
         )
-        visitor = cls(await websocket_connect(request, subprotocols=["bokeh", token]))
+        cookie = page.headers.get("Set-Cookie", "").partition(";")[0]
+        visitor = cls(await websocket_connect(request, subprotocols=["bokeh", token]), cookie)
         await visitor._receive()  # the server's greeting
         await visitor._send("PULL-DOC-REQ", {})
         while "doc" not in (content := await visitor._receive()):
@@ -50,9 +51,9 @@ class Visitor:
         ready = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
         await self._patch(kind="MessageSent", msg_type="bokeh_event", msg_data=ready)
 
-    def titled(self, title: str) -> Model:
-        """The first widget whose title starts so."""
-        widgets = (model for model in self.models if model["name"] != "TabPanel")
+    def titled(self, title: str, kind: str = "") -> Model:
+        """The first widget whose title starts so, and whose class's name ends with `kind`."""
+        widgets = (m for m in self.models if m["name"] != "TabPanel" and m["name"].endswith(kind))
         return next(m for m in widgets if str(m["attributes"].get("title")).startswith(title))
 
     async def change(self, model: Model, value: object, attribute: str = "value") -> None:
@@ -105,6 +106,15 @@ def repaints(events: list[dict[str, Any]]) -> bool:
     return any(event["kind"] == "ColumnDataChanged" for event in events) or any(
         model["name"] == "Figure" for model in models_in(events)
     )
+
+
+def new_columns(events: list[dict[str, Any]], name: str) -> Iterator[list[str]]:
+    """The new texts in the column `name`, for each chart's data in which they changed."""
+    for event in events:
+        if event["kind"] == "ColumnDataChanged" and name in (
+            data := dict(event["data"]["entries"])
+        ):
+            yield data[name]["array"]
 
 
 def words(events: list[dict[str, Any]]) -> str:
