@@ -41,7 +41,7 @@ FAULTS = [
     ('["zone"]', '["ward"]', 'no column "ward"'),
     ("{ works =", "{ work =", '"work"'),
     ('{ step = "people", table = "persons" }', '{ step = "jobs" }', 'Add table = "a"'),
-    ('"friends.json"', '"quartiles.csv"', "not valid JSON"),
+    ('"friends.json"', '"quartiles.csv"', 'quartiles.csv: there is no table "a_counts"'),
 ]
 
 

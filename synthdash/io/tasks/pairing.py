@@ -14,7 +14,7 @@ from synthdash.core.errors import InputError, located
 from synthdash.core.frames import holds_text
 from synthdash.core.labels import find_column
 from synthdash.core.microdata import WEIGHTS, note_unused_weights, weight_column
-from synthdash.core.wording import plural, quoted
+from synthdash.core.wording import listing, plural, quoted
 from synthdash.io.output.files import Files
 from synthdash.io.output.json_report import with_report
 from synthdash.io.readers.folders import ENDINGS, Folder, files_of, find_tables
@@ -108,8 +108,11 @@ def read_problem(
         if unused := [name_of(file) for name, file in tables.items() if "zones" not in name]:
             notes.append(f"{quoted(unused)}: ignored, since {found.place} gives the problem.")
     elif missing := [name for name in ("a_counts", "link_counts") if name not in tables]:
+        place = found.place
+        if place == "the files given":
+            place = listing((path.name for path in found.paths), most=3) or place
         raise InputError(
-            f"{found.place}: there is no table {quoted(missing)}. A pairing is one JSON file, or "
+            f"{place}: there is no table {quoted(missing)}. A pairing is one JSON file, or "
             "the tables a_counts, b_counts and link_counts as files or as sheets. Give them those "
             "names, and any fault in them will be pointed out."
         )
