@@ -10,7 +10,7 @@ import pytest
 from synthdash import FittingModel, assembly, fitting
 from synthdash.io.export import SIMULATORS, TABLE_FORMATS
 from synthdash.io.output.files import as_file
-from tests.io.export.cases import tables
+from tests.io.export.cases import ZONES, tables
 from tests.parallel.cases import assembly_model, written
 
 
@@ -74,10 +74,14 @@ def test_dates_keep_one_format(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("format", ["csv", "parquet", "activitysim", "matsim"])
-def test_nobody_at_all(tmp_path, format):
-    given = tables()
-    given["controls"]["count"] = 0
-    check(FittingModel(fitting.Problem(**given)), format, tmp_path)
+def test_zones_with_nobody(tmp_path, monkeypatch, format):
+    monkeypatch.setattr(fitting.synthesis.population, "_CELLS", 30)
+    given, empty = tables(), (ZONES[0], ZONES[-1])
+    given["controls"].loc[given["controls"]["zone"].isin(empty), "count"] = 0
+    model = FittingModel(fitting.Problem(**given))
+    check(model, format, tmp_path)
+    (geography,) = model.problem.geographies
+    assert set(model.result.households[geography]) == set(ZONES) - set(empty)
 
 
 def test_no_whole_table_is_made(tmp_path):
