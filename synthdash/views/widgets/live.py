@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from contextvars import copy_context
+from contextvars import ContextVar, copy_context
 from functools import partial
 from typing import Any, TypeVar
 
@@ -49,6 +49,14 @@ def paint_soon(paint: Paint) -> None:
 async def in_thread(work: Callable[..., T], *arguments: Any) -> T:
     """Do slow work off the event loop. A page shows warnings as notes, so none is issued."""
     return await asyncio.to_thread(no_warnings()(work), *arguments)
+
+
+_worker: ContextVar["Worker"] = ContextVar("worker")
+
+
+def newer_request_waits() -> bool:
+    """Whether another run will follow the one that calls this, which may then be abandoned."""
+    return (worker := _worker.get(None)) is not None and worker._pending
 
 
 class _Abandoned(Exception):
@@ -133,6 +141,7 @@ class Worker:
             turn.check_in()
 
         def work() -> None:
+            _worker.set(self)
             try:
                 with turn, no_warnings():
                     outcome.set_result(self._work(report))

@@ -8,7 +8,7 @@ import param
 from synthdash.core.progress import Progress
 from synthdash.views.widgets import text
 from synthdash.views.widgets.layout import column, grey, row
-from synthdash.views.widgets.live import Paint
+from synthdash.views.widgets.live import Paint, newer_request_waits
 
 _STALE = "The settings have changed since this was made. Press the button to make it again."
 
@@ -42,7 +42,9 @@ class OnDemand:
 
     def prepare(self, result: object, progress: Progress) -> Paint:
         """Compute once per press, so that work which was cancelled does not come back."""
-        asked, self._asked = self._asked, False
+        # A run that began before the press gives way to the press's own, which must still find it.
+        if asked := self._asked and not newer_request_waits():
+            self._asked = False
         settings = {n: v for n, v in self._watched.param.values().items() if n not in self._ignores}
         paint_body = self.compute(progress) if asked else None
 

@@ -2,17 +2,50 @@ import asyncio
 import threading
 import time
 
+import panel as pn
+import param
+
 from synthdash.server import solve_queue
 from synthdash.server.shared_host import HOST
 from synthdash.views import hosting
 from synthdash.views.widgets import live
 from synthdash.views.widgets.live import Worker
+from synthdash.views.widgets.on_demand import OnDemand
 
 
 async def until(condition):
     async with asyncio.timeout(20):
         while not condition():
             await asyncio.sleep(0.01)
+
+
+def test_a_button_pressed_during_a_solve_is_answered(monkeypatch):
+    monkeypatch.setattr(live, "SHOW_PROGRESS_AFTER", 0.01)
+    solving, solved, painted = threading.Event(), threading.Event(), []
+
+    class Slow(OnDemand):
+        def compute(self, progress):
+            progress(0.5)
+            return lambda: painted.append("answer")
+
+    def work(progress):
+        solving.set()
+        solved.wait(20)
+        return tab.prepare(None, progress)
+
+    worker = Worker(work, print)
+    tab = Slow(param.Parameterized(), worker.request, "Compare", "")
+
+    async def press():
+        worker.request()
+        await until(solving.is_set)
+        await until(lambda: worker.indicator.visible)
+        tab.layout.select(pn.widgets.Button)[0].clicks += 1
+        solved.set()
+        await until(lambda: not worker._running)
+
+    asyncio.run(press())
+    assert painted == ["answer"]
 
 
 def test_requests_during_a_run_collapse_into_the_last():
