@@ -118,7 +118,8 @@ def footnotes_start(first: Numbered, last: Numbered) -> int | None:
     numbers = Counter(
         at for _, row in first for at, cell in enumerate(row) if _NUMBER.fullmatch(cell.strip())
     )
-    figures = [at for at, count in numbers.items() if 2 * count >= max(numbers.values())]
+    most = max(numbers.values(), default=0)
+    figures = [at for at, count in numbers.items() if 2 * count >= most]
     if not first or len(first[0][1]) < 2:
         return None
     start, before = None, [last[0][0] - 1, *(number for number, _ in last)]
