@@ -1,11 +1,13 @@
 """The `synthdash` command. Exit status: 0 done, 2 bad input, 3 the hard constraints conflict."""
 
 import argparse
+import gc
 import io
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 
 from synthdash.core.errors import InfeasibleError, SynthdashError
@@ -31,11 +33,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "serve")
-    if "numpy" not in sys.modules:  # its idle threads would spin, on matrices this small
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     known = commands()
     names = words[:1] if words[0] in known else known  # the others are slow to load
-    modules = {name: import_module(known[name]) for name in names}
+    with _starting():
+        modules = {name: import_module(known[name]) for name in names}
     for name, module in modules.items():
         module.configure(choices.add_parser(name, help=module.__doc__, description=module.__doc__))
     arguments = parser.parse_args(_attach_negative_lists(words))
@@ -59,6 +60,21 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as with `| head`; the files are written before anything is printed
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
+
+
+@contextmanager
+def _starting() -> Iterator[None]:
+    """Prepare a new process, in which this block loads the libraries."""
+    if "numpy" in sys.modules or not gc.isenabled():  # a program of the user's has called us
+        yield
+        return
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle ones would spin, on small matrices
+    gc.disable()  # searching the libraries for garbage would take a quarter of their loading time
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _attach_negative_lists(words: list[str]) -> list[str]:
