@@ -1,5 +1,6 @@
 """Problems with a planted answer, and checks that share no code with the fitters."""
 
+from functools import cache
 from pathlib import Path
 
 import clarabel
@@ -33,6 +34,12 @@ def households_of(**columns):
 
 def planted(seed, records=80, blocks=6, size=60, depth=3, tied=False):
     """A sample, and controls counted from copies of it, so that all of them can be met."""
+    tables = _planted(seed, records, blocks, size, depth, tied)
+    return {name: table.copy() for name, table in tables.items()}
+
+
+@cache
+def _planted(seed, records, blocks, size, depth, tied):
     rng = np.random.default_rng(seed)
     names = list(CONTROLLED)[:depth]
     zones = pd.DataFrame(

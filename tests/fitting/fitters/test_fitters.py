@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy.optimize import LinearConstraint, brentq, minimize
 
-from synthdash.fitting import Problem, fit, populate
+from synthdash.fitting import INTEGERIZERS, Problem, fit, populate
 from tests.fitting.cases import (
     categories,
     conflicting,
@@ -158,7 +158,7 @@ def test_the_less_important_control_gives_way_entirely(car, expected):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_bounds_and_totals_hold_whatever_the_controls(fitter, integerizer, seed):
+def test_bounds_and_totals_hold_whatever_the_controls(fitter, seed):
     tables, _ = conflicting(seed + 20)
     result = fit(Problem(**tables), fitter, bounds=(0.5, 2), iterations=30)
     totals = tables["controls"].query("geography == 'block' and attribute == 'total'")
@@ -166,8 +166,9 @@ def test_bounds_and_totals_hold_whatever_the_controls(fitter, integerizer, seed)
     for table in result.weights():
         ratios = table["weight"] / (prior / prior.sum() * totals[table["block"].iloc[0]])
         assert ratios.between(0.5 - 1e-9, 2 + 1e-9).all()
-    sizes = populate(result, integerizer).households["block"].value_counts()
-    assert (sizes.reindex(totals.index, fill_value=0) == totals.round()).all()
+    for integerizer in INTEGERIZERS:
+        sizes = populate(result, integerizer).households["block"].value_counts()
+        assert (sizes.reindex(totals.index, fill_value=0) == totals.round()).all(), integerizer
 
 
 def test_negative_weights_are_reported_with_or_without_a_population():
