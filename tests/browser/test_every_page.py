@@ -28,6 +28,8 @@ def test_every_route_fits_a_tablet_and_a_phone(page, server):
             expect(chart).to_be_in_viewport(ratio=0.4)  # a row of small plots scrolls
             expect(sliders.last).to_be_in_viewport()
             assert chart.bounding_box()["width"] > 340, route
+        if route == "scenario":
+            expect(page.locator("button[data-step] .term", has_text="NRMSE").first).to_be_visible()
         if route == "fitting":  # a tab with widgets of fixed widths
             open_tab(page, "Map")
             expect(page.get_by_label("Figure mapped")).to_be_visible()

@@ -75,6 +75,8 @@ def test_the_town_fits_a_laptop_and_follows_the_sliders_and_a_click(page, server
     expect(page.get_by_text("Household 3", exact=True)).to_be_visible()
 
     open_tab(page, "Zones")
+    expect(page.get_by_text("met exactly in every zone")).to_be_visible()
+    page.get_by_role("button", name="Held out").click()
     expect_chart(page, "Miss on each control (%)")
     x, y = page.wait_for_function(
         """() => {
@@ -86,8 +88,8 @@ def test_the_town_fits_a_laptop_and_follows_the_sliders_and_a_click(page, server
         }"""
     ).json_value()
     page.mouse.click(x, y)
-    expect(page.get_by_label("Zone shown")).to_have_value("zone: Campus 3")
-    expect_chart(page, "zone Campus 3")
+    expect(chosen := page.get_by_label("Zone shown")).to_have_value(re.compile("^zone: "))
+    expect_chart(page, chosen.input_value().replace(":", ""))
 
     page.get_by_role("button", name="Borrow from other zones").click()
     expect(page.locator(".outcome")).to_contain_text("The error on what was held out goes from")

@@ -148,15 +148,19 @@ def _tables(now: Frame) -> Iterable[str]:
         (
             f"{pair[0]} − {pair[1]}",
             f"{low} to {high}".replace("-", "−"),
-            _mark(broken.count(pair), 0) if checked else cell("?", "quiet"),
+            _limit_mark(broken.count(pair)) if checked else cell("?", "quiet"),
         )
         for pair, (low, high) in LIMITS.items()
     ]
-    yield _table(("Age limits", "years", "broken"), limits)
+    yield _table(("Age limits", "years", "now"), limits)
 
 
 def _mark(found: int, wanted: int) -> str:
     return cell("✓", "met") if found == wanted else cell(found, "missed")
+
+
+def _limit_mark(broken: int) -> str:
+    return cell(f"{broken} ✗", "missed") if broken else cell("✓", "met")
 
 
 def _table(titles: tuple[str, str, str], rows: Iterable[tuple[str, object, str]]) -> str:

@@ -36,11 +36,11 @@ def convergence(curves: Mapping[str, Curve], own: str, step: int, *, miss: str, 
         xs, ys = _LEFT + (_RIGHT - _LEFT) * done / end, _heights(misses)
         drawn[name] = [f"{x:.1f},{y:.1f}" for x, y in zip(xs, ys, strict=True)]
         last = max(int((misses > 10.0 ** _POWERS[0]).sum()) - 1, 0)
-        shapes += [
-            f'<polyline points="{" ".join(drawn[name])}"/>',
+        shapes.insert(0, f'<polyline points="{" ".join(drawn[name])}"/>')  # under every name
+        shapes.append(
             f'<text class="{"own" * (name == own)}" x="{xs[last] + 5:.0f}" y="{ys[last] - 5:.0f}">'
-            f"{name}</text>",
-        ]
+            f"{name}</text>"
+        )
     across, down = drawn[own][step].split(",")
     title = f"{miss}: {curves[own][1][step]:.2f}"
     shapes += [

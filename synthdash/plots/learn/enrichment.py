@@ -118,7 +118,7 @@ def _caption(step: int, now: Frame) -> tuple[str, str]:
         if now.worst < MET:
             words = (
                 "Every quartile is met. Of all the curves that do so, these are the nearest to the "
-                "prior, which is what maximum entropy means. They jump only at quartiles."
+                "shifted ones, which is what maximum entropy means. They jump only at quartiles."
             )
         return f"Bend the curves: iteration {count}", words
     if len(now.incomes) < len(GROUPS):

@@ -44,7 +44,8 @@ tfoot tr:first-child > * {{ border-top: 2px solid #555; }}
 .inputs tbody tr > * {{ height: 4em; white-space: normal; line-height: 1.15; }}
 .inputs thead {{ position: absolute; width: 1px; height: 1px; overflow: hidden; opacity: 0; }}
 .convergence {{ width: 22em; max-width: 100%; font-size: inherit; }}
-.convergence text {{ font-size: 13px; fill: #555; }}
+.convergence text {{ font-size: 13px; fill: #555; stroke: white; stroke-width: 3;
+  paint-order: stroke; }}
 .convergence .title {{ font-weight: bold; fill: #1a1a1a; }}
 .convergence .own {{ font-weight: bold; }}
 .convergence .own, .convergence circle {{ fill: {OBTAINED}; }}

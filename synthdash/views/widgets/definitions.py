@@ -15,8 +15,9 @@ const meanings = new Map(terms.flatMap(([name, definition, also]) => [name, ...a
 const words = [...meanings.keys()].sort((a, b) => b.length - a.length)
   .map((word) => word.replace(/[.*+?^${}()|[\]\\]/g, "\\$&")).join("|")
 const pattern = new RegExp(`(?<![\\p{L}\\d_-])(${words})s?(?![\\p{L}\\d_-]|\\.\\p{L})`, "gu")
-const LABELS = "label, .bk-slider-title", BLOCKS = `p, li, th, details, ${LABELS}`
-const LEFT_ALONE = ".term, a, button, summary, code, pre, svg, select, textarea, [role=listbox]"
+const LABELS = "label, .bk-slider-title, .measure", BLOCKS = `p, li, th, details, ${LABELS}`
+const LEFT_ALONE = `.term, a, button:not([data-step]), summary, code, pre, svg, select, textarea,
+  [role=listbox]`
 const style = new CSSStyleSheet()
 style.replaceSync(`.term { cursor: help; text-decoration: underline dotted #666;
   text-underline-offset: 3px }`)

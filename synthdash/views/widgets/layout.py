@@ -11,7 +11,12 @@ COMPACT: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (0, 10)}
 """For a widget in the column of settings, where a dozen must fit on a laptop's screen."""
 
 _BOXES = (pn.widgets.Select, pn.widgets.IntInput, pn.widgets.FloatInput, pn.widgets.TextInput)
-_LOW = ".bk-input { height: 28px !important; min-height: 0; padding-block: 0 !important }"
+_LOW = """
+.bk-input { height: 28px !important; min-height: 0; padding-block: 0 !important }
+:host(.slider-edit) .bk-input { height: 19px !important; max-width: 90px; flex-grow: 0;
+  padding-inline: 6px !important; border: 1px solid #ccc !important; border-radius: 4px !important }
+:host(.slider-edit) .bk-spin-btn { display: none !important }
+"""
 
 
 def row(*items: object) -> pn.Row:

@@ -24,6 +24,8 @@ from synthdash.views.widgets.live import LiveChart, Paint, showing
 PAGE = 20
 """Zones in the heat-map at a time."""
 
+_ALL_MET = "These counts are met exactly in every zone, so there is no miss to draw."
+
 
 class _Drawn(NamedTuple):
     """The residuals behind the heat-map, its zones from left to right, and those of the bars."""
@@ -105,7 +107,7 @@ class Zones:
         place = self._focus.located(result) or (geography, ranked[0])
         detail = within(chosen, place)
         charts: list[Chart | str] = [
-            plots.zone_map(rows, zones, threshold),
+            plots.zone_map(rows, zones, threshold) if worst["size"].any() else _ALL_MET,
             plots.zone_bars(detail) if len(detail) else _no_own(place),
         ]
         paint_charts = showing(self._charts, charts)

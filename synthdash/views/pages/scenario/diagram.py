@@ -16,7 +16,11 @@ state.boxes = new Map(data.boxes.map((box) => {
   const add = (tag, text, parent = button) =>
     parent.appendChild(Object.assign(document.createElement(tag), {textContent: text}))
   add("small", box.kind, add("b", box.id))
-  for (const [measure, error] of box.errors) add("i", error, add("span", measure))
+  for (const [measure, error] of box.errors) {
+    const line = add("span", "")
+    add("span", measure, line).className = "measure"  // whose terms the glossary defines
+    add("i", error, line)
+  }
   if (box.note) add("em", box.note)
   button.dataset.step = box.id
   button.className = box.missed ? "missed" : ""
@@ -50,7 +54,7 @@ button {{ position: relative; text-align: left; font: inherit; font-size: 13px; 
 button.missed {{ border-left-color: {PINNED}; }}
 button[aria-pressed=true] {{ background: #E8F1F8; box-shadow: 0 0 0 2px {OBTAINED}; }}
 button:focus-visible {{ outline: 2px solid black; outline-offset: 2px; }}
-b, span {{ display: flex; justify-content: space-between; gap: 10px; }}
+b, button > span {{ display: flex; justify-content: space-between; gap: 10px; }}
 b {{ font-size: 15px; }} small {{ font-weight: normal; font-size: 13px; color: #555; }}
 i {{ font-style: normal; white-space: nowrap; }}
 em {{ color: #555; font-style: normal; display: -webkit-box; -webkit-box-orient: vertical;
