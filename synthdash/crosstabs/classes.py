@@ -20,14 +20,14 @@ _MOST_SPELLED = 1000
 
 
 class Classes(NamedTuple):
-    """The classes' `labels`. Bins of numbers also have `cuts`, where each but the first starts."""
+    """The classes' `labels`. Bins of numbers also have `edges`, which may be infinite."""
 
     labels: list[str]
-    cuts: FloatArray | None = None
+    edges: FloatArray | None = None
 
     def of(self, column: Column) -> IntArray:
         """Each record's class. A record that is in none comes one past the last."""
-        found = self._by_label(column) if self.cuts is None else _by_bin(column, self.cuts)
+        found = self._by_label(column) if self.edges is None else _by_bin(column, self.edges)
         return np.where(found < 0, len(self.labels), found)[column.codes]
 
     def _by_label(self, column: Column) -> IntArray:
@@ -60,7 +60,7 @@ def classify(
     >>> import pandas as pd
     >>> ages = Column.of(pd.Series(range(40)))
     >>> classify(ages, np.ones(40), 8, 4).labels
-    ['0–9', '10–19', '20–29', '30+']
+    ['0–9', '10–19', '20–29', '30–39']
     >>> classify(ages, np.ones(40), 8, 4, ["18+", "0-17"]).labels
     ['0-17', '18+']
     """
@@ -68,6 +68,7 @@ def classify(
     is_number = (held > 0) & ~np.isnan(column.numbers)
     numeric = is_number.sum() > max(min(most, _MOST_NUMBERS), 0.9 * (held > 0).sum() - 1)
     ranged = any((own := parse(label)) and own.low < own.high for label in published)
+    published = _without_overlaps(published) if ranged else published
     if numeric and not (ranged and len(published) <= most):
         return _bins(column.numbers[is_number], held[is_number], bins)
     given = Classes([*published])
@@ -83,6 +84,22 @@ def classify(
     return Classes(sorted(kept if len(kept) <= most else kept[: most - 1], key=_order))
 
 
+def _without_overlaps(labels: Sequence[str]) -> list[str]:
+    """A joint table may cut an attribute in two ways, as when women retire earlier than men.
+
+    >>> _without_overlaps(["60+", "0-59", "65+", "0-64", "unknown"])
+    ['0-59', '65+', 'unknown']
+    """
+    ends = {label: own.ends for label in labels if (own := parse(label)) and own.whole}
+    reach, dropped = -math.inf, set()
+    for label in sorted(ends, key=lambda label: (ends[label][1], -ends[label][0])):
+        if ends[label][0] > reach or reach == -math.inf:
+            reach = ends[label][1]
+        else:
+            dropped.add(label)
+    return [label for label in labels if label not in dropped]
+
+
 def _order(label: str) -> tuple[bool, float, tuple[str, str]]:
     """Ranges by their start, then words, and the blank last."""
     own = parse(label)
@@ -90,7 +107,7 @@ def _order(label: str) -> tuple[bool, float, tuple[str, str]]:
 
 
 def _bins(numbers: FloatArray, held: IntArray, count: int) -> Classes:
-    """Bins of one round width. The outer ones are open, so that a long tail takes no room."""
+    """Bins of one round width. An outer one is open where there is a tail, to save room."""
     order = np.argsort(numbers)
     ranked, reach = numbers[order], held[order].cumsum() / held.sum()
     low, high = ranked[np.searchsorted(reach, [0.01, 0.98])]
@@ -101,24 +118,34 @@ def _bins(numbers: FloatArray, held: IntArray, count: int) -> Classes:
     power = 10.0 ** math.floor(math.log10(least))
     width = next(step * power for step in (1, 2, 5, 10) if step * power >= least)
     first = math.floor(low / width)
-    edges = (width * np.arange(first, max(math.floor(high / width), first + 1) + 1)).round(12)
-    labels = [_between(start, end, whole) for start, end in pairwise(edges.tolist())]
+    edges = (width * np.arange(first, max(math.floor(high / width), first + 1) + 2)).round(12)
+    spelled = ",.12g" if abs(edges).max() >= 10_000 else ".12g"  # a year has no comma
     if ranked[0] < edges[0]:
-        labels[0] = f"under {edges[1]:,.12g}"
-    return Classes([*labels, f"{edges[-1]:,.12g}+"], edges[1:])
+        edges[0] = -math.inf
+    if ranked[-1] >= edges[-1]:
+        edges[-1] = math.inf
+    return Classes([_between(*ends, whole, spelled) for ends in pairwise(edges.tolist())], edges)
 
 
-def _between(start: float, end: float, whole: bool) -> str:
+def _between(start: float, end: float, whole: bool, spelled: str) -> str:
+    if math.isinf(end - start):
+        return f"under {end:{spelled}}" if math.isinf(start) else f"{start:{spelled}}+"
     if not whole or start < 0:
-        return f"{start:,.12g} to <{end:,.12g}"
-    return f"{start:,.0f}" + f"–{end - 1:,.0f}" * (end - start > 1)
+        return f"{start:{spelled}} to <{end:{spelled}}"
+    return f"{start:{spelled}}" + f"–{end - 1:{spelled}}" * (end - start > 1)
 
 
-def _by_bin(column: Column, cuts: FloatArray) -> IntArray:
+def _by_bin(column: Column, edges: FloatArray) -> IntArray:
     """A label such as "100+" is in a bin if all its numbers are."""
-    found = np.searchsorted(cuts, column.numbers, "right")
+    found = np.searchsorted(edges, column.numbers, "right") - 1
     others = np.flatnonzero(np.isnan(column.numbers))
     for value, label in zip(others.tolist(), column.labels(others), strict=True):
-        ends = np.searchsorted(cuts, own.ends, "right") if (own := parse(label)) else (0, 1)
-        found[value] = ends[0] if ends[0] == ends[1] else -1
-    return found
+        found[value] = -1
+        if own := parse(label):
+            low, high = own.ends
+            if low == -math.inf and edges[0] == 0 <= high:  # "under 1" starts at 0
+                low = 0
+            at = np.searchsorted(edges, low, "right") - 1
+            if 0 <= at < len(edges) - 1 and (high < edges[at + 1] or edges[at + 1] == math.inf):
+                found[value] = at
+    return np.where(found < len(edges) - 1, found, -1)

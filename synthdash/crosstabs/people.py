@@ -52,6 +52,16 @@ class Controls(NamedTuple):
     misses: IntArray | None = None
 
 
+class Published(NamedTuple):
+    """Figures that are no counts, such as deciles, under a `title`.
+
+    `cells` has the obtained and the published number of each figure as text, by name and group.
+    """
+
+    title: str
+    cells: dict[tuple[str, str], tuple[str, str]]
+
+
 class Interval(NamedTuple):
     """The ends of each cell's interval, and a `caption` that says what they mean."""
 
@@ -82,6 +92,9 @@ class People:
 
     opening: tuple[str, ...] = ()
     """The attributes to show first."""
+
+    id_columns: tuple[str, ...] = ()
+    """The attributes whose numbers name things, as those of the zones do, and are never binned."""
 
     share = 1.0
     """How much of the whole population these are, where only a part was drawn."""
@@ -114,14 +127,21 @@ class People:
         coordinates = {start + axis for start in points for axis in "xy"}
         own = [name for name in names if name not in coordinates and not _ID.fullmatch(name)]
         if self._is_member(level):
-            shared = (n for n in self.attributes("households") if n not in self.geographies)
-            own += [name + OF_HOUSEHOLD for name in shared]
-        return sorted(own, key=lambda name: name in self.geographies)
+            shared = self.attributes("households")
+            own += [name + OF_HOUSEHOLD * (name not in self.geographies) for name in shared]
+        return sorted(dict.fromkeys(own), key=lambda name: name in self.geographies)
+
+    def having(self, names: Sequence[str]) -> "People":
+        """The same people, in records that have these attributes."""
+        return self
 
     def column(self, level: str, name: str) -> Column | None:
         """An attribute of each record, or None if the level lacks it."""
         if level in self.levels and name in self.levels[level].columns:
-            return self.levels[level].coded(name)
+            own = self.levels[level].coded(name)
+            if name in self.geographies or name in self.id_columns:
+                return own.as_labels()
+            return own.as_numbers() if _AGE.fullmatch(folded(name)) else own
         if self.home is None or not self._is_member(level):
             return None
         column = self.column("households", name.removesuffix(OF_HOUSEHOLD))
@@ -150,6 +170,10 @@ class People:
     def controls(self, level: str, names: Sequence[str], place: Place | None) -> Iterator[Controls]:
         """The published tables that count a place by these attributes, the best first."""
         return iter(())
+
+    def published(self, level: str, names: Sequence[str], place: Place | None) -> Published | None:
+        """The figures on these attributes that cannot stand in the cells of their table."""
+        return None
 
     def interval(
         self, level: str, cells: IntArray, count: int, place: Place | None
@@ -192,17 +216,18 @@ class People:
 
 
 def homes(levels: Mapping[str, Records]) -> IntArray | None:
-    """Each person's position among the households, if both have a `household_id`."""
+    """Each person's position among the households, if a `household_id` in both tells it."""
     ids = []
     for level in ("households", "persons"):
         header = pd.DataFrame(columns=[*levels[level].columns] if level in levels else [])
         if (name := find_column(header, "household_id")) is None:
             return None
         ids.append(levels[level].columns[name].cells)
-    if ids[0].dtype != ids[1].dtype or ids[0].duplicated().any():
+    if ids[0].duplicated().any():
+        return None
+    if ids[0].dtype != ids[1].dtype:
         own, theirs = map(Column.of, ids)
-        first = np.unique(own.codes, return_index=True)[1].tolist()
-        row = dict(zip(own.labels(), first, strict=True))
+        row = {label: at for at, label in enumerate(own.labels())}
         return np.array([row.get(label, -1) for label in theirs.labels()], int)[theirs.codes]
     return pd.Index(ids[0]).get_indexer(ids[1])
 

@@ -24,10 +24,10 @@ class Column(NamedTuple):
 
     @classmethod
     def of(cls, cells: Any) -> Self:
-        """Code a Series or an Index. Text with a leading zero is a label, and not a number.
+        """Code a Series or an Index. One leading zero makes all its numbers labels.
 
-        >>> Column.of(pd.Series(["7", "01001", "7"])).numbers.tolist()
-        [7.0, nan]
+        >>> [Column.of(pd.Series(["7", other])).numbers.tolist() for other in ("1001", "01001")]
+        [[7.0, 1001.0], [nan, nan]]
         """
         codes, distinct = pd.factorize(cells, use_na_sentinel=False)
         if distinct.dtype.kind in "iuf":
@@ -47,6 +47,17 @@ class Column(NamedTuple):
         """The distinct labels that some record has."""
         return [*dict.fromkeys(self.labels(np.flatnonzero(np.bincount(self.codes))))]
 
+    def as_labels(self) -> Self:
+        """The column with no value taken for a number, as suits the ids of zones."""
+        return self._replace(numbers=np.full(len(self.values), np.nan))
+
+    def as_numbers(self) -> Self:
+        """The column with its numbers read in spite of leading zeros, as in an age of "007"."""
+        if not np.isnan(self.numbers).all():
+            return self
+        numbers = [float(label) if label.isdecimal() else np.nan for label in self.labels()]
+        return self._replace(numbers=np.array(numbers, float))
+
     def through(self, rows: IntArray) -> Self:
         """The column as other records see it, each through its row. The row -1 is blank."""
         values = np.append(self.values.astype(object), "")
@@ -55,8 +66,9 @@ class Column(NamedTuple):
 
 
 def _numbers(labels: tuple[str, ...]) -> FloatArray:
-    codes = np.array([label[:1] == "0" and label[1:2].isdigit() for label in labels], bool)
-    return np.where(codes, np.nan, numbers_of(np.array(labels, dtype=object)))
+    if any(label[:1] == "0" and label[1:].isdigit() for label in labels):
+        return np.full(len(labels), np.nan)
+    return numbers_of(np.array(labels, dtype=object))
 
 
 _known_numbers = lru_cache(maxsize=256)(_numbers)
@@ -80,6 +92,12 @@ class Records:
     def of(cls, table: pd.DataFrame) -> Self:
         """The rows of a table."""
         return cls(len(table), {str(name): Lookup(cells) for name, cells in table.items()})
+
+    def repeated(self, rows: np.ndarray) -> dict[str, Lookup]:
+        """The columns as other records see them, each through its row."""
+        return {
+            name: Lookup(cells, (rows, *steps)) for name, (cells, steps) in self.columns.items()
+        }
 
     def coded(self, name: str) -> Column:
         """One column, for all the records."""

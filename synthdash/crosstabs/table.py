@@ -9,7 +9,7 @@ import numpy as np
 from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.labels import Place
 from synthdash.crosstabs.classes import Classes, classify
-from synthdash.crosstabs.people import Controls, Interval, People, Reference
+from synthdash.crosstabs.people import OF_HOUSEHOLD, Controls, Interval, People, Reference
 from synthdash.crosstabs.records import Column
 
 REST, BLANK = "all others", "(blank)"
@@ -65,6 +65,7 @@ def cross(
     >>> table.labels, table.counts.tolist()
     ([['f', 'm'], ['no', 'yes']], [[1.0, 1.0], [1.0, 0.0]])
     """
+    people, pinned = people.having(names), pinned and pinned.having(names)
     weights, columns = people.counts(level, place), _columns(people, level, names)
     for controls in chain(people.controls(level, names, place), [None]):
         if controls is not None:
@@ -72,9 +73,9 @@ def cross(
         else:
             published = [_published(people, level, name) * limits.as_published for name in names]
         classes = [
-            classify(column, weights, most, bins, own)
-            for column, most, bins, own in zip(
-                columns, limits.most, limits.bins, published, strict=False
+            _classify(people, name, column, weights, most, bins, own)
+            for name, column, most, bins, own in zip(
+                names, columns, limits.most, limits.bins, published, strict=False
             )
         ]
         cells = _cells(classes, columns)
@@ -90,7 +91,7 @@ def cross(
             beside[role] = Series(name, found * scale)
     interval = people.interval(level, cells, counts.size, place)
     interval = interval and interval.map(lambda ends: ends.reshape(counts.shape))
-    labels = [[*(label or BLANK for label in own.labels), REST] for own in classes]
+    labels = [*map(_labels, classes, columns)]
     misses = _misses(classes, controls) if controls else None
     return _without_empty_rest(Crosstab(level, [*names], labels, counts, beside, interval, misses))
 
@@ -101,9 +102,37 @@ def classes_of(
     """The classes of one attribute as `cross` makes them, and each record's among them."""
     (column,), usual = _columns(people, level, [name]), Limits()
     weights, published = people.counts(level, place), _published(people, level, name)
-    classes = classify(column, weights, usual.most[0], usual.bins[0], published)
-    codes, labels = classes.of(column), [label or BLANK for label in classes.labels]
-    return labels + [REST] * bool((codes == len(labels)).any()), codes
+    classes = _classify(people, name, column, weights, usual.most[0], usual.bins[0], published)
+    codes, labels = classes.of(column), _labels(classes, column)
+    return labels if (codes == len(classes.labels)).any() else labels[:-1], codes
+
+
+def _classify(
+    people: People,
+    name: str,
+    column: Column,
+    weights: FloatArray,
+    most: int,
+    bins: int,
+    published: Sequence[str],
+) -> Classes:
+    """A category keeps its class where nobody has it, but a zone outside the place has none."""
+    if name not in people.geographies and name.removesuffix(OF_HOUSEHOLD) not in people.id_columns:
+        return classify(column, weights, most, bins, published)
+    here = weights != 0
+    return classify(column._replace(codes=column.codes[here]), weights[here], most, bins)
+
+
+def _labels(classes: Classes, column: Column) -> list[str]:
+    """With one more for the records in no class, who may simply have no value."""
+    labels = [label or BLANK for label in classes.labels]
+    is_text = np.isnan(column.numbers)
+    if BLANK not in labels and is_text.any() and not is_text.all():
+        held = np.flatnonzero(np.bincount(column.codes))
+        left = held[classes.of(column._replace(codes=held)) == len(labels)]
+        if left.size and is_text[left].all() and not any(column.labels(left)):
+            return [*labels, BLANK]
+    return [*labels, REST]
 
 
 def _published(people: People, level: str, name: str) -> list[str]:
@@ -123,10 +152,12 @@ def _references(
     found = [*people.references(level, place)]
     if pinned is None or level not in pinned.levels:
         return found
-    if place is None or place[0] in pinned.geographies:
+    if place is not None and place[0] not in pinned.geographies:
+        return found
+    if (counts := pinned.counts(level, place)).any():  # other data may not have this zone
         scale = people.share / pinned.share
         name = "pinned" if scale == 1 else "pinned, scaled to this size"
-        found.append(Reference("pinned", name, pinned, scale * pinned.counts(level, place)))
+        found.append(Reference("pinned", name, pinned, scale * counts))
     return found
 
 
@@ -147,8 +178,8 @@ def _add(classes: Sequence[Classes], cells: IntArray, weights: FloatArray) -> Fl
 def _wanted(classes: Sequence[Classes], controls: Controls, counts: FloatArray) -> Series | None:
     """The controls of each cell, unless they count other people than the cells do."""
     for own, column in zip(classes, controls.columns, strict=True):
-        if own.cuts is not None and (own.of(column) == len(own.labels)).any():
-            return None  # a published range lies across two bins
+        if own.edges is not None and controls.wanted[own.of(column) == len(own.labels)].any():
+            return None  # a published range is in no single bin
     cells = _cells(classes, controls.columns)
     known = _add(classes, cells, np.ones(len(cells))) > 0
     if controls.obtained is not None:

@@ -31,7 +31,7 @@ def error_bars(result: Result, pinned: Result | None = None) -> Chart:
     ]
     before = None if pinned is None else pinned.errors["nrmse"][names].to_numpy()
     axis = log_axis(_NRMSE_AXIS, HARD_TOLERANCE, 1, nrmse if before is None else [nrmse, before])
-    title = "How far each input gave way" + " (red: the pinned result)" * (pinned is not None)
+    title = "How far each input gave way"
     return labelled_bars(nrmse.set_axis(labels).rename("NRMSE"), words, axis, before, title=title)
 
 

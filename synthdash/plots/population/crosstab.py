@@ -3,12 +3,14 @@
 Its rows change with every choice of attributes, and a figure would have to be drawn anew each time.
 """
 
+import re
 from collections.abc import Sequence
 from html import escape
 from itertools import product, zip_longest
 
 import numpy as np
 
+from synthdash.crosstabs.people import Published
 from synthdash.crosstabs.table import Crosstab
 from synthdash.plots.chart import HELD_OUT, OBTAINED, PINNED, WANTED
 
@@ -28,6 +30,7 @@ tr > :first-child, tbody th, :is(.two, .rows) :is(th, td) {{ text-align: left; }
 .cross + small {{ display: block; line-height: 1.25; }}
 .cross:has(+ small) {{ max-height: calc(170px * var(--chart-growth, 1)); }}
 .few:not(:has(+ small)) tbody tr {{ height: 29px; }}
+.crossed th:nth-child(2) {{ text-align: left; }}
 .figures table {{ width: auto; }}
 .figures :is(th, td) {{ padding: 1px 12px; }}
 .rows {{ max-height: calc(205px * var(--chart-growth, 1)); }}
@@ -36,7 +39,7 @@ tr[data-click] {{ cursor: pointer; }}
 tr[data-click]:hover, tr[aria-current] {{ background: #DDEBF5; }}
 button {{ all: unset; cursor: pointer; color: #A84A00; text-decoration: underline; }}
 button:focus-visible {{ outline: 2px solid #1a1a1a; }}
-small, .nobody {{ color: #6b6b6b; }}
+small, .nobody, .published :is(th, td):nth-child(2n + 3) {{ color: #6b6b6b; }}
 small {{ font-size: 11px; }}
 span.pinned {{ color: #A84A00; }}
 .wide {{ width: 45%; min-width: 70px; }}
@@ -87,14 +90,27 @@ def bars(table: Crosstab, where: str) -> str:
 
 def figures(table: Crosstab, where: str) -> str:
     """A row for each cell that holds anything, with all its figures."""
-    head = [*table.names, *_figures(table, (0,) * len(table.names))]
+    head = [*table.names, *_figures(table, (0,) * len(table.names)), ""]
     rows = [
         "".join(map(_heading, labels)) + _figure_cells(table, at)
         for at, labels in zip(np.ndindex(table.counts.shape), product(*table.labels), strict=True)
         if _holds_anything(table, at)
     ]
     heading = f'<div class="key">{_title(table, where)}</div>'
-    return heading + html_table("figures", "".join(map(_heading, head)), rows) + _caption(table)
+    kind = "figures" + " crossed" * (len(table.names) > 1)
+    return heading + html_table(kind, "".join(map(_heading, head)), rows) + _caption(table)
+
+
+def published(own: Published) -> str:
+    """A row for each figure. Each group has what was obtained, and then what was published."""
+    names, groups = (dict.fromkeys(labels) for labels in zip(*own.cells, strict=True))
+    corner = "decile" * all(re.fullmatch(r"D\d", name) for name in names)
+    head = _heading(corner) + "".join(_heading(group) + "<th>published</th>" for group in groups)
+    rows = []
+    for name in names:
+        pairs = (own.cells.get((name, group), ("", "")) for group in groups)
+        rows.append(_heading(name) + "".join(f"<td>{cell}</td>" for pair in pairs for cell in pair))
+    return f'<div class="key"><b>{escape(own.title)}</b></div>{html_table("published", head, rows)}'
 
 
 def html_table(kind: str, head: str, rows: list[str], marks: Sequence[str] = ()) -> str:

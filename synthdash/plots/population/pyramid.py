@@ -1,5 +1,7 @@
 """An age pyramid, from a cross-table of age and perhaps sex."""
 
+import re
+
 import holoviews as hv
 import numpy as np
 import pandas as pd
@@ -24,20 +26,37 @@ from synthdash.plots.chart import (
 )
 from synthdash.plots.population.crosstab import SAMPLE
 
-LIMITS = Limits(most=(24, 2), bins=(21, 2), as_published=False)
+LIMITS = Limits(most=(24, 12), bins=(21, 2), as_published=False)
 """Ages in years go into classes of five."""
 
 _OLDEST = 100
+_STAGES = [
+    re.compile(words, re.IGNORECASE)
+    for words in (
+        "baby|infant|toddler|pre.?school",
+        "child|kid|minor",
+        "teen|adolescent|youth",
+        "young",
+        "^adult|working",
+        "middle",
+        "senior|elder|old|retire",
+    )
+]
+"""What classes of age are called where they have no numbers, the youngest first."""
+
 _MARKS = {"sample": (SAMPLE, 1.5), "pinned": (PINNED, 3.0)}
 
 
 def pyramid(table: Crosstab) -> Chart:
-    """The first sex is on the left and the second on the right, in the cross-table's colours.
+    """The two commonest sexes, from left to right by their labels, in the cross-table's colours.
 
     Lengths are shares, so that the axes hold still from one zone to the next.
     """
-    rows = [at for at, label in enumerate(table.labels[0]) if label not in (BLANK, REST)] or [0]
-    ages, sexes = [table.labels[0][at] for at in rows], [*table.labels[1:], [""]][0][:2]
+    all_ages, all_sexes = [*table.labels, [""]][:2]
+    totals = table.counts.reshape(len(all_ages), -1).sum(axis=0)
+    rows = _youngest_first(all_ages)
+    columns = sorted(sorted(_named(all_sexes), key=lambda at: -totals[at])[:2])
+    ages, sexes = [all_ages[at] for at in rows], [all_sexes[at] for at in columns]
     years = _years(ages)
     low, end = (np.arange(len(ages)) + np.array([[-0.5], [0.5]])) if years is None else years
     side = np.tile([-1, 1][-len(sexes) :], len(ages))
@@ -45,7 +64,7 @@ def pyramid(table: Crosstab) -> Chart:
     unit = side * 100 / (table.counts.sum() or 1) / (end - low)
     series = {"population": table.counts} | {r: own.counts for r, own in table.beside.items()}
     counts = {
-        role: own.reshape(len(own), -1)[rows, : len(sexes)].ravel() for role, own in series.items()
+        role: own.reshape(len(own), -1)[rows][:, columns].ravel() for role, own in series.items()
     }
     hover = {
         "who": [f"{sex} {age}".strip() for age in ages for sex in sexes],
@@ -108,10 +127,23 @@ def pyramid(table: Crosstab) -> Chart:
     return Chart(axes, [back, front, *lines, captions], draw)
 
 
+def _named(labels: list[str]) -> list[int]:
+    return [at for at, label in enumerate(labels) if label not in (BLANK, REST)] or [0]
+
+
+def _youngest_first(ages: list[str]) -> list[int]:
+    """The positions of the classes. Ranges are in order already, but words are not."""
+    rows = _named(ages)
+    if any(letter.isdigit() for at in rows for letter in ages[at]):
+        return rows
+    stages = {at: [n for n, kind in enumerate(_STAGES) if kind.search(ages[at])] for at in rows}
+    return sorted(rows, key=stages.__getitem__) if all(stages.values()) else rows
+
+
 def _years(labels: list[str]) -> FloatArray | None:
-    """Where each class starts and ends, if all are ranges of years."""
+    """Where each class starts and ends, if all are ranges of years. 1, 2, 3+ may be codes."""
     ranges = [own.ends for own in map(parse, labels) if own]
-    if len(ranges) < len(labels) or all(low == high for low, high in ranges):
+    if len(ranges) < len(labels) or all(low == high for low, high in ranges[:-1]):
         return None
     low, high = np.array(ranges, float).T
     low = np.maximum(low, 0)

@@ -25,7 +25,7 @@ def household(home: pd.DataFrame, members: pd.DataFrame) -> str:
     """A household's own row in a line, above its members."""
     facts = _as_shown(home).iloc[0].to_dict()
     number = facts.pop(find_column(home, "household_id"), "")
-    about = " · ".join(f"{name}: {value}" for name, value in facts.items())
+    about = " · ".join(f"{name}:\N{NO-BREAK SPACE}{value}" for name, value in facts.items())
     markup = f'<div class="key"><b>Household {escape(number)}</b><br>{escape(about)}</div>'
     if members.empty:
         return f"{markup}<p>No person is listed in it.</p>"

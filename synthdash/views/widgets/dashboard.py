@@ -116,9 +116,13 @@ class Dashboard(pn.viewable.Viewer, Generic[R]):
         """A sentence on the part of the result that the open tab shows, if it is not all of it."""
         return ""
 
+    def _labels(self, result: R) -> dict[str, str]:
+        """What the page calls those parameters whose names depend on the data."""
+        return {}
+
     def _report(self, result: R, headline: str, warnings: Sequence[str]) -> str:
         """The status line: what happened, then what the charts show, then the notes."""
-        shown = f"{self._scope(result)} {self.pinning.describe()}".strip()
+        shown = f"{self._scope(result)} {self.pinning.describe(self._labels(result))}".strip()
         markup = text.paragraph(headline, "headline") + text.paragraph(shown) * bool(shown)
         return markup + text.notes(warnings)
 

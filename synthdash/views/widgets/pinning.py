@@ -58,17 +58,21 @@ class Pinning:
         pin = memory_of(self._model).kept["pin"] = pin_of(self._model)
         self.button.label = _PIN if pin is None else _UNPIN
 
-    def describe(self) -> str:
-        """Say how the pinned result differs from the one that is shown, if one is pinned."""
+    def describe(self, labels: Mapping[str, str]) -> str:
+        """Say how the pinned result differs from the one that is shown, if one is pinned.
+
+        `labels` name the parameters whose widgets do not have the parameter's own label.
+        """
         pin, now = pin_of(self._model), self._shown
         if pin is None:
             return ""
         if pin.settings is None or now is None or now.settings is None:
             return "The red marks are the pinned result."
+        labels = {name: self._model.param[name].label for name in now.settings} | dict(labels)
         differences = [
             words
             for name, value in now.settings.items()
-            for words in _differences(self._model.param[name].label, pin.settings[name], value)
+            for words in _differences(labels[name], pin.settings[name], value)
         ]
         if not differences:
             return "This result is pinned, in red. Change a setting to compare with it."

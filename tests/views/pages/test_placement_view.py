@@ -1,6 +1,7 @@
 """The page /placement: its slider, its map, and files that come one at a time."""
 
 import numpy as np
+import pandas as pd
 import panel as pn
 import pytest
 
@@ -10,6 +11,8 @@ from synthdash.io.readers.source import Source
 from synthdash.io.tasks.examples import data_folder
 from synthdash.plots.placement import colouring
 from synthdash.views.pages.placement.files import Inputs
+from tests.views.pages.test_fitting_view import open_tab, widget, words
+from tests.views.pages.test_population_tab import shown
 
 TOWN = data_folder() / "placement"
 PERSONS = Source("persons.csv", b"zone,activity\n" + b"Campus 1,employed\nHarbour 2,<b>\n" * 50)
@@ -55,6 +58,15 @@ def test_files_come_one_at_a_time_and_none_of_the_examples_stays():
     drop([file("workplaces.csv")])
     assert model.where == ["activity=employed"] and model.result.places["assigned"].sum() == 50
     assert np.array_equal(model.result.persons["x"], homes["x"])
+
+
+def test_numbered_buildings_are_not_binned_and_the_zone_shown_is_named():
+    homes = pd.DataFrame({"zone": ["a", "b"] * 20, "building": range(40)})
+    view = sd.PlacementModel(sd.placement.Problem(households=homes)).view()
+    open_tab(view, "Cross-tables and rows")
+    widget(view, "Zone shown").value = "zone: b"
+    assert "20 households in zone b building population share 1 1 5.0% 3 1 5.0%" in shown(view)
+    assert "The population is that of zone b." in words(view)
 
 
 def test_a_downloaded_result_can_be_dropped_again_with_schools():

@@ -23,7 +23,7 @@ from synthdash.views.widgets.page_memory import lend_memory, memory_of
 from synthdash.views.widgets.population.clickable import Clickable
 from tests.assembly.methods.test_families import village
 from tests.comparison.populations import villages
-from tests.enrichment.cases import counts, planted, with_cars
+from tests.enrichment.cases import by_zone, counts, planted, with_cars
 from tests.enrichment.matching.test_matching import PERSONS, SETTINGS, SURVEY
 from tests.views.pages.test_fitting_view import cars, estimated, open_tab, widget, words
 
@@ -85,6 +85,41 @@ def test_counts_and_rows_are_those_of_the_exported_files(kind, make, tmp_path):
         assert home["zone"].tolist() == own["zone"][:1].tolist()
         table = cross(people, "persons", ["sex"], place)  # from a joint table of age and sex
         assert cells(table, table.beside["controls"].counts) == cells(table)
+        table = cross(people, "persons", ["zone", "activity"], place)
+        assert cells(table) == counted(inside(joined, place), ["zone", "activity"])
+    for level, rows in files.items():
+        if level in people.levels:
+            listed = people.having(["zone"]).levels[level].take(np.arange(len(rows) - 9, len(rows)))
+            assert listed[rows.columns].to_csv(index=False) == rows.tail(9).to_csv(index=False)
+
+
+def test_zones_and_ranges_that_differ_by_sex_stand_beside_their_own_controls():
+    sample = pd.DataFrame({"age": [30, 62, 70] * 2, "sex": [*"fffmmm"]})
+    wanted = {"f:0-59": [10, 1], "f:60+": [20, 2], "m:0-64": [40, 4], "m:65+": [30, 3]}
+    controls = pd.DataFrame({"zone": ["1", "2"]} | {f"sex:age={k}": v for k, v in wanted.items()})
+    result = sd.FittingModel(Problem(controls, persons=sample)).result
+    people, ages = people_of(result), result.persons["age"].astype(int).value_counts()
+    table = cross(people, "persons", ["age"])
+    assert cells(table) == {("0-59",): ages[30], ("65+",): ages[70], ("62",): ages[62]}
+    table = cross(people, "persons", ["zone", "sex"])
+    assert table.beside["controls"].counts.tolist() == [[30, 70], [3, 7]]
+    assert cross(people, "persons", ["zone"]).beside["controls"].counts.tolist() == [100, 10]
+
+
+def test_published_deciles_stand_beside_those_of_the_zone_shown():
+    homes = planted(households=600, zones=("A", "B")).replace({"owner": "<b>"})
+    figures = by_zone(homes, by=("tenure",))
+    model = sd.EnrichmentModel(sd.enrichment.Problem(homes, figures))
+    view = model.view()
+    assert len(view.main.select(Clickable)) == 1  # no one set of figures is for all zones
+    widget(view, "Zone shown").value = "B"
+    markup = view.main.select(Clickable)[1].shown["markup"]
+    assert "obtained in B" in markup and "&lt;b&gt;</th><th>published" in markup
+    cells = re.search(r"D5</th><td>(.*?)</td><td>(.*?)</td>", markup).groups()
+    made = model.result.population.query("zone == 'B' and tenure == '<b>'")["income"].median()
+    given = figures.query("zone == 'B' and modality == '<b>'")["D5"].item()
+    assert float(cells[0].replace(",", "")) == pytest.approx(made, rel=0.01)
+    assert cells[1] == f"{given:,.0f}"
 
 
 def test_weights_the_sample_and_the_controls_are_those_of_the_files(tmp_path):
@@ -166,6 +201,13 @@ def test_a_pin_is_drawn_explained_and_kept_over_a_reload():
     assert len(view.main.select(pn.pane.Bokeh)[0].object.renderers) == 3
     widget(view, "Unpin").clicks += 1
     assert "pinned" not in shown(view) and widget(view, "Pin")
+
+
+def test_a_pin_names_a_slider_as_the_page_does():
+    view = (model := sd.PairingModel.example()).view()
+    widget(view, "Pin").clicks += 1
+    model.relax_degree_a = 2
+    assert "had “Links per dwelling” at 1 (now 2)" in words(view)
 
 
 def test_browsing_and_the_zone_that_is_shown():

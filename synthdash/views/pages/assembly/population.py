@@ -114,7 +114,8 @@ def _errors(focus: Focus, result: Result, pinned: Result | None) -> list[Chart |
         if own.empty:
             charts.append("")
         elif not own.any() and (marks is None or not marks.any()):
-            charts.append(f"Every table of {level} is met exactly ({counted(len(own), 'table')}).")
+            which = f"Every table of {level}" + " that has figures for this zone" * bool(place)
+            charts.append(f"{which} is met exactly ({counted(len(own), 'table')}).")
         else:
             axis = linear_axis(
                 "in the wrong cell (%)", 20, own if marks is None else [*own, *marks]

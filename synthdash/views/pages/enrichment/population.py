@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from synthdash.core.labels import Place
-from synthdash.crosstabs.people import Controls, People, homes
+from synthdash.core.wording import sentence
+from synthdash.crosstabs.people import Controls, People, Published, homes
 from synthdash.crosstabs.records import Column, Records
 from synthdash.enrichment import Result
 from synthdash.enrichment.inputs.published import ALL
@@ -34,14 +35,16 @@ def population_tab(
 
 
 class Enriched(People):
-    """The households that got a value, and their persons if those were given."""
+    """The households that got a value, and any persons who can be traced to them."""
 
     def __init__(self, result: Result) -> None:
         self._result, problem = result, result.problem
         levels = {"households": Records.of(result.population)}
         if problem.persons is not None:
             levels["persons"] = Records.of(problem.persons)
-        super().__init__(levels, homes(levels), ["", *geographies(problem)])
+        if (home := homes(levels)) is None:
+            levels.pop("persons", None)
+        super().__init__(levels, home, ["", *geographies(problem)])
         self.share = len(result._rows) / len(problem.population)
         fewest = sorted(problem.attributes, key=lambda n: len(problem._coded.attributes[n][0]))
         self.opening = (result.name, *map(problem._coded.population.column, fewest[:1]))
@@ -59,13 +62,7 @@ class Enriched(People):
     def controls(self, level: str, names: Sequence[str], place: Place | None) -> Iterator[Controls]:
         """Published shares of a category, as counts of the households that are shown."""
         result, coded = self._result, self._result.problem._coded
-        by = {coded.population.column(name): name for name in result.problem.attributes}
-        other = next((name for name in names if name != result.name), None)
-        counts_alike = (result._weights == result._weights[0]).all()
-        if level != "households" or result.name not in names or not counts_alike:
-            return
-        attribute = ALL if other is None else by.get(other)
-        if not result.problem.categorical or attribute not in coded.attributes:
+        if not self._has_counts() or (attribute := self._published_by(level, names)) is None:
             return
         modalities, codes = coded.attributes[attribute]
         rows = result.residuals[result.residuals["attribute"] == attribute]
@@ -80,6 +77,45 @@ class Enriched(People):
         wanted, obtained = (size * rows[name].to_numpy() for name in ("published", "obtained"))
         yield Controls("published", [*map(Column.of, columns)], wanted, obtained)
 
+    def published(self, level: str, names: Sequence[str], place: Place | None) -> Published | None:
+        """Quantiles, means and weighted shares, where the place lies in one published zone."""
+        result, problem = self._result, self._result.problem
+        if self._has_counts() or (attribute := self._published_by(level, names)) is None:
+            return None
+        rows = residuals_inside(result, place)
+        own = rows["attribute"].to_numpy() == attribute
+        zones, figures, groups, obtained, wanted = (
+            rows[name].to_numpy()[own]
+            for name in ("zone", "figure", "modality", "obtained", "published")
+        )
+        if len(set(zones)) != 1:
+            return None
+        is_share = dict(zip(problem.figures, problem._coded.published.is_share, strict=True))
+        amount = ",.0f" if np.abs(wanted).max() >= 1000 else ".4g"
+        cells = {}
+        for figure, group, *pair in zip(figures, groups, obtained, wanted, strict=True):
+            made, given = (format(number, ".1%" if is_share[figure] else amount) for number in pair)
+            cells[figure, "population" if attribute == ALL else group] = made, given
+        where = f" in {zones[0]}" if zones[0] else " in all zones" * (place is not None)
+        weighted = ", weighted" * (not self._counts_alike())
+        return Published(f"{sentence(result.name)} obtained{where}{weighted}", cells)
+
+    def _published_by(self, level: str, names: Sequence[str]) -> str | None:
+        """The published attribute that the new column is crossed with, or `ALL` if it is alone."""
+        result, coded = self._result, self._result.problem._coded
+        if level != "households" or result.name not in names:
+            return None
+        by = {coded.population.column(name): name for name in result.problem.attributes}
+        attribute = next((by.get(name) for name in names if name != result.name), ALL)
+        return attribute if attribute in coded.attributes else None
+
+    def _counts_alike(self) -> bool:
+        return bool((self._result._weights == self._result._weights[0]).all())
+
+    def _has_counts(self) -> bool:
+        """Whether the published figures can be turned into counts of households."""
+        return self._result.problem.categorical and self._counts_alike()
+
 
 def _errors(focus: Focus, result: Result, pinned: Result | None) -> list[Chart | str]:
     place = focus.located(result)
@@ -92,9 +128,14 @@ def _errors(focus: Focus, result: Result, pinned: Result | None) -> list[Chart |
     axis = log_axis(f"mean error ({unit.strip()}, log scale)", 0.01, 100, errors["mean"])
     words = [f"{mean:.2f}{unit}, at worst {worst:.1f}{unit}" for mean, worst in errors.to_numpy()]
     means, title = errors["mean"].rename("mean error"), "Error on the published figures"
+    title += ", in all zones" * (place is not None and not result.problem.zones)
     return [error_bars(means, words, axis, marks, title=title, room=0.3)]
 
 
 def _by_attribute(rows: pd.DataFrame) -> pd.DataFrame:
-    errors = 100 * rows.groupby("attribute", sort=False)["error"].agg(["mean", "max"])
-    return errors.rename({ALL: "whole population"})
+    codes, names = pd.factorize(rows["attribute"].to_numpy())
+    errors, worst = 100 * rows["error"].to_numpy(float), np.zeros(len(names))
+    np.maximum.at(worst, codes, errors)
+    labels = ["whole population" if name == ALL else name for name in names]
+    means = np.bincount(codes, errors) / np.bincount(codes)
+    return pd.DataFrame({"mean": means, "max": worst}, pd.Index(labels, name="attribute"))

@@ -55,26 +55,36 @@ class _Fitted(People):
     def controls(self, level: str, names: Sequence[str], place: Place | None) -> Iterator[Controls]:
         """Fitted tables come before held-out ones, and a table of just these attributes first."""
         controls, rows = self._coded.controls, self._result.residuals
-        keys = [name_key(name.removesuffix(OF_HOUSEHOLD)) for name in names]
+        geography = self._coded.geography
+        tiers = {name: at for at, name in enumerate(geography.names) if name in names}
+        keys = {n: name_key(n.removesuffix(OF_HOUSEHOLD)) for n in names if n not in tiers}
         tables: dict[tuple[int, str], list[int]] = {}
         for at, category in enumerate(controls.categories):
-            if category.level == level and set(keys) <= set(_parts(category.attribute)):
+            fits = category.level == level and all(category.tier <= at for at in tiers.values())
+            if fits and set(keys.values()) <= set(_parts(category.attribute)):
                 tables.setdefault((category.tier, category.attribute), []).append(at)
         inside, found = controls_inside(self._coded, place), []
         for (tier, attribute), categories in tables.items():
             own = np.flatnonzero(inside & np.isin(controls.category, categories))
             if own.size:
                 held_out = not rows["importance"].to_numpy()[own].any()
-                found.append((held_out, len(_parts(attribute)), tier, attribute, own))
-        for held_out, _, _, attribute, own in sorted(found, key=lambda table: table[:4]):
+                width = 0 if attribute == "total" else len(_parts(attribute))
+                found.append((held_out, width, tier, attribute, own))
+        for held_out, _, tier, attribute, own in sorted(found, key=lambda table: table[:4]):
             used, codes = np.unique(controls.category[own], return_inverse=True)
             parts, labels = _parts(attribute), [controls.categories[at].label for at in used]
             split = [label.split(":") if len(parts) > 1 else [label] for label in labels]
             if all(len(label) == len(parts) for label in split):
-                texts = (pd.Series([label[parts.index(key)] for label in split]) for key in keys)
+                columns = {}
+                for name, key in keys.items():
+                    texts = pd.Series([label[parts.index(key)] for label in split])
+                    columns[name] = Column.of(texts).through(codes)
+                for name, above in tiers.items():
+                    zones = geography.parents(tier, above)[controls.zone[own]]
+                    columns[name] = Column.of(geography.labels[above]).through(zones)
                 yield Controls(
                     "held out" if held_out else "controls",
-                    [Column.of(text).through(codes) for text in texts],
+                    [columns[name] for name in names],
                     rows["wanted"].to_numpy(float)[own],
                     rows["obtained"].to_numpy(float)[own],
                     np.where(missed(self._result)[own], own, -1),
@@ -132,6 +142,13 @@ class Copied(Weighted):
         self._sizes = copies.sizes
         self._members = population.household_sizes(self._coded)
 
+    def attributes(self, level: str) -> list[str]:
+        return [*dict.fromkeys([*super().attributes(level), *self.geographies])]
+
+    def having(self, names: Sequence[str]) -> People:
+        """A sampled record has no zone, so a count by zone needs a record for each copy."""
+        return self._each_copy if set(names) & set(self.geographies) else self
+
     def page(
         self, level: str, place: Place | None, chosen: BoolArray, start: int, size: int
     ) -> Page:
@@ -171,12 +188,37 @@ class Copied(Weighted):
         """The exported rows of some households' members, and their rows in the sample."""
         piece = self._piece(units)
         sizes = self._members[piece.records]
-        rank = np.arange(sizes.sum()) - (np.cumsum(sizes) - sizes).repeat(sizes)
-        ids = (self._persons_so_far[units] - sizes).repeat(sizes) + rank + 1
-        first = (np.cumsum(self._members) - self._members)[piece.records]
+        ids = _runs(self._persons_so_far[units], sizes) + 1
         rows = population.members(self._coded, piece)
         rows = rows.assign(person_id=ids, household_id=(units + 1).repeat(sizes))
-        return rows, first.repeat(sizes) + rank
+        return rows, self._sampled_members(piece.records)
+
+    def _sampled_members(self, records: np.ndarray) -> IntArray:
+        return _runs(np.cumsum(self._members)[records], self._members[records])
+
+    @cached_property
+    def _each_copy(self) -> People:
+        """The exported columns, each as a look-up into the sample."""
+        coded, records, unit = self._coded, self._records, self._coded.sample.unit
+        geography, zones = coded.geography, np.arange(len(self._sizes)).repeat(self._sizes)
+        ids = pd.RangeIndex(1, len(records) + 1)
+        columns = {
+            f"{unit[:-1]}_id": Lookup(ids),
+            "source_id": Lookup(coded.sample.ids, (records,)),
+        }
+        for name, labels, within in zip(*geography, strict=True):
+            columns[name] = Lookup(labels, (zones, within))
+        columns |= Records.of(coded.layout.units).repeated(records)
+        levels = {unit: Records(len(records), columns)}
+        if coded.layout.members is None:
+            return _Fitted(self._result, levels)
+        home = np.arange(len(records)).repeat(self._members[records])
+        columns = {
+            "person_id": Lookup(pd.RangeIndex(1, len(home) + 1)),
+            "household_id": Lookup(ids, (home,)),
+            **Records.of(coded.layout.members).repeated(self._sampled_members(records)),
+        }
+        return _Fitted(self._result, levels | {"persons": Records(len(home), columns)}, home)
 
     @cached_property
     def _persons_so_far(self) -> IntArray:
@@ -203,6 +245,15 @@ def _sample_records(result: Result) -> tuple[dict[str, Records], IntArray | None
     ids = {"household_id": Lookup(sample.ids, (sample.owner,))}
     levels["persons"] = Records(len(sample.owner), ids | Records.of(layout.members).columns)
     return levels, sample.owner
+
+
+def _runs(ends: IntArray, sizes: IntArray) -> IntArray:
+    """The `sizes` numbers that come before each of the `ends`.
+
+    >>> _runs(np.array([5, 2]), np.array([2, 1])).tolist()
+    [3, 4, 1]
+    """
+    return np.arange(sizes.sum()) + (ends - np.cumsum(sizes)).repeat(sizes)
 
 
 def _parts(attribute: str) -> list[str]:

@@ -6,7 +6,7 @@ from functools import partial
 import panel as pn
 
 from synthdash.core.errors import SynthdashError
-from synthdash.core.wording import listing
+from synthdash.core.wording import listing, sentence
 from synthdash.models.pairing import PairingModel
 from synthdash.pairing import ConflictError, Result
 from synthdash.views.pages.pairing import files, results
@@ -47,6 +47,9 @@ class PairingView(Dashboard[Result]):
         pinned = self._model.pinned
         against = "" if pinned is None else f" (pinned: {pinned.total_error:.4f})"
         return f"{result.summary} Total error E = {result.total_error:.4f}{against}."
+
+    def _labels(self, result: Result) -> dict[str, str]:
+        return {f"relax_{name}": sentence(own) for name, own in result.problem.labels.items()}
 
     def _warnings(self, result: Result) -> Sequence[str]:
         return self._model.warnings

@@ -1,4 +1,4 @@
-"""The tabs that show a placement: the map beside the distances, the people, and the figures."""
+"""The tabs that show a placement: the map beside the distances, the people, and the flows."""
 
 from collections.abc import Callable
 
@@ -107,7 +107,9 @@ def people_tab(model: PlacementModel, refresh: Callable[..., None], zones: Zones
     def people(result: Result) -> People:
         tables = {"households": result.households, "persons": result.persons}
         named = dict.fromkeys(filter(None, [result.zone, *result.problem.geographies]))
-        return People.of_tables(tables, [*named])
+        found = People.of_tables(tables, [*named])
+        found.id_columns = ("building", *result.activities)
+        return found
 
     def errors(result: Result, pinned: Result | None) -> list[Chart | str]:
         return [distances(result, pinned, height=220)]
@@ -115,7 +117,7 @@ def people_tab(model: PlacementModel, refresh: Callable[..., None], zones: Zones
     return PopulationTab(model, refresh, people, errors, [NOTE], zones)
 
 
-class Figures:
+class Flows:
     """The largest flows and destinations, and the homes by zone."""
 
     def __init__(self) -> None:

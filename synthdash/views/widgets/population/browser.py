@@ -57,6 +57,7 @@ class Browser:
 
     def prepare(self, people: People, choice: Choice, place: Place | None) -> Paint:
         """Make the page. Another zone, level or category starts again from the first one."""
+        people = people.having(choice.names)
         options, only, chosen = self._narrow(people, choice, place)
         listed, asked = (choice.level, place, only), (self._only.value, self._page.value)
         number = max(self._page.value or 1, 1) if listed == self._listed[:-1] else 1

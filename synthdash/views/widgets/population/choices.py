@@ -46,7 +46,7 @@ class Choices:
     def __init__(self, refresh: Callable[..., None], memory: dict[str, Any]) -> None:
         self._refresh, self._memory, self._filling = refresh, memory, False
         self.selectors = [
-            inline_select("Count", 200),
+            inline_select("Count", 225),
             inline_select("by", 210),
             inline_select("and", 220),
         ]

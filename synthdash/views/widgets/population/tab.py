@@ -80,6 +80,7 @@ class PopulationTab:
         self._left = share_of_row(column(self._table, text.how_to_read(_TABLE_NOTE)), 3)
         self._right = share_of_row(column(self._pyramid), 2)
         self._browser: Browser | None = None
+        self._published: Clickable | None = None
         self._top = row(self._left, self._right)
         self._charts = [
             LiveChart(note, on_click and partial(on_click, at)) for at, note in enumerate(notes)
@@ -98,11 +99,17 @@ class PopulationTab:
         choice = self._choices.settle(people)
         parts, paint_top = self._prepare_top(people, pinned, choice, place)
         below, paint_errors = self._prepare_errors(self._errors(result, pin))
+        published, paint_published = self._prepare_published(people, choice, place)
+        if len(parts) == 1:
+            parts += published
+        else:  # the pyramid has the place beside the table
+            below = published + below
 
         def paint() -> None:
             self._choices.show(choice)
             paint_top()
             paint_errors()
+            paint_published()
             for holder, own in ((self._top, parts), (self._below, below)):
                 if own != holder.objects:
                     holder.objects = own
@@ -138,6 +145,18 @@ class PopulationTab:
                 parts.append(sentence)
                 paints.append(partial(setattr, sentence[0], "object", text.paragraph(chart)))
         return parts, lambda: [paint() for paint in paints]
+
+    def _prepare_published(
+        self, people: People, choice: Choice, place: Place | None
+    ) -> tuple[list[Any], Paint]:
+        """The table of published figures, if there is one, and the function that paints it."""
+        found = people.published(choice.level, choice.names, place)
+        if found is None or self._mode.value == _BROWSE:
+            return [], lambda: None
+        if self._published is None:
+            self._published = Clickable()
+            self._published.styles = {"flex": "0 1 500px" if people.age_and_sex else "0 1 430px"}
+        return [self._published], partial(self._published.put, crosstab.published(found))
 
     def _prepare_top(
         self, people: People, pinned: People | None, choice: Choice, place: Place | None
