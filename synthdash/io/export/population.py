@@ -73,6 +73,8 @@ def with_ids(
     """Give each row an id of its own. Only a user's own tables can lack one, and they are whole."""
     if isinstance(households, pd.DataFrame) and isinstance(persons, pd.DataFrame):
         households, persons = (_spelled(table, "household_id") for table in (households, persons))
+        if "household_id" in persons and "household_id" in households:
+            households, persons = _spelled_alike(households, persons)
         if "household_id" not in persons or not _identifies(households, "household_id"):
             raise InputError(
                 "format: it joins persons to households by household_id. Give both tables that "
@@ -87,6 +89,19 @@ def with_ids(
 
 def _spelled(table: pd.DataFrame, name: str) -> pd.DataFrame:
     return table.rename(columns={find_column(table, name) or name: name})
+
+
+def _spelled_alike(
+    households: pd.DataFrame, persons: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The ids as labels, if the tables differ. In a column with gaps, pandas writes 7 as 7.0."""
+    known, wanted = households["household_id"], persons["household_id"]
+    if wanted.dtype.kind != "O" or {*wanted.dropna().unique().tolist()} <= {"", *known.tolist()}:
+        return households, persons
+    return (
+        households.assign(household_id=by_label(known, str)),
+        persons.assign(household_id=by_label(wanted, str)),
+    )
 
 
 def _identifies(table: pd.DataFrame, name: str) -> bool:
