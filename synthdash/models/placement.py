@@ -230,9 +230,9 @@ class PlacementModel(Model[Result]):
         if places_homes and outlines is not None:
             given = (outlines, problem.buildings, settings, problem._people.home_noun)
             sites = stages.get("sites", given, lambda: find_sites(*given))
-            records, placing = problem._people.homes.cells, part(progress, 0, 0.3)
+            (name, records), placing = problem._people.homes, part(progress, 0, 0.3)
             homes = stages.get(
-                "homes", (sites, seed), lambda: place_homes(records, sites, seed, placing)
+                "homes", (sites, seed), lambda: place_homes(records, sites, seed, placing, name)
             )
         found = (problem, zone, outlines, homes)
         origins = stages.get("origins", found, lambda: origins_of(*found))

@@ -9,9 +9,9 @@ import pandas as pd
 from synthdash.core.arrays import BoolArray, FloatArray
 from synthdash.core.errors import InputError
 from synthdash.core.geometry.layer import OWN_ID, Layer
-from synthdash.core.labels import find_column
+from synthdash.core.labels import find_column, name_key
 from synthdash.core.wording import counted, listing, quoted
-from synthdash.placement.homes.kinds import left_out, non_residential
+from synthdash.placement.homes.kinds import kind_columns, left_out, non_residential
 from synthdash.placement.homes.settings import WEIGHTS, HomeSettings
 
 # Column names without their case and punctuation. A Shapefile cuts a name at ten characters.
@@ -23,6 +23,7 @@ _DWELLINGS = (
 _FLOOR_AREA = r"(gross|total)?(floor|living|res)(area|space)(m2|sqm|sqft)?|gfa|surfacehabitable"
 _FLOORS = r"(n|nb|num|numberof|building|nombred)?(floors|levels|store?ys|stories|etages)|buildingl"
 _IDS = (r"(building|bldg|bld|address)(id)?", r"id|osmid|uprn|cleabs", r".*(id|code|ref)", "name")
+_ZONE_ID = re.compile(r"(zone|taz|tract|district|geo|post|postal|zip)(id|code)")
 _BLANKS = ("", "na", "n/a", "nan", "null", "none", "unknown", "-")
 
 _LAST_RESORT = 1e-12
@@ -182,8 +183,15 @@ def _numbers(layer: Layer, column: str, strict: bool = True) -> FloatArray:
 def _ids(layer: Layer) -> tuple[np.ndarray, str]:
     """The ids and where they are from. A few may repeat, as the parts of one building do."""
     named = [name for pattern in _IDS for name in _columns(layer, pattern)]
-    for column in sorted(named, key=OWN_ID.__eq__):
+    named = [name for name in named if not _ZONE_ID.fullmatch(name_key(name))]
+    # OpenStreetMap's column "building" holds kinds, which may all differ in a small file.
+    worded = [name for name in kind_columns(layer) if name in named and _are_words(layer, name)]
+    for column in sorted(named, key=lambda name: (name == OWN_ID, name in worded)):
         ids = layer.attributes[column].to_numpy(object)
         if all(ids) and len(set(ids)) > 0.9 * len(ids):
             return ids, column
     return np.array([*map(str, layer.attributes.index)], dtype=object), "(the feature's number)"
+
+
+def _are_words(layer: Layer, column: str) -> bool:
+    return not re.search(r"\d", "".join(layer.attributes[column].head(100)))

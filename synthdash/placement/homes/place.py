@@ -38,11 +38,15 @@ class Homes:
 
 
 def place_homes(
-    records: pd.DataFrame, sites: Sites, seed: int = 0, progress: Progress = silent
+    records: pd.DataFrame,
+    sites: Sites,
+    seed: int = 0,
+    progress: Progress = silent,
+    name: str = "the population",
 ) -> Homes:
     """Give each record a point in its zone, from that zone's own random stream."""
     outlines, notes = sites.outlines, list(sites.notes)
-    zones = _zone_positions(records, sites, notes)
+    zones = _zone_positions(name, records, sites, notes)
     rows = np.argsort(zones, kind="stable")[(zones < 0).sum() :]
     everyone = np.arange(len(outlines.zones) + 1)
     first_row, first_site = (np.searchsorted(of, everyone) for of in (zones[rows], sites.zones))
@@ -74,7 +78,7 @@ def place_homes(
     return Homes(table, by_zone, summary, tuple(notes))
 
 
-def _zone_positions(records: pd.DataFrame, sites: Sites, notes: list[str]) -> IntArray:
+def _zone_positions(name: str, records: pd.DataFrame, sites: Sites, notes: list[str]) -> IntArray:
     """Each record's position among the outlines' zones, or -1 if its zone may be skipped."""
     outlines = sites.outlines
     codes, labels = zone_codes(records, outlines.geography)
@@ -92,7 +96,7 @@ def _zone_positions(records: pd.DataFrame, sites: Sites, notes: list[str]) -> In
     if "" in labels:
         blank = codes == labels.index("")
         faults.append(
-            f'The column "{outlines.geography}" is empty for '
+            f'{name}: the column "{outlines.geography}" is empty for '
             f"{counted(int(blank.sum()), sites.noun)}, first in row {records.index[blank][0]}."
         )
     if faults and sites.settings.without_outline == "stop":

@@ -218,3 +218,10 @@ def test_the_example_town_has_room_for_all():
     homes = place(people(**example_plan()[0]), example_zone_layer(), example_buildings())
     assert (homes.warnings, homes.summary["in_buildings"]) == ((), 12_000)
     assert inside(homes.table, example_buildings(), "building", "building_id")
+
+
+def test_neither_a_kind_nor_a_zone_is_taken_for_a_buildings_id():
+    kinds = layer(ROW[:2], building=["house", "apartments"], osm_id=[71, 72])
+    assert set(counts(place(people(a=8), TWO, kinds))) == {"71", "72"}
+    zoned = layer(ROW[:1], zone_id=["a"], ref=["Mill"])
+    assert counts(place(people(a=8), TWO, zoned)) == {"Mill": 8}
