@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from synthdash.core.errors import InputError
 from synthdash.core.geometry.coordinates import LONGITUDE_LATITUDE, could_be_degrees, stated_crs
 from synthdash.core.geometry.zones import ZoneOutlines
-from synthdash.core.labels import find_column
+from synthdash.core.labels import find_column, natural
 from synthdash.placement.destinations.locations import Origins, positions
 from synthdash.placement.homes import Homes, home_outlines
 from synthdash.placement.homes.zone_column import zone_codes
@@ -44,11 +45,13 @@ def origins_of(
     codes, labels = (
         zone_codes(table.cells, column) if column else (np.zeros(len(table.cells), np.int64), [""])
     )
+    zones = sorted(labels, key=natural)
+    codes = pd.Index(zones, dtype=object).get_indexer(pd.Index(labels, dtype=object))[codes]
     points = problem._points if homes is None else homes.table[["x", "y"]].to_numpy(float)
     crs = problem.crs if outlines is None else outlines.crs
     if homes is None and points is not None:
         crs = problem.crs or stated_crs(*table) or _likely_crs(table.name, points, outlines, notes)
-    return Origins(column, codes, labels, outlines, points, crs, tuple(notes))
+    return Origins(column, codes, zones, outlines, points, crs, tuple(notes))
 
 
 def _likely_crs(
@@ -66,7 +69,10 @@ def _likely_crs(
             f"{name}: the homes' x and y lie outside {outlines.name}, so they seem to be in "
             "another coordinate system. Give outlines in the homes' system, or place them again."
         )
-    notes.append(f"{name}: no coordinate system is known for x and y, so they are taken as metres.")
+    notes.append(
+        f"{name}: no coordinate system is known for x and y, so they are taken as metres. If they "
+        "are in feet or Web Mercator, give the outlines that the homes were placed in."
+    )
     return None
 
 

@@ -184,7 +184,8 @@ class Result:
             chosen = np.append(codes, len(labels))[site]
             added[self.column] = pd.Categorical.from_codes(chosen, pd.Index([*labels, ""]))
             if not np.isnan(who.locations.points).all():
-                spot = stream(who.seed, "spot").integers(who.spots.shape[1], size=len(site))
+                spot, rng = np.empty_like(site), stream(who.seed, "spot")
+                spot[who.by_zone] = rng.integers(who.spots.shape[1], size=len(site))
                 points = np.where(site[:, None] < 0, np.nan, who.spots[site, spot])
                 added |= self._coordinates(self.column, points)
         return table.assign(**added) if added else table

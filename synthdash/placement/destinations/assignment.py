@@ -153,7 +153,8 @@ class Assignment:
         used = places["destination"][places["assigned"] > 0].nunique()
         going = f"{counted(len(self.going), noun)} {'goes' if len(self.going) == 1 else 'go'}"
         text = f'{going} to {counted(used, "destination")} for "{column}"'
-        text += f", and {self.without:,} are left without one." if self.without else "."
+        left = f"{self.without:,} {'is' if self.without == 1 else 'are'} left without one"
+        text += f", and {left}." if self.without else "."
         if self.mean is not None:
             wanted = [target.mean for target in self.targets]
             against = f", against {wanted[0]:g} wanted" if wanted[1:] == [] and wanted[0] else ""

@@ -29,16 +29,19 @@ def pools(
     """A pool for each class of person. `admits` has a row per class and a column per group of site.
 
     The class -1 takes no part. With too few places, every zone loses the same share of a class,
-    to within one person.
+    to within one person. Persons are taken zone by zone, so the file's order of zones plays no
+    part.
     """
     sizes, found = np.bincount(person_class + 1, minlength=len(admits) + 1)[1:], []
+    by_zone = np.argsort(zone, kind="stable")
+    person_class = person_class[by_zone]
     for at, places in enumerate(_shared_out(sizes, site_group, admits, capacity, rng)):
-        persons, total = np.flatnonzero(person_class == at), int(places.sum())
+        persons, total = by_zone[person_class == at], int(places.sum())
         if 0 < total < len(persons):
             order = rng.permutation(persons)
             order = order[np.argsort(rng.permutation(zone.max() + 1)[zone[order]], kind="stable")]
             steps = (np.arange(total) * len(order) + rng.integers(len(order))) // total
-            persons = np.sort(order[steps])
+            persons = order[steps]
         if total and len(persons):
             found.append(Pool(persons, np.flatnonzero(places), places[places > 0]))
     return found

@@ -23,6 +23,8 @@ from synthdash.placement.destinations.rounding import Cells, draw_columns, draw_
 from synthdash.placement.inputs.flows import Flows
 from synthdash.placement.inputs.sites import Sites
 
+_EXCHANGE = 'Exchange the two headings, or write "destination" in the corner of a matrix.'
+
 
 class Areas(NamedTuple):
     """What the flows lead to: the sites themselves, or the zones that they lie in."""
@@ -62,6 +64,13 @@ def areas_of(
     named = [(positions(flows.destinations, one.labels) >= 0)[flows.destination] for one in choices]
     covered = [flows.counts[own].sum() for own in named]
     if not max(covered):
+        if (positions(flows.origins, labels) >= 0).all() and (
+            positions(flows.destinations, origins.zones) >= 0
+        ).any():
+            raise InputError(
+                f"{flows.table.name}: its origins are the destinations of {sites.table.name}, and "
+                f"its destinations are the population's zones. {_EXCHANGE}"
+            )
         cure = ", or give the points a column zone" * (sites.points is not None)
         raise InputError(
             f"{flows.table.name}: its destinations, such as {quoted(flows.destinations[:3])}, are "
@@ -129,6 +138,13 @@ def wanted_flows(
             f"{counted(len(np.unique(np.flatnonzero(differ) % len(zones))), 'zone')}. Each origin "
             "keeps its shares."
         )
+        end = positions(flows.destinations, zones)[flows.destination]
+        arriving = np.bincount(end + 1, count, len(zones) + 1)[1:]
+        if (np.abs(arriving - persons.reshape(-1, len(zones)).sum(axis=0)) < 0.5).all():
+            notes.append(
+                f"{name}: the flows would agree with the population if they ran the other way, so "
+                f"origins and destinations seem to be mixed up. {_EXCHANGE}"
+            )
     cells = Cells(rows, columns, trips * (persons[rows] / given[rows]))
     return WantedFlows(cells, row, flow_groups[1], areas)
 

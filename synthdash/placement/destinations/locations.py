@@ -27,7 +27,7 @@ _NEAR_KM = 30
 
 
 class Origins(NamedTuple):
-    """Each home's `zone`, as a position among `zones`, and its point if it has one.
+    """Each home's `zone`, as a position among the sorted `zones`, and its point if it has one.
 
     Without a zone `column`, all homes are in one zone "".
     """
@@ -58,7 +58,9 @@ def locate(origins: Origins, home: IntArray, sites: Sites, layers: Sequence[Laye
     if sites.points is not None:
         points, crs = _checked_points(origins, sites, sites.points, notes)
         if origins.points is not None:
-            distances = Distances(home, in_km(origins.points, crs), in_km(points, crs))
+            by_zone = np.argsort(origins.zone, kind="stable")
+            starts = in_km(origins.points[by_zone], crs)
+            distances = Distances(np.argsort(by_zone)[home], starts, in_km(points, crs))
             return Locations(points, None, crs, distances, tuple(notes))
     else:
         points = np.full((len(sites.labels), 2), np.nan)

@@ -60,6 +60,11 @@ class Participants:
     notes: tuple[str, ...]
 
     @cached_property
+    def by_zone(self) -> IntArray:
+        """The records in the order in which they are drawn, whichever zone a file has first."""
+        return np.argsort(self.zone, kind="stable")
+
+    @cached_property
     def tables(self) -> list[TripTable]:
         """The distances of each pool."""
         return [trip_table(pool, self.target, self.locations.distances) for pool in self.pools]

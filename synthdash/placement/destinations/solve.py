@@ -138,7 +138,7 @@ def _swap(
     for at, table in enumerate(who.tables):
         pool[table.pool.persons], row[table.pool.persons] = at, table.row + row.max()
     for at, target in enumerate(targets):
-        persons = np.flatnonzero((who.target == at) & (pool >= 0))
+        persons = who.by_zone[((who.target == at) & (pool >= 0))[who.by_zone]]
         if who.locations.distances and len(target.wanted) and persons.size:
             swap_towards(target, persons, row, pool, site, km, who.locations.distances, rng)
             for own in who.pools:

@@ -71,8 +71,8 @@ def move_towards(
 
     This is for a group so small that exchanges leave it off its target.
     """
-    movers = np.intersect1d(persons, pool.persons)
-    for _ in range(_ROUNDS if len(movers) and len(persons) <= _FEW else 0):
+    movers = persons[np.isin(persons, pool.persons)] if len(persons) <= _FEW else persons[:0]
+    for _ in range(_ROUNDS if len(movers) else 0):
         obtained = target.obtained(km[persons])
         taken = np.bincount(np.searchsorted(pool.sites, site[pool.persons]), None, len(pool.sites))
         free = pool.sites[taken < pool.capacity]

@@ -9,6 +9,8 @@ from synthdash.core.errors import InputError
 from synthdash.core.frames import as_text
 from synthdash.core.labels import find_column
 
+_SPACES = " \u00a0\u202f'"
+
 
 def points_in(table: Input, x: str, y: str) -> FloatArray | None:
     """Rows of x and y, with NaN where either is empty, or None if a column is not there."""
@@ -23,7 +25,8 @@ def points_in(table: Input, x: str, y: str) -> FloatArray | None:
 def _numbers(table: Input, name: str) -> FloatArray:
     cells = table.cells[name]
     if cells.dtype.kind not in "iuf":
-        text = as_text(cells).fillna("").str.strip().str.replace(",", ".").str.replace("−", "-")
+        text = _ungrouped(as_text(cells).fillna("").str.strip())
+        text = text.str.replace(",", ".").str.replace("−", "-")
         text = text.mask(text.isin(["", "NA", "n/a", "#N/A", "NULL"]), "nan")
         try:
             cells = text.astype(float)
@@ -35,3 +38,18 @@ def _numbers(table: Input, name: str) -> FloatArray:
             ) from None
     numbers = cells.to_numpy(float, na_value=np.nan)
     return np.where(np.isfinite(numbers), numbers, np.nan)
+
+
+def _ungrouped(text: pd.Series) -> pd.Series:
+    """Without the marks between thousands. A comma or a point is one if the other follows it.
+
+    >>> _ungrouped(pd.Series(["430,100.5", "431,200", "6 930 100.25"])).tolist()
+    ['430100.5', '431200', '6930100.25']
+    """
+    if not text.str.contains(f"[,{_SPACES}]").any():
+        return text
+    for mark, decimal in (",.", ".,"):
+        if text.str.contains(rf"\d[{mark}]\d{{3}}[{decimal}]\d").any():
+            grouped = text.str.fullmatch(rf"[-−]?\d{{1,3}}([{mark}]\d{{3}})+([{decimal}]\d+)?")
+            text = text.mask(grouped, text.str.replace(mark, "", regex=False))
+    return text.str.replace(rf"[{_SPACES}](\d{{3}})", r"\1", regex=True)

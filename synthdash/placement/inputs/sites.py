@@ -8,6 +8,7 @@ from synthdash.core.arrays import FloatArray, IntArray
 from synthdash.core.columns import Input
 from synthdash.core.errors import InputError
 from synthdash.core.geometry.coordinates import LONGITUDE_LATITUDE, stated_crs
+from synthdash.core.labels import natural
 from synthdash.core.wording import counted, figure
 from synthdash.placement.inputs.coordinates import points_in
 
@@ -15,7 +16,10 @@ OWN_COLUMNS = ("destination", "capacity", "x", "y", "lon", "lat", "zone", "crs",
 
 
 class Sites(NamedTuple):
-    """With no `points`, the labels name zones. The table may state the points' `crs`."""
+    """With no `points`, the labels name zones. The table may state the points' `crs`.
+
+    They are sorted by label, so that the order of the file's rows changes no result.
+    """
 
     table: Input
     labels: np.ndarray
@@ -28,11 +32,13 @@ class Sites(NamedTuple):
 def sites_of(table: Input) -> Sites:
     """Check `destination` and `capacity`, and `x` and `y` or `lon` and `lat` if they are there."""
     labels, given, notes = table.labels("destination"), table.numbers("capacity"), []
+    order = sorted(range(len(labels)), key=lambda at: natural(labels[at]))
+    table, labels, given = Input(table.name, table.cells.iloc[order]), labels[order], given[order]
     capacity = np.floor(given + 1e-6).astype(np.int64)
     if (lost := (given - capacity).sum()) > 1e-3:
         notes.append(
-            f"{table.name}: {counted((given - capacity > 1e-6).sum(), 'capacity')} had a fraction "
-            f"and were rounded down, which takes {figure(lost)} places away."
+            f"{table.name}: rounded down {counted((given - capacity > 1e-6).sum(), 'capacity')} "
+            f"with a fraction, which lowers the number of places by {figure(lost)}."
         )
     if not capacity.any():
         raise InputError(

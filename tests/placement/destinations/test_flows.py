@@ -184,3 +184,22 @@ def test_conditions(where, rows):
 def test_bad_conditions(where, message):
     with pytest.raises(sd.InputError, match=message):
         choosing(*where)
+
+
+@pytest.mark.parametrize("kind", ["flows", "zones", "points", "too few"])
+def test_the_order_of_zones_and_destinations_changes_nothing(kind):
+    zones = zoned(WORKERS // 3, JOBS // (5 if kind == "too few" else 2)).problem
+    ends = zones.destinations
+    if kind == "points":
+        ends = ends.assign(x=[500, 900, 2500, 3900], y=[700, 3000, 200, 3100])
+
+    def persons(step):
+        problem = Problem(
+            persons=zones.persons.sort_values("zone", ascending=step > 0, kind="stable"),
+            outlines=zones.outlines,
+            destinations=ends[::step],
+            flows=long_flows(TRUE)[::step] if kind == "flows" else None,
+        )
+        return sd.PlacementModel(problem, mean_distance=1.6).result.persons.sort_index()
+
+    assert persons(1).equals(persons(-1))
