@@ -5,6 +5,7 @@ import json
 import shutil
 from dataclasses import replace
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
@@ -98,6 +99,13 @@ FLOWS = {
     "published": "Commuters\n\nResidence,01,02,Total\n01,3,1,4\n02,-,4,4\nTotal,3,5,8\n",
     "percent": "origin,01,02,All\n01,75%,25%,4\n02,0%,100%,4\n",
     "exponents": "from,01,02,name\n01,7.5e-01,2.5e-01,North\n02,0,1,South\n",
+    "names first": "origin_name,origin,destination_name,destination,count\n"
+    "N,01,N,01,3\nN,01,S,02,1\nS,02,S,02,4\n",
+    "numbered rows": '"","Var1","Var2","Freq"\n"1","01","01",3\n"2","01","02",1\n"3","02","02",4\n',
+    "by mode": "origin,destination,mode,count\n01,01,car,2\n01,01,bus,1\n01,01,All,3\n"
+    "01,02,All,1\n02,02,car,4\n",
+    "two names in the corner": "to\\from,01,02\n01,3,0\n02,1,4\n",
+    "a row that names the rows": "destination,01,02\norigin,,\n01,3,1\n02,0,4\n",
     "by workplace": "workplace,01,02\n01,3,0\n02,1,4\n",
 }
 
@@ -214,6 +222,54 @@ def test_destinations_in_another_system_in_a_zip_or_in_zones():
     Path("zoned.csv").write_text("id,name,zone,jobs\n1,North,Campus 2,200\n")
     run("assign homes zoned.csv --outlines zones.geojson --out out")
     assert set(table("out/persons.csv")["work"]) == {"Campus 2"}
+
+
+@pytest.mark.parametrize(
+    ("text", "status", "message"),
+    [
+        ("01,02,1\n01,01,3\n02,02,4\n02,01,0\n", 2, "such as origin,destination,count"),
+        (",01,02\n01,3,many\n02,0,4\n", 2, 'row 2, column "02"'),
+        (",01,02\n01,3,0\n02,1,4\n", 0, "if they ran the other way"),
+    ],
+)
+def test_flows_that_would_be_misread_are_named(tmp_path, capsys, text, status, message):
+    (tmp_path / "flows.csv").write_text(text)
+    (tmp_path / "persons.csv").write_text("id,zone\n" + "a,01\nb,02\n" * 4)
+    (tmp_path / "jobs.csv").write_text("destination,capacity\n01,9\n02,9\n")
+    run("assign persons.csv jobs.csv --flows flows.csv --out out", status)
+    assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'destination,capacity,x,y\na,1,"501,200.5","6,082,000.25"\nb,1,"502,000","6,083,000"\n',
+        "destination;capacity;x;y\na;1;501.200,5;6.082.000,25\nb;1;502.000;6.083.000\n",
+        "destination;capacity;x;y\na;1;501 200,5;6 082 000,25\nb;1;502 000;6 083 000\n",
+        "WKT,destination,capacity\nPOINT (501200.5 6082000.25),a,1\nPOINT (502000 6083000),b,1\n",
+    ],
+)
+def test_points_with_grouped_thousands_or_as_wkt(tmp_path, text):
+    (tmp_path / "jobs.csv").write_text(text)
+    sites = sd.PlacementModel.from_files("people", destinations="jobs.csv").problem._sites
+    assert sites.points.tolist() == [[501200.5, 6082000.25], [502000, 6083000]]
+    if "WKT" in text:
+        assert read_buildings("jobs.csv").centres().tolist() == sites.points.tolist()
+
+
+def test_plans_survive_a_lost_report_and_ids_that_pandas_wrote_as_decimals(tmp_path):
+    (tmp_path / "households.csv").write_text("HHID,x,y\n1,501000,6082000\n2,502000,6082000\n")
+    (tmp_path / "persons.csv").write_text(
+        "household_id,age,work,work_x,work_y\n1.0,40,mill,501500,6083000\n2.0,8,,,\n"
+    )
+    run("assign . schools.csv --name school --format matsim --out out")
+    plans, homes = (
+        ElementTree.fromstring(gzip.decompress(Path(f"out/{name}.xml.gz").read_bytes()))
+        for name in ("population", "households")
+    )
+    days = [[one.get("type") for one in plan.iter("activity")] for plan in plans.iter("plan")]
+    assert days == [["home", "work", "home"], ["home", "school", "home"]]
+    assert [[one.get("refId") for one in home[0]] for home in homes] == [["1"], ["2"]]
 
 
 def test_check_tells_a_placement(capsys):

@@ -18,9 +18,12 @@ from synthdash.io.readers.tables import Table, read_table
 DEGREES = (("lon", "lat"), ("longitude", "latitude"), ("lng", "lat"), ("long", "lat"))
 PLANE = (("x", "y"), ("easting", "northing"), ("x_coord", "y_coord"), ("point_x", "point_y"))
 
+_WKT_NAMES = ("wkt", "geometry", "geom", "the_geom", "wkt_geom")
+_WKT = r"(multi)?(point|polygon)"
+
 
 def read_points(source: Source) -> Layer:
-    """Read points from lon and lat, or else from x and y, whose system a column may state."""
+    """Read lon and lat, or else x and y or WKT, whose system a column may state."""
     import shapely
 
     table = read_table(source)
@@ -29,6 +32,10 @@ def read_points(source: Source) -> Layer:
         if len(axes := [found for axis in pair if (found := find_column(cells, axis))]) == 2:
             break
     else:
+        if column := wkt_column(cells):
+            others = {other: cells[other] for other in cells if other != column}
+            shapes = wkt_shapes(table, column)
+            return layer_of(name, others, shapes, stated_crs(name, cells), table.notes)
         raise InputError(
             f"{name}, header: there are no columns x and y, or lon and lat, only "
             f"{quoted(cells.columns, most=12)}. Add them, or give a file of shapes."
@@ -36,11 +43,35 @@ def read_points(source: Source) -> Layer:
     points = np.column_stack([_coordinates(table, axis) for axis in axes])
     geometries = np.where(np.isnan(points).any(axis=1), np.array(None), shapely.points(points))
     # The decimal mark of the coordinates shows which mark would group thousands.
-    has_commas = as_text(cells[axes[0]]).str.contains(",", na=False).any()
+    has_commas = as_text(cells[axes[0]]).str.contains(r",\d*$", na=False).any()
     mark = "." if has_commas or (table.decimal_comma and not (points % 1 > 0).any()) else ","
     columns = {other: _ungrouped(cells[other], mark) for other in cells if other not in axes}
     crs = LONGITUDE_LATITUDE if pair in DEGREES else stated_crs(name, cells)
     return layer_of(name, columns, geometries, crs, table.notes)
+
+
+def wkt_column(cells: pd.DataFrame) -> str | None:
+    """The column in which QGIS or GeoPandas wrote each row's shape as text, if there is one."""
+    for column in filter(None, (find_column(cells, name) for name in _WKT_NAMES)):
+        if as_text(cells[column].head(20)).str.match(_WKT, case=False, na=False).any():
+            return column
+    return None
+
+
+def wkt_shapes(table: Table, column: str) -> np.ndarray:
+    """The shapes of such a column, with None for an empty cell."""
+    import shapely
+
+    text = as_text(table.cells[column]).fillna("")
+    is_plain = text.str.match(_WKT, case=False).to_numpy(bool)
+    shapes = shapely.from_wkt(np.where(is_plain, text.to_numpy(object), np.array(None)), "ignore")
+    if (wrong := shapely.is_missing(shapes) & (text != "").to_numpy(bool)).any():
+        row = int(wrong.argmax())
+        raise InputError(
+            f'{table.name}, row {text.index[row]}, column "{column}": {text.iloc[row][:40]!r} is '
+            "no point or polygon. Write one such as POINT (1.09 49.44)."
+        )
+    return shapes
 
 
 def _ungrouped(column: pd.Series, mark: str) -> pd.Series:

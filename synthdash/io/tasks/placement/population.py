@@ -59,7 +59,7 @@ def read_population(folder: Folder) -> Population:
         tables = _zoned(_linked(tables, notes), notes)
     notes += [note for table in tables.values() for note in table.notes]
     report = next(iter(reports or _reports_in(files or [Path(str(folder))])), None)
-    crs, activities = _placements(report) if report else (None, [])
+    crs, activities = _placements(report) if report else (None, _activities(tables, notes))
     columns = {column for table in tables.values() for column in table.cells}
     kept = tuple(name for name in activities if name in columns)
     paths = (*found.paths, *([] if isinstance(report, Source | None) else [Path(report)]))
@@ -74,17 +74,17 @@ def level_of(columns: Iterable[str]) -> str:
 
 
 def _linked(tables: dict[str, Table], notes: list[str]) -> dict[str, Table]:
-    """Both tables with a household_id, which is a copy where they share a usual name for it."""
-    if any(find_column(table.cells, "household_id") for table in tables.values()):
-        return tables
-    for name in HOUSEHOLD_IDS:
-        if all(find_column(table.cells, name) for table in tables.values()):
-            notes.append(f'The column "{name}" links persons to households, as household_id.')
-            return {
+    """Both tables with a household_id, which is a copy where they have a usual name for it."""
+    lacking = {key: t for key, t in tables.items() if not find_column(t.cells, "household_id")}
+    for name in HOUSEHOLD_IDS if lacking else ():
+        if {key for key, table in tables.items() if find_column(table.cells, name)} == {*lacking}:
+            own = find_column(lacking[min(lacking)].cells, name)
+            notes.append(f'The column "{own}" links persons to households, as household_id.')
+            return tables | {
                 level: t._replace(
                     cells=t.cells.assign(household_id=t.cells[find_column(t.cells, name)])
                 )
-                for level, t in tables.items()
+                for level, t in lacking.items()
             }
     return tables
 
@@ -103,6 +103,23 @@ def _zoned(tables: dict[str, Table], notes: list[str]) -> dict[str, Table]:
             added[name] = by_id.reindex(own, fill_value="").to_numpy()
             notes.append(f'{homes.name}: each household took the "{name}" of its members.')
     return tables | {"households": tables["households"]._replace(cells=homes.cells.assign(**added))}
+
+
+def _activities(tables: dict[str, Table], notes: list[str]) -> list[str]:
+    """With no report to name them, the columns NAME beside which NAME_x and NAME_y give a place."""
+    name, cells, *_ = tables[max(tables)]  # the persons, or else the households
+    found = []
+    for column in cells:
+        if column != "home" and f"{column}_x" in cells and f"{column}_y" in cells:
+            x = Input(name, cells).coded(f"{column}_x")[1]
+            if pd.to_numeric(pd.Series(x, dtype=object), errors="coerce").notna().any():
+                found.append(column)
+    if found:
+        notes.append(
+            f"{name}: there is no {REPORT} beside it. Took {quoted(found)} for earlier "
+            "destinations, since there are coordinates for them."
+        )
+    return found
 
 
 def _is_report(name: str) -> bool:

@@ -5,7 +5,7 @@ import pandas as pd
 from synthdash.core.geometry.coordinates import LONGITUDE_LATITUDE, transform
 from synthdash.core.labels import as_label, find_column
 from synthdash.io.readers.layers import holds_shapes, read_buildings
-from synthdash.io.readers.layers.point_tables import DEGREES, PLANE
+from synthdash.io.readers.layers.point_tables import DEGREES, PLANE, wkt_column, wkt_shapes
 from synthdash.io.readers.source import Readable
 from synthdash.io.readers.tables import Table, read_table
 from synthdash.io.tasks.placement.trip_tables.cells import (
@@ -17,6 +17,7 @@ from synthdash.io.tasks.placement.trip_tables.cells import (
 from synthdash.io.tasks.placement.trip_tables.headers import CAPACITY, HIGH, ID, LOW, named, renamed
 
 _SITE = (
+    "destination",
     rf"destination{ID}",
     r"(dest|workplace|school|firm|site|facility)?(id|code)",
     r"(workplace|school|firm|site|facility)?(name)?",
@@ -32,6 +33,8 @@ def read_destinations(file: Readable) -> Table:
         found = ([find_column(cells, axis) for axis in pair] for pair in pairs)
         if axes := next(filter(all, found), None):
             cells = cells.rename(columns=dict(zip(axes, ours, strict=True)))
+    if not {"x", "lon"} & {*cells} and (column := wkt_column(cells)):
+        cells = _with_wkt_points(table._replace(cells=cells), column)
     free = [name for name in cells if name not in ("lon", "lat", "x", "y")]
     if not (capacity := named(free, CAPACITY)):
         numbers = [name for name in free[1:] if has_figures(cells[name])]
@@ -55,6 +58,17 @@ def _points(file: Readable) -> Table:
     stale = [find_column(layer.attributes, axis) for pair in (*DEGREES, *PLANE) for axis in pair]
     cells = layer.attributes.drop(columns=[*filter(None, stale)])
     return Table(layer.name, cells.assign(**dict(zip(axes, points.T, strict=True))), layer.notes)
+
+
+def _with_wkt_points(table: Table, column: str) -> pd.DataFrame:
+    """The cells with x and y if the shapes are points. Zones keep to their outlines."""
+    import shapely
+
+    shapes, cells = wkt_shapes(table, column), table.cells.drop(columns=column)
+    if (shapely.get_dimensions(shapes) > 0).any():
+        return cells
+    x, y = shapely.bounds(shapes)[:, :2].T
+    return cells.assign(x=x, y=y)
 
 
 def _with_ages(cells: pd.DataFrame) -> pd.DataFrame:

@@ -1,11 +1,14 @@
 """Flows between zones, from a long table or a matrix."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from synthdash.core.errors import InputError
 from synthdash.core.frames import as_text
 from synthdash.core.labels import find_column
+from synthdash.core.table_totals import is_plain_total
 from synthdash.core.wording import quoted
 from synthdash.io.readers.count_tables import with_labels_filled
 from synthdash.io.readers.source import Readable
@@ -23,6 +26,7 @@ def read_flows(file: Readable) -> Table:
     """`origin`, `destination` and `count`, from a long table or a matrix with origins in rows."""
     table = read_table(file)
     cells, notes = opened(table)
+    cells = given = _without_row_numbers(cells)
     ends = _ends(cells)
     if ends is None:
         cells = _unpivoted(table.name, cells, notes)
@@ -33,8 +37,40 @@ def read_flows(file: Readable) -> Table:
         names = {"origin": ends[0], "destination": ends[1], "count": count or named(free, COUNT)}
         cells = with_labels_filled(table.name, renamed(table, cells, names, notes), notes)
     cells = without_totals(table.name, cells, ["origin", "destination"], notes)
-    cells = cells.assign(count=figures_of(table, cells["count"], notes))
+    cells = _without_subtotals(table.name, cells, notes)
+    try:
+        cells = cells.assign(count=figures_of(table, cells["count"], notes))
+    except InputError:
+        for name in given.columns[1:] if ends is None else ():
+            if has_figures(given[name]):
+                figures_of(table, given[name], [])  # which names the matrix's own column
+        raise
     return table._replace(cells=cells, notes=tuple(notes))
+
+
+def _without_row_numbers(cells: pd.DataFrame) -> pd.DataFrame:
+    """R and pandas number the rows of a long table in a first column with no name."""
+    first, *others = cells.columns
+    is_numbered = first == "column_1" and named(others[2:], ("count|freq|flows?|trips",))
+    return (
+        cells[others]
+        if is_numbered and len(others) == 3 and not cells[others[0]].is_unique
+        else cells
+    )
+
+
+def _without_subtotals(name: str, cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Flows that are split by mode or sex may have a row for all of them together."""
+    for column in cells.columns.drop(["origin", "destination", "count"]):
+        labels = cells[column].dropna().unique().tolist()
+        totals = [one for one in labels[:200] if len(str(one)) > 1 and is_plain_total(str(one))]
+        if totals:
+            is_total = cells[column].isin(totals)
+            ends = [cells["origin"], cells["destination"]]
+            if (twice := is_total & (~is_total).groupby(ends).transform("any")).any():
+                notes.append(f"{name}: left out the {column} {quoted(totals)}, which is a total.")
+                cells = cells[~twice]
+    return cells
 
 
 def _ends(cells: pd.DataFrame) -> tuple[str, str] | None:
@@ -67,7 +103,11 @@ def _unpivoted(name: str, cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame
     values = figures.to_numpy(object)
     rows, columns = np.nonzero(~(figures.isna() | figures.isin(["", "0", 0])).to_numpy())
     ends = ["origin", "destination"]
-    if named([first], END) and not named([first], ORIGIN):
+    # A corner such as "to/from" names the rows first. pandas names them in a row of their own.
+    heading = re.split(r"[/\\]", first)[0]
+    if not (rows == 0).any() and named([below := str(cells[first].iloc[0])], ORIGIN[:1] + END[:1]):
+        heading = below
+    if named([heading], END) and not named([heading], ORIGIN):
         ends.reverse()
     notes.append(f"{name}: read as a matrix, with a row for each {ends[0]}.")
     long = cells[[first, *text]].iloc[rows].rename(columns={first: ends[0]})

@@ -6,12 +6,18 @@ from collections.abc import Mapping
 import pandas as pd
 
 from synthdash.core.columns import Input
+from synthdash.core.errors import InputError
 from synthdash.core.vocabulary import folded
 from synthdash.io.readers.tables import Table
 
 ID = "(zone|area|taz|code|id|name|geocode|msoa|lsoa)*"
-ORIGIN = (rf"(origin|orig|o|from|home|h|source|residence|origine){ID}", r".*residence.*|codgeo")
+ORIGIN = (
+    "origin",
+    rf"(origin|orig|o|from|home|h|source|residence|origine){ID}",
+    r".*residence.*|codgeo",
+)
 END = (
+    "destination",
     rf"(destination|dest|d|to|work|w|target|workplace|school){ID}",
     r".*(workplace|placeofwork).*|dclt|dcetu",
 )
@@ -30,6 +36,8 @@ CAPACITY = (
 LOW, HIGH = "(from|min|lower|low|start)", "(to|upto|max|upper|high|end)"
 FROM, TO = ((f"{end}(km|m|met(er|re)s|mi|miles)?",) for end in (LOW, HIGH))
 
+_FIGURE_BUT_NO_YEAR = re.compile(r"(?!(19|20)\d\d$)\d+([.,]\d+)?\s*%?")
+
 
 def named(columns: list[str], patterns: tuple[str, ...]) -> str:
     """The column that fits the earliest pattern without its case and punctuation, or ""."""
@@ -44,6 +52,11 @@ def renamed(
     for ours, theirs in found.items():
         if not theirs:
             Input.of(table.name, cells).column(ours)  # which says that it is not there
+        elif _FIGURE_BUT_NO_YEAR.fullmatch(theirs):
+            raise InputError(
+                f'{table.name}, header: "{theirs}" is a figure, so the names of the columns seem '
+                f"to be missing. Add a first row such as {','.join(found)}."
+            )
         elif theirs.casefold() != ours:
             notes.append(f'{table.name}: took the column "{theirs}" as "{ours}".')
     names = {theirs: ours for ours, theirs in found.items() if theirs}
