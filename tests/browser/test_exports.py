@@ -55,6 +55,8 @@ def test_the_command_s_report_keeps_labels_as_text(page, tmp_path):
 def test_a_map_and_a_zip_from_the_fitting_page(fitting, tmp_path):
     homes = FittingModel.example().result.households
     open_tab(fitting, "Map")
+    expect_chart(fitting, "Households")
+    fitting.get_by_label("Topic").select_option("Errors")
     expect_chart(fitting, "Held-out SAE of households (%)")
     fitting.get_by_label("Topic").select_option("Totals")
     expect_chart(fitting, "Households")

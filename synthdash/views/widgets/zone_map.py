@@ -83,8 +83,8 @@ class MapTab:
             why = _ASK if len(maps.crosswalk(problem).columns) else _NO_ZONES
             return partial(self._say, text.paragraph(why), mapped=False)
         topics = maps.topics(result, shapes.geography)
-        topic = kept(self._topic, list(topics))
-        table = topics[topic]()
+        titles = sorted(topics, key=lambda title: title != "Totals")  # the people come first
+        table = topics[kept(self._topic, titles)]()
         measures = list(table.columns) or [f"Nothing is known by {shapes.geography}"]
         before = self._measure.value
         measure = kept(self._measure, [*maps.telling(table), *measures])
@@ -96,7 +96,7 @@ class MapTab:
         )
 
         def paint() -> None:
-            offer(self._topic, list(topics))
+            offer(self._topic, titles)
             if self._measure.value == before:  # or else a newer choice is about to be drawn
                 self._measure.param.update(options=measures, value=measure)
             maps.colour_zones(drawn, values)
