@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import panel as pn
+from panel.links import Callback
 
+from synthdash.views.hosting import served
 from synthdash.views.widgets.notebook import cell_scripts
 
 COMPACT: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (0, 10)}
@@ -46,7 +48,15 @@ def settings_column(
     )
     for box in settings.select(lambda part: isinstance(part, _BOXES)):
         box.stylesheets = [*box.stylesheets, _LOW]
+    if served():
+        pn.state.on_session_destroyed(lambda _: _forget_scripts(settings))
     return settings
+
+
+def _forget_scripts(settings: pn.Column) -> None:
+    """Panel's list of scripts would keep an editable slider, and through it the model and study."""
+    for part in settings.select():
+        Callback.registry.pop(part, None)
 
 
 def explained(names: Sequence[str], words: Mapping[str, str]) -> dict[str, str]:

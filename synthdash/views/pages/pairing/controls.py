@@ -5,13 +5,11 @@ from html import escape
 from typing import Any
 
 import panel as pn
-from panel.links import Callback
 
 from synthdash.core.wording import plural, sentence
 from synthdash.io.tasks.examples import PAIRING_EXAMPLES, pairing_example
 from synthdash.models.pairing import PRESETS, PairingModel
 from synthdash.pairing.problem import CONSTRAINTS
-from synthdash.views.hosting import served
 from synthdash.views.pages.pairing.files import open_example
 from synthdash.views.pages.pairing.zones import ZoneColumns
 from synthdash.views.widgets import text
@@ -55,8 +53,6 @@ class Controls(pn.viewable.Viewer):
             *self._sizes.values(),
             self._percent,
         )
-        if served():
-            pn.state.on_session_destroyed(self._release)
         self._follow_problem()
         self._follow_sources()
         self._follow_relaxations()
@@ -67,12 +63,6 @@ class Controls(pn.viewable.Viewer):
         model.param.watch(self._follow_relaxations, [f"relax_{name}" for name in CONSTRAINTS])
         self._example.param.watch(self._open_example, "value")
         self._preset.param.watch(self._apply_preset, "value")
-
-    def _release(self, _context: object) -> None:
-        """Panel's list of scripts would keep the editable sliders, and through them the model."""
-        for slider in self._sizes.values():
-            for part in slider._composite.select():
-                Callback.registry.pop(part, None)
 
     def _follow_problem(self, *_events: object) -> None:
         problem = self._model.problem
