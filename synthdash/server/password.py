@@ -45,6 +45,13 @@ class _Login(BasicLoginHandler):
     def initialize(self, throttle: Throttle) -> None:
         self._throttle, self._is_right = throttle, False
 
+    def get(self) -> None:
+        """After a wrong password, Panel would forget which page the visitor had asked for."""
+        if "error" in self.request.arguments:
+            self.write(self._login_template.render(errormessage=True))
+        else:
+            super().get()
+
     def post(self) -> None:
         address = str(self.request.remote_ip)
         if seconds := math.ceil(self._throttle.wait(address)):

@@ -3,6 +3,7 @@
 import gc
 import logging
 import os
+import re
 import sys
 import threading
 import webbrowser
@@ -14,6 +15,7 @@ from weakref import WeakSet
 import panel as pn
 from bokeh.settings import settings
 from tornado.ioloop import PeriodicCallback
+from tornado.web import RedirectHandler
 from tornado.websocket import WebSocketClosedError
 
 from synthdash.core.errors import InputError
@@ -82,6 +84,9 @@ def serve(
             f"{address}, port {port}: cannot listen there ({error}). "
             "Choose another with --port or --address."
         ) from None
+    if prefix:  # without its last slash, it would lead to a page of sign-in outside the prefix
+        target = {"url": f"{prefix}/", "permanent": False}
+        server._tornado.add_handlers(".*", [(re.escape(prefix), RedirectHandler, target)])
     here = f"http://{'localhost' if address in EVERYWHERE else address}:{port}{prefix}/"
     print(f"synthdash is at {here} (Ctrl+C stops it)", flush=True)
     _print_addresses(address, port, prefix, origins, password)

@@ -27,6 +27,7 @@ from benchmarks import driver
 from benchmarks.visitor import Visitor, repaints, words
 from synthdash.cli import main
 from synthdash.io.readers import limits
+from synthdash.io.readers.source import Source
 from synthdash.server import addresses, admission
 from synthdash.server.password import FREE_TRIES
 from synthdash.server.shared_host import HOST
@@ -35,6 +36,8 @@ from synthdash.views.pages.frame import frame
 from synthdash.views.widgets import live
 from tests.views.pages.test_fitting_view import cars
 from tests.views.widgets.test_worker import until
+
+PERSONS = Source("persons.csv", b"person_id,zone\n1,a\n2,b\n")
 
 
 @contextmanager
@@ -84,6 +87,7 @@ def test_a_long_solve_holds_nobody_up_and_ends_with_its_tab(monkeypatch):
         pages = {
             "/slow": lambda: page(Slow(cars([(30, 10)]))),
             "/quick": lambda: page(sd.PairingModel.example()),
+            "/unplaced": lambda: page(sd.PlacementModel.from_files([PERSONS])),
         }
         with listening(pages) as server:
             monkeypatch.setattr(live, "FIRST_RUN_WAIT", 0.1)
@@ -100,6 +104,7 @@ def test_a_long_solve_holds_nobody_up_and_ends_with_its_tab(monkeypatch):
             await until(stopped.is_set)
             assert len(server.get_sessions()) == 2  # the work ended before the session did
             quick.close()
+            (await Visitor.open(f"http://localhost:{server.port}/unplaced")).close()
             await emptied(server)
             await until(lambda: gc.collect() >= 0 and not any(model() for model in models))
             assert plots() == drawn_before
@@ -171,6 +176,8 @@ def test_a_password_guards_pages_and_sockets_under_a_prefix(tmp_path):
             return answer.headers["Location"], {"Cookie": "; ".join(cookies)}
 
         assert (await fetch("/pairing")).headers["Location"].startswith("./login?next=")
+        assert (await fetch("")).headers["Location"] == "/class/"
+        assert "Set-Cookie: next_url" not in str((await fetch("/login?error=x")).headers)
         for path in ("/login", "/logout"):
             form = (await fetch(path)).body.decode()
             assert 'type="password"' in form and "//" not in form
