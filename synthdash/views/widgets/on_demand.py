@@ -46,7 +46,11 @@ class OnDemand:
         if asked := self._asked and not newer_request_waits():
             self._asked = False
         settings = {n: v for n, v in self._watched.param.values().items() if n not in self._ignores}
-        paint_body = self.compute(progress) if asked else None
+        try:
+            paint_body = self.compute(progress) if asked else None
+        except Exception:
+            self._asked = self._asked or newer_request_waits()  # abandoned, and not cancelled
+            raise
 
         def paint() -> None:
             if paint_body is not None:

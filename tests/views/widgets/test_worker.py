@@ -94,6 +94,33 @@ def test_long_work_shows_progress_gives_way_to_a_newer_request_and_can_be_cancel
     assert len(started) == 2
 
 
+def test_a_press_outlasts_a_newer_request_and_not_a_cancel(monkeypatch):
+    monkeypatch.setattr(live, "SHOW_PROGRESS_AFTER", 0.01)
+    started, stopped = [], []
+
+    class Endless(OnDemand):
+        def compute(self, progress):
+            started.append(True)
+            for _ in range(3000):
+                progress(0.5)
+                time.sleep(0.01)
+
+    async def press():
+        worker = Worker(lambda progress: tab.prepare(None, progress), stopped.append)
+        tab = Endless(param.Parameterized(), worker.request, "Go", "It takes long.")
+        tab.layout[0][0].clicks += 1
+        await until(lambda: started)
+        worker.request()
+        await until(lambda: len(started) == 2)
+        worker.cancel()
+        await until(lambda: stopped)
+        worker.request()
+        await until(lambda: tab._hint.object)
+
+    asyncio.run(press())
+    assert len(started) == 2
+
+
 def test_who_moves_again_while_waiting_keeps_their_place(monkeypatch):
     queue, served = solve_queue.SolveQueue(1), []
     monkeypatch.setattr(solve_queue, "_interpreter", queue)
