@@ -65,7 +65,12 @@ def merged(
         if all(together[file] for file in new):
             roles = {together[file] for file in new}
     replaced = roles - {*task.growing, ""}
-    kept = (file for file, role in old.items() if role not in replaced and not file.fault)
+    begun = {file.shapefile for file in new} - {""}  # its parts may come one by one
+    kept = (
+        file
+        for file, role in old.items()
+        if (role not in replaced or file.shapefile in begun) and not file.fault
+    )
     return [*(file for file in kept if file.base not in names), *new]
 
 

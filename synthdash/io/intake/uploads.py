@@ -15,6 +15,7 @@ from synthdash.io.output.layouts import HEADERS
 from synthdash.io.readers import filosofi
 from synthdash.io.readers.folders import ENDINGS, unzipped
 from synthdash.io.readers.import_rules import FILE_NAME, TableRules
+from synthdash.io.readers.layers.gdal_formats import SHAPEFILE_PARTS
 from synthdash.io.readers.limits import MAX_FILES, check_bytes, in_room, most_cells
 from synthdash.io.readers.ruled_files import ruled_table, ruled_tables, rules_among
 from synthdash.io.readers.source import Source, load, rules_of
@@ -84,6 +85,11 @@ class Upload:
     def stem(self) -> str:
         """The table that its rules name, or else that name without its endings."""
         return self.rules.table or self.base.partition(".")[0]
+
+    @property
+    def shapefile(self) -> str:
+        """The name of the Shapefile of which it is a part, if it is one."""
+        return self.base.rpartition(".")[0] if self.base.endswith(SHAPEFILE_PARTS) else ""
 
     @property
     def cells(self) -> pd.DataFrame:

@@ -5,7 +5,8 @@ import pytest
 import synthdash as sd
 from synthdash.io.intake.assembly import Tables, tables_or_population
 from synthdash.io.intake.fitting import Fit
-from synthdash.io.intake.review import merged, review
+from synthdash.io.intake.placement import Placement
+from synthdash.io.intake.review import assign_roles, merged, review
 from synthdash.io.intake.uploads import unpack
 from synthdash.io.output.files import as_zip
 from synthdash.io.readers.source import Source
@@ -97,3 +98,11 @@ def test_assembly_tables_under_other_names_and_labels():
     for kind, (table,) in problem._coded.tables.items():
         assert read._coded.tables[kind][0].counts.tolist() == table.counts.tolist()
     assert read._coded.coder.persons["sex"] == ["f", "m"]
+
+
+def test_a_shapefiles_parts_may_come_one_by_one():
+    task, files = Placement(), []
+    for name in ("old_zones.shp", "Zones.dbf", "zones.SHP", "zones.shx", "zones.shx"):
+        new = unpack([Source(name, b"")], task.other_files)
+        files = merged(task, assign_roles(task, files, {}), new)
+    assert [file.name for file in files] == ["Zones.dbf", "zones.SHP", "zones.shx"]
