@@ -116,6 +116,11 @@ class Problem:
         """Whether the new attribute is a category, and not a number."""
         return self._coded.published.levels is None
 
+    @property
+    def _unit(self) -> str:
+        """What to call a row of the population."""
+        return "person" if "person_id" in self.population else "household"
+
     def __repr__(self) -> str:
         return f"<Problem: {len(self.population):,} households, {len(self.published):,} rows>"
 

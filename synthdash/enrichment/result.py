@@ -136,7 +136,7 @@ class Result:
     def summary(self) -> str:
         """What happened, in two sentences."""
         drawn, everyone = len(self._rows), len(self.problem.population)
-        who = counted(everyone, "household")
+        who = counted(everyone, self.problem._unit)
         who = who if drawn == everyone else f"a sample of {drawn:,} of the {who}"
         noun, unit = ("share", " points") if self.problem.categorical else ("quantile", "%")
         noun = noun if self.problem._coded.published.brackets is None else "figure"

@@ -4,9 +4,11 @@ import pytest
 import synthdash as sd
 from synthdash.core.progress import silent
 from synthdash.enrichment import Problem
+from synthdash.io.readers.source import Source
 from synthdash.plots import enrichment as plots
 from synthdash.plots.enrichment.distributions import LEVELS
 from synthdash.plots.enrichment.style import row_names
+from synthdash.views.pages.enrichment.files import Inputs
 from tests.enrichment.cases import brackets, counts, planted, publish, with_cars
 from tests.views.repainting import assert_repainted_in_place
 
@@ -60,3 +62,12 @@ def test_the_box_for_numbers_shows_for_brackets_and_gives_them():
     assert box.visible and model.result.problem.categorical
     box.value = True
     assert model.result.inequality()["mean"].item() == pytest.approx(HOMES["truth"].mean(), 0.03)
+
+
+def test_a_column_that_is_taken_gets_a_number_and_persons_are_called_so():
+    model = sd.EnrichmentModel.example()
+    rows = "".join(f"{id},low\n" for id in range(50))
+    persons = Source("population.csv", f"person_id,income\n{rows}".encode())
+    deciles = Source("deciles.csv", b"attribute,modality,D1,D5,D9\nall,all,10,35,45\n")
+    Inputs(model)._import.receive([persons, deciles])
+    assert "added income_2 to 50 persons." in model.result.summary

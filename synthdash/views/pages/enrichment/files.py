@@ -1,11 +1,14 @@
 """What an enrichment takes on the Files tab, and gives on the Export tab."""
 
 from collections.abc import Sequence
+from itertools import chain, count
 from typing import ClassVar
 
 import panel as pn
 
+from synthdash.core.labels import find_column
 from synthdash.core.wording import counted
+from synthdash.enrichment import Problem
 from synthdash.io.export import TABLE_FORMATS
 from synthdash.io.intake.enrichment import Enrichment
 from synthdash.io.intake.uploads import Upload
@@ -49,7 +52,7 @@ class Inputs(FileTab):
     def _describe(self) -> str:
         problem = self._model.problem
         rows = counted(len(problem.published), "published row")
-        return f"{counted(len(problem.population), 'household')}, and {rows}."
+        return f"{counted(len(problem.population), problem._unit)}, and {rows}."
 
     def _templates(self) -> Files:
         problem = EnrichmentModel.example(self._example).problem
@@ -58,6 +61,13 @@ class Inputs(FileTab):
     def _task(self, files: Sequence[Upload]) -> Enrichment:
         zones, area = ((field.value or "").strip() for field in (self._zones, self._area))
         return Enrichment([name for name in map(str.strip, zones.split(",")) if name], area or None)
+
+    def _use(self, found: Problem) -> None:
+        """A sample often has classes of income, so the new column may need another name."""
+        name = self._model.column
+        names = chain([name], (f"{name}_{n}" for n in count(2)))
+        free = next(one for one in names if not find_column(found.population, one))
+        self._model.param.update(problem=found, column=free, **self.FRESH)
 
     def _open_example(self) -> None:
         problem = EnrichmentModel.example(self._example).problem
