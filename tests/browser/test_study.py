@@ -10,6 +10,9 @@ from tests.browser.actions import choose, download, open_tab, upload
 from tests.scenario.cases import QUARTILES, contents, table, village
 
 WORKPLACES = "destination,capacity,x,y\nmill,200,2.305,48.805\nshop,200,2.33,48.81\n"
+TRUE_TO_SCALE = """() => [...Bokeh.documents[0].all_models].some(m => m.match_aspect && m.x_range
+    && m.inner_width < 700 && Math.abs(m.inner_width / m.inner_height
+        * (m.y_range.end - m.y_range.start) / (m.x_range.end - m.x_range.start) - 1) < 0.02)"""
 
 
 def outlines():
@@ -43,11 +46,21 @@ def test_from_a_sample_to_a_placed_population_that_the_command_repeats(page, ser
     see("added income to 200 households")
     choose(page, "Next step", "Give homes and workplaces")
     see("It still needs the outlines")
-    upload(page, {"zones.geojson": outlines(), "workplaces.csv": WORKPLACES})
+    upload(page, {"zones.geojson": outlines()})
+    see("The homes are on the map")
+    page.get_by_role("button", name="Add files").click()
+    see("Use your own files")
+    upload(page, {"workplaces.csv": WORKPLACES})
     see("to 2 destinations")
+    open_tab(page, "Population")
+    see("without a destination")
+    page.wait_for_function(TRUE_TO_SCALE)
     page.get_by_label("Seed").fill("3")
     page.keyboard.press("Enter")
     page.wait_for_url("**/*seed=3*")
+    page.get_by_role("slider").first.press("ArrowLeft")
+    page.wait_for_url("**/*mean_distance=*")
+    expect(page.get_by_role("cell", name="mean distance (km)")).to_be_visible()
 
     page.reload()
     see("to 2 destinations")

@@ -81,6 +81,8 @@ def _histogram(trips: Assignment, pinned: Assignment | None, height: int) -> Cha
         pd.DataFrame({"x0": starts, "y0": before, "x1": starts + width, "y1": before}),
     ]
 
+    has_legend = bool(groups or wanted.any())
+
     def draw() -> hv.Overlay:
         def boxes(frame: pd.DataFrame, label: str, colour: str) -> hv.Element:
             tooltips = [("distance", "@label"), (label, "@share{0.0}%")]
@@ -110,9 +112,10 @@ def _histogram(trips: Assignment, pinned: Assignment | None, height: int) -> Cha
             xlim=(0, end),
             ylim=(0, top),
             legend_position="top_right",
+            show_legend=has_legend,
         )
 
-    return Chart((end, top, height), frames, draw)
+    return Chart((end, top, height, has_legend), frames, draw)
 
 
 def _longest(trips: Assignment) -> float:

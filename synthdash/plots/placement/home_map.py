@@ -6,7 +6,7 @@ It is drawn with Bokeh alone, so that a new result only sends the layers that ch
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, HoverTool
+from bokeh.models import ColumnDataSource, DataRange1d, HoverTool
 from bokeh.models.annotations.legends import Legend, LegendItem
 
 from synthdash.core.arrays import FloatArray
@@ -86,9 +86,13 @@ def draw_map(height: int = 450) -> Any:
     key.update(label_text_font_size="8.5pt", border_line_alpha=0, padding=0, margin=0, spacing=0)
     key.update(location="center", glyph_height=14, label_height=14, label_standoff=2)
     drawn.add_layout(key, "below")
-    for axis in (drawn.x_range, drawn.y_range):
-        axis.update(range_padding=0.02)
+    fit_anew(drawn)
     return drawn
+
+
+def fit_anew(drawn: Any) -> None:
+    """Give a map new ranges. The old ones remember its earlier widths, and would distort it."""
+    drawn.x_range, drawn.y_range = (DataRange1d(range_padding=0.02) for _ in "xy")
 
 
 def show_layers(drawn: Any, layers: Layers, title: str | None = None) -> None:

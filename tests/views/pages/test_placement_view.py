@@ -9,7 +9,9 @@ import synthdash as sd
 from synthdash.io.output.files import as_zip
 from synthdash.io.readers.source import Source
 from synthdash.io.tasks.examples import data_folder
+from synthdash.plots.chart import rendered
 from synthdash.plots.placement import colouring
+from synthdash.plots.placement.distances import distances
 from synthdash.views.pages.placement.files import Inputs
 from tests.views.pages.test_fitting_view import open_tab, widget, words
 from tests.views.pages.test_population_tab import shown
@@ -47,7 +49,7 @@ def test_the_slider_redraws_the_flows_and_leaves_the_homes(monkeypatch):
 
 def test_files_come_one_at_a_time_and_none_of_the_examples_stays():
     model = sd.PlacementModel.example()
-    drop = Inputs(model)._import.receive
+    drop = (tab := Inputs(model))._import.receive
     drop([PERSONS])
     assert repr(model.problem) == "<Problem: 100 persons>" and model.mean_distance is None
     assert model.result.persons.shape == (100, 2)
@@ -58,6 +60,11 @@ def test_files_come_one_at_a_time_and_none_of_the_examples_stays():
     drop([file("workplaces.csv")])
     assert model.where == ["activity=employed"] and model.result.places["assigned"].sum() == 50
     assert np.array_equal(model.result.persons["x"], homes["x"])
+    for model.mean_distance in (None, 1.5):
+        legends = rendered(distances(model.result)).legend
+        assert any(one.visible and one.items for one in legends) == bool(model.mean_distance)
+    tab._remove["destinations"].clicks += 1
+    assert model.problem.destinations is None and "Loaded" not in tab._import._status.object
 
 
 def test_numbered_buildings_are_not_binned_and_the_zone_shown_is_named():

@@ -69,6 +69,7 @@ class Inputs(FileTab):
     def _drop(self, name: str, _event: object) -> None:
         problem, gone = self._model.problem, dict[str, Any]({name: None})
         notes = {key: own for key, own in problem.notes.items() if key != name}
+        self._import.clear()
         self._model.problem = replace(problem, notes=notes, **gone)
 
     def _follow(self, *events: object) -> None:

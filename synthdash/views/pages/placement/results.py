@@ -41,6 +41,7 @@ class Overview:
         self.colour = pn.widgets.Select(label="Colour the homes by", **COMPACT)
         self.colour.param.watch(refresh, "value")
         self._shown: dict[str, tuple[object, ...]] = {}
+        self._problem: object = None
         self._plane: tuple[object, home_map.Plane | None] = (None, None)
         self._drawn, self._distances = home_map.draw_map(), LiveChart(NOTE)
         self._pane = pn.pane.Bokeh(self._drawn, sizing_mode="stretch_width", margin=(0, 5))
@@ -79,6 +80,9 @@ class Overview:
         def paint() -> None:
             if choices != self.colour.options:
                 offer(self.colour, choices)
+            if self._problem not in (None, result.problem):
+                home_map.fit_anew(self._drawn)
+            self._problem = result.problem
             home_map.show_layers(self._drawn, layers, title)
             pn.io.push_notebook(self._pane)
             self._shown = sources if plane else {}
