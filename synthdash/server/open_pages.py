@@ -68,6 +68,7 @@ class OpenPages:
 
 
 open_pages = OpenPages()
+studies.free_memory = open_pages._clean_up
 
 
 def _prune_tables() -> None:

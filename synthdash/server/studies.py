@@ -1,5 +1,6 @@
 """Keep each visitor's study in memory. In a room, keep it within a size and a time."""
 
+import gc
 import threading
 import time
 from collections.abc import Callable
@@ -56,6 +57,8 @@ class Studies:
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self.sets_cookies = False
         """Whether the server is our own, and gives each request its key."""
+        self.free_memory: Callable[[], object] = gc.collect
+        """Is called once a study has expired, since its models wait for the garbage collector."""
         self._clock, self._lock = clock, threading.Lock()
         self._entries: dict[str, _Entry] = {}
         self._tidying = False
@@ -96,8 +99,11 @@ class Studies:
         if not in_room():
             return
         with self._lock:
-            start = self._clock() - 3600 * HOURS
+            start, before = self._clock() - 3600 * HOURS, len(self._entries)
             self._entries = {k: e for k, e in self._entries.items() if e.pages or e.used > start}
+            have_expired = len(self._entries) < before
+        if have_expired:
+            self.free_memory()
         entries = sorted(self._listed(), key=lambda entry: (entry.pages > 0, entry.used))
         for entry in entries:
             if entry.pages or entry.measured <= entry.used:
@@ -130,13 +136,12 @@ class Studies:
         entry.input_size = data_size(entry.study.inputs(), positions())
 
     def _shrink(self, entry: _Entry, most: int) -> None:
-        """Drop a study's results, and then if need be what its undo would bring back."""
-        if entry.size > entry.input_size:
-            entry.study.forget_results()
-            self._measure(entry)
-        if entry.size > most and entry.study.undo is not None:
-            entry.study.undo = None
-            self._measure(entry)
+        """Drop a study's results, and then as need be its pins and its undo."""
+        study = entry.study
+        for forget in (study.forget_results, study.forget_pins, study.forget_undo):
+            if entry.size > most:
+                forget()
+                self._measure(entry)
 
     def _check_space(self, entry: _Entry, data: object) -> None:
         if not in_room():

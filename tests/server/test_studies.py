@@ -1,5 +1,6 @@
 """Who gets which study, and how a room holds the studies to their size and time."""
 
+import weakref
 from types import SimpleNamespace
 
 import pytest
@@ -82,6 +83,27 @@ def test_results_give_way_and_files_never_do(room, clock):
     large = upload(ben, 500_000, result=600_000)
     room.tidy()
     assert large.opened is None and ben.study.undo is None
+
+
+def test_pins_give_way_before_the_undo_and_never_stand_in_an_uploads_way(room):
+    visit = room.enter("ana")[0]
+    step = upload(visit, 100_000)
+    step.kept["pin"], visit.study.kept["compared"] = bytes(900_000), bytes(900_000)
+    upload(visit, 200_000)
+    visit.study.remove("fit_2")
+    room.tidy()
+    assert [*step.kept] == ["files"] and not visit.study.kept and visit.study.undo is not None
+
+
+def test_the_memory_of_a_study_is_freed_as_it_expires(room, clock):
+    visit, close = room.enter("ana")
+    upload(visit, 10).kept["cycle"] = visit.study
+    study = weakref.ref(visit.study)
+    close()
+    del visit, close
+    clock.now += 5 * HOUR
+    room.tidy()
+    assert study() is None
 
 
 def test_only_a_study_without_steps_gives_way_to_a_new_visitor(room, monkeypatch):

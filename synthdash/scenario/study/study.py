@@ -16,6 +16,9 @@ from synthdash.scenario.stores import Memory
 from synthdash.scenario.study.chain import Chain
 from synthdash.scenario.study.step import Snapshot, StudyStep
 
+_PINS = ("pin", "compared")
+"""The names under which a task's page and the page of the chain remember a whole result."""
+
 
 class Undo(NamedTuple):
     """The chain as it was before a change, and that change, as in "removing “fit”"."""
@@ -147,6 +150,12 @@ class Study:
             self.undo = Undo("the last undo", self.chain)
             self._set(undo.chain)
 
+    def left_out(self) -> str:
+        """A sentence on the steps that the chain's scenario lacks, if there are any."""
+        waiting = [step.id for step in self.chain.steps if step.files is None]
+        line = f"Steps that wait for their files are not run, saved or exported: {_named(waiting)}."
+        return line if waiting else ""
+
     def forget_example_results(self) -> None:
         """Keep only the settings of the examples."""
         for name, (snapshot, kept) in [*self.examples.items()]:
@@ -155,16 +164,30 @@ class Study:
             self.example_scenario = ScenarioModel(model.scenario, seed=model.seed)
 
     def forget_results(self) -> None:
-        """Keep only what cannot be made again: the files, the settings and the pages' choices."""
+        """Keep only the files, the settings and what the pages remember."""
         self.forget_example_results()
         self.outputs = Outputs()
         for step in (*self.chain.steps, *(self.undo.chain.steps if self.undo else ())):
             step.opened = step.handed_on = None
 
+    def forget_pins(self) -> None:
+        """Drop the results that the pages keep to compare with."""
+        for kept in self._page_memories():
+            for name in _PINS:
+                kept.pop(name, None)
+
+    def forget_undo(self) -> None:
+        """Drop the steps that undoing would bring back."""
+        self.undo = None
+
     def inputs(self) -> list[object]:
-        """What the study needs, and `forget_results` leaves."""
-        examples = [*self.examples.values()]
-        return [*((s.files, s.kept) for s in self.chain.steps), *(one.kept for one in examples)]
+        """What is left when the results, the pins and the undo are forgotten."""
+        items = (item for kept in self._page_memories() for item in [*kept.items()])
+        files = (step.files for step in self.chain.steps)
+        return [*files, *(value for name, value in items if name not in _PINS)]
+
+    def _page_memories(self) -> list[dict[str, Any]]:
+        return [self.kept, *(one.kept for one in (*self.chain.steps, *self.examples.values()))]
 
     def _set(self, chain: Chain) -> None:
         self.chain = chain

@@ -96,9 +96,12 @@ class Transfers:
         return Dropper(receive, refuse, self._say, accept=accept, multiple=multiple)
 
     def download(
-        self, label: str, name: str, make: Callable[[], BytesIO]
+        self, label: str, name: str, make: Callable[[], BytesIO], note: Callable[[], str] = str
     ) -> pn.widgets.FileDownload:
-        """A button that makes the file `name` when it is pressed, or says why it cannot."""
+        """A button that makes the file `name` when it is pressed, or says why it cannot.
+
+        `note` gives anything that must be said of a file that was made.
+        """
 
         def checked() -> BytesIO:
             if self._model is not None:
@@ -112,7 +115,7 @@ class Transfers:
             except Exception as error:
                 self._refuse(f"No {name} was made.", *cause(error))
                 raise asyncio.CancelledError from None  # the widget has no other way to decline
-            self.message.object = ""
+            self.message.object = (line := note()) and text.paragraph(line, "headline")
             return content
 
         return pn.widgets.FileDownload(label=label, filename=name, callback=fetch)

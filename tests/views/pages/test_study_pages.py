@@ -246,6 +246,18 @@ def test_a_step_that_no_longer_suits_says_why_and_takes_other_files(tab, sample)
     assert "makes no population" in tab.open("enrichment").words
 
 
+def test_a_waiting_step_is_said_to_be_left_out_and_undone_files_are_not_called_loaded(tab):
+    asyncio.run(tab.choose(MATCH).page._sharing._save.callback())
+    assert (note := "not run, saved or exported: “match”") in tab.words
+    assert note in tab.open("scenario").words
+    tab.study.remove("match")
+    assert (
+        "Loaded later.csv" in tab.open("enrichment").drop({"later.csv": QUARTILES.encode()}).words
+    )
+    tab.choose("Undo removing “match”")
+    assert "later.csv" in tab.words and "Loaded" not in tab.words
+
+
 def test_two_pairings_follow_one_step_with_the_seeds_that_the_command_gives(tab):
     shown = {}
     for id in ("pair", "pair_2"):

@@ -97,6 +97,8 @@ class ChainPage(StudyPage):
         remove = pn.widgets.Button(label="Remove this step", on_click=self._remove_chosen)
         options = {"go_to_step": self._go_to_step, "buttons": [remove]}
         self._show(ScenarioState(model), self._revise, self._study.kept, **options)
+        if left_out := self._study.left_out():
+            self._main.insert(0, text.pane(text.paragraph(left_out)))
 
     def _show(
         self,
@@ -117,7 +119,6 @@ class ChainPage(StudyPage):
             return
         self._study.revise(self.scenario())
         self._chain = self._study.chain
-        self._sharing.name_file()
         self._draw_chain()
 
     def _remove_chosen(self, _event: object) -> None:

@@ -22,6 +22,7 @@ from synthdash.views.hosting import Visit, host, served
 from synthdash.views.pages.frame import frame
 from synthdash.views.pages.study.chain_bar import ChainBar, Chip, Item
 from synthdash.views.widgets import text
+from synthdash.views.widgets.guided_import import put_aside
 from synthdash.views.widgets.layout import row
 from synthdash.views.widgets.live import Paint, Worker
 from synthdash.views.widgets.sharing.address import Address
@@ -45,7 +46,7 @@ class StudyPage:
 
     def __init__(self, route: str, visit: Visit) -> None:
         self._route, self._visit, self._study = route, visit, visit.study
-        self._address, self._sharing = Address(), SharingBar(self)
+        self._address, self._sharing = Address(), SharingBar(self, self._left_out)
         self._bar = ChainBar(visit.cookie)
         self._bar.visible = visit.is_kept
         self._bar.param.watch(self._check_in, "seen")
@@ -108,6 +109,12 @@ class StudyPage:
         """Whether what the page shows is no part of the chain."""
         raise NotImplementedError
 
+    def _left_out(self) -> str:
+        """A sentence on what the visitor has in their study, and Save scenario does not save."""
+        if self._shows_example() and self._study.chain.steps:
+            return "This saved the example alone. To save your study, open one of its steps."
+        return self._study.left_out()
+
     def _link(self) -> str:
         """The link that opens this page again, as the study has it."""
         step = self._shown_step()
@@ -115,7 +122,6 @@ class StudyPage:
 
     def _lay_out(self, side: Sequence[Any], main: Sequence[Any]) -> None:
         self._side.objects, self._main.objects = list(side), list(main)
-        self._sharing.name_file()
         self._draw_chain()
 
     def _wait_for(self, work: Callable[[Progress], Paint], what: str) -> None:
@@ -150,6 +156,7 @@ class StudyPage:
             self._draw_chain()
 
     def _draw_chain(self) -> None:
+        self._sharing.name_file()
         self._bar.show_chain([*self._chips()], [*self._study_items()], [*self._next_items()])
 
     def _chips(self) -> Iterator[Chip]:
@@ -216,7 +223,11 @@ class StudyPage:
         self._bar.go_to(link_to(source) if source and self._route != CHAIN else self._route)
 
     def _undo(self) -> None:
+        files = {step.id: step.files for step in self._study.chain.steps}
         self._study.take_back()
+        for step in self._study.chain.steps:
+            if files.get(step.id, step.files) is not step.files:
+                put_aside(step.kept)
         self._bar.go_to(self._link())
 
     def _start_anew(self) -> None:

@@ -1,6 +1,6 @@
 """The header's buttons that save, load and copy a page's state, and the drawer that they open."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from io import BytesIO
 
 import panel as pn
@@ -19,11 +19,14 @@ _DRAWER = {"background": "#F6F9FC", "border": "1px solid #9DB4C8", "border-radiu
 
 
 class SharingBar:
-    """`buttons` go in the header, and `drawer` above the results."""
+    """`buttons` go in the header, and `drawer` above the results.
 
-    def __init__(self, state: State) -> None:
+    `left_out` says what a saved scenario lacks, if anything.
+    """
+
+    def __init__(self, state: State, left_out: Callable[[], str]) -> None:
         self._state, self._transfers = state, Transfers()
-        self._save = self._transfers.download("Save scenario", FILE, self._saved)
+        self._save = self._transfers.download("Save scenario", FILE, self._saved, left_out)
         self.buttons = [
             self._save,
             pn.widgets.Button(label="Load scenario", on_click=self._offer_loading),

@@ -13,8 +13,9 @@ from synthdash.views.hosting import host
 
 OWN_DATA = {"data": ["own"]}
 DATA_MISSING = (
-    "data: the link was made with someone's own files, which a link does not hold. This is the "
-    "example. To see those files, load the scenario that was saved with them."
+    "data: the link was made with someone's own files, which a link does not hold. If they were "
+    "yours, that study is no longer kept. This is the example. To see those files, load the "
+    "scenario that was saved with them."
 )
 
 
