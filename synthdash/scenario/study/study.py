@@ -187,7 +187,8 @@ class Study:
         return [*files, *(value for name, value in items if name not in _PINS)]
 
     def _page_memories(self) -> list[dict[str, Any]]:
-        return [self.kept, *(one.kept for one in (*self.chain.steps, *self.examples.values()))]
+        examples = [*self.examples.values()]
+        return [self.kept, *(s.kept for s in self.chain.steps), *(one.kept for one in examples)]
 
     def _set(self, chain: Chain) -> None:
         self.chain = chain
