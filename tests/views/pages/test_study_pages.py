@@ -134,6 +134,17 @@ def exported(tab):
     return {name: archive.read(name) for name in archive.namelist()}
 
 
+def test_text_that_is_not_applied_outlasts_a_reload_and_not_a_change_of_the_steps(tab):
+    def box():
+        tab.open("scenario").open_tab("Edit")
+        return tab.find(pn.widgets.TextAreaInput)[0]
+
+    box().value_input = "# half a thought"
+    assert box().value == "# half a thought"
+    tab.open("fitting").model.seed = 2
+    assert box().value == tab.model.text
+
+
 def test_the_pages_the_export_and_the_command_agree_after_an_earlier_step_changes(tab, tmp_path):
     first = population(tab.model)
     tab.model.seed = 5

@@ -11,6 +11,7 @@ from synthdash.scenario.files import Disk
 from synthdash.scenario.model import ScenarioModel
 from synthdash.views.widgets import text
 from synthdash.views.widgets.layout import column, row
+from synthdash.views.widgets.page_memory import memory_of
 from synthdash.views.widgets.transfers import UNCHANGED
 
 _ABOUT = (
@@ -19,13 +20,18 @@ _ABOUT = (
 
 
 class Editor:
-    """Text that cannot be read changes nothing, and stays in the box."""
+    """Text that cannot be read changes nothing, and stays in the box.
+
+    Text that is not applied yet outlasts a reload, unless the scenario has changed since.
+    """
 
     def __init__(self, model: ScenarioModel) -> None:
         self._model, self._message = model, text.pane(text.paragraph(_ABOUT), align="center")
+        self._kept = memory_of(model).kept
+        original, typed = self._kept.get("draft", (None, None))
         self._box = pn.widgets.TextAreaInput(
             label="The scenario, as TOML",
-            value=model.text,
+            value=typed if original == model.text else model.text,
             rows=22,
             max_length=LONGEST,
             sizing_mode="stretch_width",
@@ -35,6 +41,10 @@ class Editor:
         apply = pn.widgets.Button(label="Apply", color="primary", on_click=self._apply)
         self.layout = column(row(apply, self._message), self._box)
         model.param.watch(self._follow, ["scenario", "seed"])
+        self._box.param.watch(self._keep_draft, ["value", "value_input"])
+
+    def _keep_draft(self, *events: Any) -> None:
+        self._kept["draft"] = self._model.text, events[-1].new
 
     def _follow(self, *events: Any) -> None:
         """A new seed must not wipe what is being typed."""
