@@ -119,7 +119,8 @@ class Problem:
     @property
     def _unit(self) -> str:
         """What to call a row of the population."""
-        return "person" if "person_id" in self.population else "household"
+        is_person = "person_id" in self.population and self.persons is None
+        return "person" if is_person else "household"
 
     def __repr__(self) -> str:
         return f"<Problem: {len(self.population):,} households, {len(self.published):,} rows>"

@@ -267,3 +267,14 @@ def test_a_click_on_a_miss_leads_to_that_control(monkeypatch):
     rows = model.result.residuals.loc[chosen]
     assert set(rows["zone"]) == {"1"}
     assert rows["category"].tolist() == ["yes", "no", "yes", "yes", "no"]
+
+
+def test_enriched_persons_are_counted_as_persons():
+    persons = pd.DataFrame({"person_id": range(20), "sex": ["f", "m"] * 10})
+    shares = pd.DataFrame({"attribute": "sex", "modality": ["f", "m"], "yes": [0.2, 0.6]})
+    shares["no"] = 1 - shares["yes"]
+    model = sd.EnrichmentModel(sd.enrichment.Problem(persons, shares), column="smokes")
+    people = Enriched(model.result)
+    assert [*people.levels] == ["persons"]
+    [published] = people.controls("persons", ["smokes", "sex"], None)
+    assert sorted(published.wanted) == pytest.approx([2, 4, 6, 8])

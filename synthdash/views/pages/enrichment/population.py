@@ -35,15 +35,15 @@ def population_tab(
 
 
 class Enriched(People):
-    """The households that got a value, and any persons who can be traced to them."""
+    """The households or persons that got a value, and any members who can be traced to them."""
 
     def __init__(self, result: Result) -> None:
         self._result, problem = result, result.problem
-        levels = {"households": Records.of(result.population)}
+        self._level, home = f"{problem._unit}s", None
+        levels = {self._level: Records.of(result.population)}
         if problem.persons is not None:
-            levels["persons"] = Records.of(problem.persons)
-        if (home := homes(levels)) is None:
-            levels.pop("persons", None)
+            both = {**levels, "persons": Records.of(problem.persons)}
+            levels = levels if (home := homes(both)) is None else both
         super().__init__(levels, home, ["", *geographies(problem)])
         self.share = len(result._rows) / len(problem.population)
         fewest = sorted(problem.attributes, key=lambda n: len(problem._coded.attributes[n][0]))
@@ -53,7 +53,7 @@ class Enriched(People):
         """A person counts where their household does, and not at all if it was not drawn."""
         if level == "persons" and self.home is not None:
             return np.append(self.counts("households", place), 0)[self.home]
-        if level != "households" or place is None or place[0]:
+        if level != self._level or place is None or place[0]:
             return super().counts(level, place)
         areas = self._result.problem._coded.areas
         chosen = np.array(areas.names, dtype=object) == place[1]
@@ -103,7 +103,7 @@ class Enriched(People):
     def _published_by(self, level: str, names: Sequence[str]) -> str | None:
         """The published attribute that the new column is crossed with, or `ALL` if it is alone."""
         result, coded = self._result, self._result.problem._coded
-        if level != "households" or result.name not in names:
+        if level != self._level or result.name not in names:
             return None
         by = {coded.population.column(name): name for name in result.problem.attributes}
         attribute = next((by.get(name) for name in names if name != result.name), ALL)
