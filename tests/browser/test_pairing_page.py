@@ -19,6 +19,17 @@ from tests.browser.actions import (
     upload,
 )
 
+# Holds back the message that tells the server that the page is drawn. A message has three frames.
+SLOW_TO_LOAD = """
+const send = WebSocket.prototype.send, frames = []
+WebSocket.prototype.send = function (frame) {
+  if (frames.push(frame) < 3) return
+  const message = frames.splice(0), pass = () => message.forEach((one) => send.call(this, one))
+  if (frame.includes("document_ready")) window.finish_loading = pass
+  else pass()
+}
+"""
+
 
 def expect_summary(page, example="toy", **settings):
     expect(
@@ -117,28 +128,19 @@ def test_a_conflict_greys_the_last_charts_until_a_cure_is_pressed(pairing):
     expect(pairing.get_by_role("cell", name="6,770")).to_be_visible()  # the paper's Table 12
 
 
-def test_pinning_sets_the_next_result_against_this_one(pairing):
-    pairing.get_by_role("button", name="Pin this result").click()
-    expect(pairing.get_by_role("button", name="Unpin")).to_be_visible()
-    pairing.get_by_label("Solver").select_option("min-error: least total error")
-    expect(pairing.get_by_text("E = 0.0584 (pinned: 0.080")).to_be_visible()
-
-
-@pytest.mark.parametrize(
-    ("position", "name", "entity"),
-    [(1, "lille_shaped", "Dwellings"), (2, "workers_firms", "Workers")],
-)
-def test_every_tab_follows_another_example(pairing, position, name, entity):
-    pairing.get_by_label("Example").select_option(index=position)
-    expect_summary(pairing, name)
-    first_column = next(iter(sd.PairingModel.example(name).free_variables("a")))
-    for tab, title in [
-        ("Classes", f"{entity} by class"),
-        ("Free variables", f"{entity} by {first_column}"),
-        ("Trade-off", "What one relaxation costs the other inputs"),
-    ]:
-        open_tab(pairing, tab)
-        expect_chart(pairing, title)
+def test_every_tab_follows_another_example(pairing):
+    examples = {"lille_shaped": "Dwellings", "workers_firms": "Workers"}
+    for position, (name, entity) in enumerate(examples.items(), 1):
+        pairing.get_by_label("Example").select_option(index=position)
+        expect_summary(pairing, name)
+        first_column = next(iter(sd.PairingModel.example(name).free_variables("a")))
+        for tab, title in [
+            ("Classes", f"{entity} by class"),
+            ("Free variables", f"{entity} by {first_column}"),
+            ("Trade-off", "What one relaxation costs the other inputs"),
+        ]:
+            open_tab(pairing, tab)
+            expect_chart(pairing, title)
 
 
 def test_own_files_go_in_and_the_linked_population_comes_out(pairing):
@@ -218,19 +220,24 @@ def test_markup_in_labels_stays_text(pairing):
     assert pairing.evaluate("window.hacked") is None
 
 
-def test_tabs_that_were_closed_come_back_up_to_date(pairing):
-    for tab, sign in [("Files", "In use: toy_sample_a"), ("Solved tables", "Links by pair")]:
-        open_tab(pairing, tab)
-        expect(pairing.get_by_text(sign)).to_be_visible()
-    pairing.get_by_label("Solver").select_option("min-error: least total error")
-    open_tab(pairing, "Population")
-    expect_plotted_errors(pairing, solver="min-error")
-    pairing.get_by_label("Example").select_option(index=1)
-    open_tab(pairing, "Files")
-    expect(pairing.get_by_text("In use: lille_shaped_sample_a")).to_be_visible()
+def test_a_tab_opens_while_the_page_loads_and_closed_ones_come_back_up_to_date(page, server):
+    page.add_init_script(SLOW_TO_LOAD)
+    page.goto(f"{server}/pairing")
+    open_tab(page, "Files")
+    page.wait_for_function("window.finish_loading !== undefined")
+    page.evaluate("setTimeout(finish_loading, 500)")
+    expect(page.get_by_text("In use: toy_sample_a")).to_be_visible()
+    open_tab(page, "Solved tables")
+    expect(page.get_by_text("Links by pair")).to_be_visible()
+    page.get_by_label("Solver").select_option("min-error: least total error")
+    open_tab(page, "Population")
+    expect_plotted_errors(page, solver="min-error")
+    page.get_by_label("Example").select_option(index=1)
+    open_tab(page, "Files")
+    expect(page.get_by_text("In use: lille_shaped_sample_a")).to_be_visible()
 
 
-def test_charts_give_values_on_hover(pairing):
+def test_hovering_and_pinning(pairing):
     chart = pairing.locator(".bk-Figure").first
     expect(chart).to_be_visible()
     box = chart.bounding_box()
@@ -241,14 +248,17 @@ def test_charts_give_values_on_hover(pairing):
             break
     expect(pairing.locator(".bk-tooltip-row-label", has_text="NRMSE")).to_be_visible()
 
+    pairing.get_by_role("button", name="Pin this result").click()
+    expect(pairing.get_by_role("button", name="Unpin")).to_be_visible()
+    pairing.get_by_label("Solver").select_option("min-error: least total error")
+    expect(pairing.get_by_text("E = 0.0584 (pinned: 0.080")).to_be_visible()
 
-def test_a_typed_size_beyond_the_slider_is_taken_as_it_is(pairing):
+
+def test_a_size_beyond_the_slider_and_another_free_variable(pairing):
     pairing.locator(".slider-edit input").first.fill("1234567")
     pairing.keyboard.press("Enter")
     expect_summary(pairing, size_a=1_234_567)
 
-
-def test_another_free_variable_can_be_chosen(pairing):
     open_tab(pairing, "Free variables")
     expect_chart(pairing, "Dwellings by built")
     pairing.get_by_label("Column").first.select_option("heating")

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from functools import cache
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import panel as pn
 
 from synthdash.core.progress import Progress
+from synthdash.views.hosting import served
 from synthdash.views.widgets.live import Paint
 
 R_contra = TypeVar("R_contra", contravariant=True)
@@ -32,14 +33,29 @@ def lazy_tabs(
     holders = [pn.Column(sizing_mode="stretch_width") for _ in contents]
     tabs = pn.Tabs(*zip(contents, holders, strict=True), sizing_mode="stretch_width")
 
-    def fill(*_events: object) -> None:
+    def open_content() -> pn.viewable.Viewable:
+        content = builders[tabs.active]
+        return content() if callable(content) else content
+
+    def fill() -> None:
         with pn.io.hold():
-            for at, (holder, content) in enumerate(zip(holders, builders, strict=True)):
-                if at != tabs.active:
-                    holder.objects = []
-                else:
-                    holder.objects = [content() if callable(content) else content]
+            for at, holder in enumerate(holders):
+                holder.objects = [open_content()] if at == tabs.active else []
+
+    def switch(_event: object) -> None:
+        if _is_loading():  # Panel would drop the change, and the tab would stay empty
+            open_content()
+            pn.state.onload(fill)
+        else:
+            fill()
 
     fill()
-    tabs.param.watch(fill, "active")
+    tabs.param.watch(switch, "active")
     return tabs
+
+
+def _is_loading() -> bool:
+    """Whether a server has built the page, and the browser has not finished drawing it."""
+    document: Any = pn.state.curdoc
+    is_built = served() and getattr(document.session_context, "session", None) is not None
+    return is_built and not pn.state.loaded
