@@ -5,10 +5,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --constraint constraints.txt
-PYTEST := -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+PYTEST := -m pytest --numprocesses auto --maxprocesses 4
 OLDEST := $(VENV)-oldest
 
-.PHONY: serve lab test test-oldest bench constraints
+# Some container images set this, and every process would then compile what it imports again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: serve lab test lint pytest test-oldest bench constraints
 
 serve: $(VENV)/.installed
 	$(BIN)/python -m synthdash serve $(ARGS)
@@ -16,10 +19,14 @@ serve: $(VENV)/.installed
 lab: $(VENV)/.installed-lab
 	$(BIN)/python -m jupyterlab --ServerApp.root_dir=. --LabApp.default_url=/lab/tree/notebooks/1-pairing.ipynb $(ARGS)
 
-test: $(VENV)/.installed-dev
+test: lint pytest
+
+lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+pytest: $(VENV)/.installed-dev
 	$(BIN)/python $(PYTEST) $(ARGS)
 
 # The numeric and reader tests, on the oldest releases that pyproject.toml allows. The warning
@@ -83,8 +90,9 @@ $(VENV)/.installed-lab: pyproject.toml $(VENV)/.backend
 	$(INSTALL) --no-build-isolation --editable ".[lab]"
 	touch $(VENV)/.installed $@
 
+# Most of these modules are never imported, so each is compiled when it first is.
 $(VENV)/.installed-dev: pyproject.toml $(VENV)/.backend
-	$(INSTALL) --no-build-isolation --editable ".[dev]"
+	$(INSTALL) --no-compile --no-build-isolation --editable ".[dev]"
 	touch $(VENV)/.installed $(VENV)/.installed-lab $@
 
 # The tests import synthdash from the checkout, so this environment holds only the pinned releases.

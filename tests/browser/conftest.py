@@ -4,21 +4,37 @@ import os
 from urllib.parse import urlsplit
 
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import expect, sync_playwright
 
 from benchmarks import driver
 
 expect.set_options(timeout=30_000)
 
+FLAGS = [
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost",  # no request leaves the machine
+    "--disable-gpu",
+]
+
+
+@pytest.fixture(scope="session")
+def profile(tmp_path_factory):
+    """The browser's folder, in which Bokeh's and Panel's scripts stay, fetched and compiled."""
+    return tmp_path_factory.mktemp("chromium")
+
 
 @pytest.fixture(scope="module")
-def browser():
+def context(profile):
     """Per module, as Playwright keeps an event loop running that other tests must not inherit."""
-    if driver.find_chromium() is None:
+    if (program := driver.find_chromium()) is None:
         message = "Chromium is missing: install it, or set CHROMIUM to a Chrome-like browser"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
-    with driver.chromium() as browser:
-        yield browser
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch_persistent_context(
+            profile, executable_path=program, args=FLAGS, viewport={"width": 1366, "height": 768}
+        ) as context,
+    ):
+        yield context
 
 
 @pytest.fixture(scope="session")
@@ -26,6 +42,7 @@ def served(tmp_path_factory):
     """One server for all, as in a class: it starts, and solves the examples, only once."""
     log = tmp_path_factory.mktemp("server") / "log"
     with driver.serving(log) as address, log.open() as lines:
+        driver.await_examples(log)  # in a new checkout, the first page would wait for the compiler
         yield address, lines
         assert "Traceback" not in (rest := lines.read()), rest
 
@@ -38,18 +55,23 @@ def server(served):
 
 
 @pytest.fixture
-def page(browser):
-    context = browser.new_context(viewport={"width": 1366, "height": 768})
-    page, faults = context.new_page(), []
+def page(context):
+    """The page of a new visitor."""
+    context.clear_cookies()
+    context.clear_permissions()
+    earlier, page, faults = context.pages, context.new_page(), []
 
-    def refuse(route):
-        faults.append(f"outside request: {route.request.url}")
-        route.abort()
+    def check(request):
+        url = urlsplit(request.url)
+        if url.netloc and url.hostname != "localhost":
+            faults.append(f"outside request: {request.url}")
 
-    context.route(lambda url: urlsplit(url).hostname != "localhost", refuse)
+    context.on("request", check)
     page.on("pageerror", lambda error: faults.append(f"script error: {error}"))
     yield page
-    context.close()
+    for opened in {*context.pages} - {*earlier}:
+        opened.close()
+    context.remove_listener("request", check)
     assert faults == []
 
 
