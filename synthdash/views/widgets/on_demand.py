@@ -42,9 +42,7 @@ class OnDemand:
 
     def prepare(self, result: object, progress: Progress) -> Paint:
         """Compute once per press, so that work which was cancelled does not come back."""
-        # A run that began before the press gives way to the press's own, which must still find it.
-        if asked := self._asked and not newer_request_waits():
-            self._asked = False
+        asked, self._asked = self._asked, False
         settings = {n: v for n, v in self._watched.param.values().items() if n not in self._ignores}
         try:
             paint_body = self.compute(progress) if asked else None
