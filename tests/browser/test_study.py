@@ -55,11 +55,11 @@ def test_from_a_sample_to_a_placed_population_that_the_command_repeats(page, ser
     open_tab(page, "Population")
     see("without a destination")
     page.wait_for_function(TRUE_TO_SCALE)
+    page.get_by_role("slider").first.press("ArrowLeft")  # until it is set, each result moves it
+    page.wait_for_url("**/*mean_distance=*")
     page.get_by_label("Seed").fill("3")
     page.keyboard.press("Enter")
     page.wait_for_url("**/*seed=3*")
-    page.get_by_role("slider").first.press("ArrowLeft")
-    page.wait_for_url("**/*mean_distance=*")
     expect(page.get_by_role("cell", name="mean distance (km)")).to_be_visible()
 
     page.reload()
