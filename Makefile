@@ -38,8 +38,8 @@ test-oldest: $(OLDEST)/.installed
 		--ignore-glob '*/test_reference.py' --ignore-glob '*/test_real_files.py' \
 		--ignore tests/pairing/test_properties.py --ignore tests/pairing/solvers/test_solvers.py \
 		-k 'not less_important_controls' \
-		$(foreach package,core numerics fitting assembly enrichment pairing placement io/readers \
-			io/tasks io/intake,synthdash/$(package) tests/$(package)) \
+		$(foreach package,core numerics crosstabs fitting assembly enrichment pairing placement \
+			io/readers io/tasks io/intake,synthdash/$(package) tests/$(package)) \
 		tests/io/test_files.py tests/io/export/test_tables.py::test_any_text_comes_back $(ARGS)
 
 bench: $(VENV)/.installed-dev
