@@ -101,7 +101,7 @@ class Rebuilt:
         for level in _CLASSES:
             errors = _misplaced(result, level, place)
             marks = pinned and _misplaced(pinned, level, place)
-            axis = linear_axis("in the wrong class (%)", 50, pd.concat([errors, marks]))
+            axis = linear_axis("in the wrong class (%)", 70, pd.concat([errors, marks]))
             words = ["running…" if pd.isna(error) else f"{error:.1f}%" for error in errors]
             title = f"Error of each rival on {level}"
             errors = errors.rename(axis.label)
