@@ -109,11 +109,11 @@ def repaints(events: list[dict[str, Any]]) -> bool:
 
 
 def new_columns(events: list[dict[str, Any]], name: str) -> Iterator[list[str]]:
-    """The new texts in the column `name`, for each chart's data in which they changed."""
-    for event in events:
-        if event["kind"] == "ColumnDataChanged" and name in (
-            data := dict(event["data"]["entries"])
-        ):
+    """The texts in the column `name`, for each chart in which they changed or that is new."""
+    changed = (event for event in events if event["kind"] == "ColumnDataChanged")
+    new = (one["attributes"] for one in models_in(events) if one["name"] == "ColumnDataSource")
+    for source in (*changed, *new):
+        if name in (data := dict(source["data"].get("entries", ()))):
             yield data[name]["array"]
 
 

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import psutil
 from driver import SERVE, await_examples, chromium, server_process
 from visitor import Visitor, new_columns, repaints, words
@@ -84,11 +85,10 @@ class Answer(NamedTuple):
         if self.route != "compare":
             return model.result.summary in self.shown
         runs = [run for run in model._design().runs() if run.rival == _TIMED_RIVAL]
-        errors = []
-        for run in runs:  # a bar is the mean over the seeds that are finished
-            scores = score_run(model.problem, run)
-            errors.append(100 * (1 - scores["pgp"][scores["level"] == "persons"].mean()))
-            if self.shown == f"{np.mean(errors):.1f}%":
+        for finished in range(1, len(runs) + 1):  # a bar is the mean over the finished seeds
+            scores = pd.concat(score_run(model.problem, run) for run in runs[:finished])
+            errors = 100 * (1 - scores.groupby("level")["pgp"].mean())
+            if self.shown in map("{:.1f}%".format, errors):
                 return True
         return False
 
@@ -121,7 +121,7 @@ class Screen:
                 pass
 
     async def scored(self, rivals: Sequence[str]) -> None:
-        """Wait until the comparison's chart of persons has a figure for each of the `rivals`."""
+        """Wait until a chart of the comparison has a figure for each of the `rivals`."""
         while not all(self._labels.get(rival, "").endswith("%") for rival in rivals):
             await self._next()
 
