@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cache, partial
-from typing import Any
+from typing import Any, cast
 from weakref import WeakKeyDictionary
 
 import pandas as pd
@@ -28,6 +28,9 @@ from synthdash.server.solver_processes import SolverProcesses
 
 MOST_KEPT = 40
 """Results of each task, besides the one that its page opens on."""
+
+MOST_KEPT_WITH_OWN_SEED = 10
+"""Those among them whose seed is not the default, and which others will seldom ask for."""
 
 _LONGEST_TEXT = 200
 
@@ -117,6 +120,9 @@ def _keep(kind: type[Model], key: Hashable, stages: Stages) -> None:
         kept = _kept[kind]
         kept.pop(key, None)
         kept[key] = stages
+        own = [old for old in kept if ("seed", 0) not in cast(frozenset, old)]
+        if len(own) > MOST_KEPT_WITH_OWN_SEED:
+            del kept[own[0]]
         if len(kept) > MOST_KEPT + 1:
             openings = _opening_keys(kind)
             del kept[next(old for old in kept if old not in openings)]

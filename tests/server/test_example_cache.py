@@ -80,6 +80,16 @@ def test_old_results_go_but_the_opening_one_stays(kept, monkeypatch):
     assert example_cache.solve(toy(), silent) is opening and len(kept[sd.PairingModel]) == 1
 
 
+def test_results_with_own_seeds_do_not_crowd_out_those_that_are_shared(kept, monkeypatch):
+    monkeypatch.setattr(example_cache, "MOST_KEPT", 3)
+    monkeypatch.setattr(example_cache, "MOST_KEPT_WITH_OWN_SEED", 1)
+    shared = example_cache.solve(toy(relax_pairing=2), silent)
+    for seed in range(1, 6):
+        example_cache.solve(toy(seed=seed), silent)
+    assert len(kept[sd.PairingModel]) == 2
+    assert example_cache.solve(toy(relax_pairing=2), silent) is shared
+
+
 def test_an_empty_room_keeps_only_the_runs_that_the_comparison_opens_on(monkeypatch):
     monkeypatch.setattr("synthdash.comparison.solve._kept", {})
     model = by_route()["compare"].example()
