@@ -72,8 +72,10 @@ def with_warnings(solver: Callable[P, T]) -> Callable[P, T]:
 
     @wraps(solver)
     def solve(*args: P.args, **kwargs: P.kwargs) -> T:
-        result, frame = solver(*args, **kwargs), inspect.currentframe()
-        if frame and frame.f_back and _package(frame.f_back) != "synthdash":
+        result = solver(*args, **kwargs)
+        # A frame that held itself would keep the result until the next garbage collection.
+        caller = getattr(inspect.currentframe(), "f_back", None)
+        if caller and _package(caller) != "synthdash":
             warn(_new_notes(result, [*args, *kwargs.values()]))
         return result
 

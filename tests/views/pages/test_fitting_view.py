@@ -1,7 +1,9 @@
 """The fitting view with no browser. With no event loop running, updates are immediate."""
 
 import asyncio
+import gc
 import re
+import weakref
 
 import numpy as np
 import pandas as pd
@@ -235,3 +237,16 @@ def test_a_smaller_sample_repaints_in_place():
         ]
 
     assert_repainted_in_place(charts(100), charts(50))
+
+
+def test_a_move_frees_the_last_result_without_a_garbage_collection():
+    model = sd.FittingModel(cars([(3, 1)]))
+    view = model.view()
+    gc.disable()
+    try:
+        model.seed = 1
+        earlier = weakref.ref(model.result)
+        model.seed = 2
+        assert earlier() is None and view._shown is model.result
+    finally:
+        gc.enable()

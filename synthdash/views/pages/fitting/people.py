@@ -103,7 +103,7 @@ class Weighted(_Fitted):
 
     def __init__(self, result: Result) -> None:
         super().__init__(result, *_sample_records(result))
-        self._sample = self
+        self._sample = People(self.levels, self.home)
         self._last: tuple[Place | None, FloatArray] | None = None
 
     def counts(self, level: str, place: Place | None) -> FloatArray:
