@@ -11,7 +11,7 @@ OLDEST := $(VENV)-oldest
 # Some container images set this, and every process would then compile what it imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: serve lab test lint pytest test-oldest bench constraints
+.PHONY: serve lab test lint test-oldest bench constraints
 
 serve: $(VENV)/.installed
 	$(BIN)/python -m synthdash serve $(ARGS)
@@ -19,14 +19,12 @@ serve: $(VENV)/.installed
 lab: $(VENV)/.installed-lab
 	$(BIN)/python -m jupyterlab --ServerApp.root_dir=. --LabApp.default_url=/lab/tree/notebooks/1-pairing.ipynb $(ARGS)
 
-test: lint pytest
-
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-pytest: $(VENV)/.installed-dev
+test: lint
 	$(BIN)/python $(PYTEST) $(ARGS)
 
 # The numeric and reader tests, on the oldest releases that pyproject.toml allows. The warning
