@@ -50,6 +50,8 @@ class Task(NamedTuple):
     """Its `FileTab`, with which a new step of a study asks for its files."""
     shares_results: bool = True
     """Whether a server solves the example once for all visitors who choose the same settings."""
+    uses_other_cores: bool = True
+    """Whether a server solves it in another process, which sends every stage back anew."""
     other_steps: Mapping[str, str] = {}
     """Any further kinds of step that use its model, by their names."""
 
@@ -170,6 +172,7 @@ TASKS = [
         files_tab="synthdash.views.pages.placement.files:Inputs",
         room_limits="synthdash.server.placement_limits:PLACEMENT",
         check_up="synthdash.io.intake.placement:PLACEMENT",
+        uses_other_cores=False,  # a move keeps the homes, so the map need not be sent again
     ),
     Task(
         name="compare",

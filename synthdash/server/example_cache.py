@@ -50,7 +50,8 @@ class _NotShareable(Exception):
 def solve(model: Any, progress: Progress) -> Any:
     """As `model.solve`, but reuse the result of anyone who had the same example and settings."""
     kind: type = type(model)
-    if not any(task.shares_results and kind is tasks.load(task.model) for task in tasks.TASKS):
+    task = tasks.task_of(model)
+    if task is None or not task.shares_results or kind is not tasks.load(task.model):
         return model.solve(progress)
     settings, key = _settings(model), None
     with suppress(_NotShareable):
@@ -60,7 +61,7 @@ def solve(model: Any, progress: Progress) -> Any:
     if key not in _kept[kind] and kept_result_reader(model)() is not None:
         return model.solve(progress)  # the visitor's study has kept it
     with _one_at_a_time((kind, key)):
-        if (stages := _kept[kind].get(key)) is None:
+        if (stages := _kept[kind].get(key)) is None and task.uses_other_cores:
             stages = processes.run(partial(_solved_after_last, kind, settings), kind)
         if stages is None:
             stages = _solved(kind, settings, _adopted.get(model, Stages()), progress)

@@ -160,7 +160,7 @@ def _prepare(niceness: int) -> None:
     positions()
     if niceness == NICENESS_FOR_MOVES:
         for task in tasks.TASKS:
-            if task.shares_results:
+            if task.shares_results and task.uses_other_cores:
                 task.example().solve(silent)
     gc.freeze()  # what is loaded stays for good, and need not be searched for garbage
     if hasattr(os, "nice"):

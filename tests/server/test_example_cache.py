@@ -90,6 +90,15 @@ def test_results_with_own_seeds_do_not_crowd_out_those_that_are_shared(kept, mon
     assert example_cache.solve(toy(relax_pairing=2), silent) is shared
 
 
+def test_a_new_mean_distance_keeps_the_very_homes_that_the_map_shows(monkeypatch):
+    monkeypatch.setattr(example_cache.processes, "run", lambda *_: pytest.fail("it was sent away"))
+    model = sd.PlacementModel.example(seed=5)
+    first = example_cache.solve(model, silent)
+    model.mean_distance = 2.0
+    second = example_cache.solve(model, silent)
+    assert second._homes is first._homes and second.mean_distance > first.mean_distance
+
+
 def test_an_empty_room_keeps_only_the_runs_that_the_comparison_opens_on(monkeypatch):
     monkeypatch.setattr("synthdash.comparison.solve._kept", {})
     model = by_route()["compare"].example()
