@@ -36,10 +36,11 @@ FAULT = "synthdash hit a fault of its own; the server's log has the details."
 
 def paint_soon(paint: Paint) -> None:
     """Make changes to the page, and send them to the browser together."""
+    waiting = [paint]  # Bokeh keeps a used callback until a garbage collection, so it is emptied
 
     def held() -> None:
         with pn.io.hold(), no_warnings():
-            paint()
+            waiting.pop()()
 
     # Panel drops the changes that are made after a browser has fetched a page and before it is up.
     due = partial(pn.state.onload, held) if served() else held
@@ -147,6 +148,8 @@ class Worker:
                     outcome.set_result(self._work(report))
             except BaseException as error:
                 self._abandoned = turn if self._pending else None
+                if isinstance(error, _Abandoned):
+                    error.__traceback__ = None  # its frames hold the run's data, and `outcome`
                 outcome.set_exception(error)
 
         outcome.set_running_or_notify_cancel()

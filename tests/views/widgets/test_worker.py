@@ -1,9 +1,12 @@
 import asyncio
+import gc
 import threading
 import time
+import weakref
 
 import panel as pn
 import param
+import pytest
 
 from synthdash.server import solve_queue
 from synthdash.server.shared_host import HOST
@@ -17,6 +20,42 @@ async def until(condition):
     async with asyncio.timeout(20):
         while not condition():
             await asyncio.sleep(0.01)
+
+
+@pytest.fixture
+def no_collections():
+    gc.disable()
+    yield
+    gc.enable()
+
+
+def test_an_abandoned_run_frees_its_data_at_once(no_collections):
+    held, stopped = weakref.WeakSet(), []
+
+    def endless(progress):
+        held.add(data := threading.Event())
+        while data:
+            progress(0.5)
+            time.sleep(0.01)
+
+    async def cancel():
+        worker = Worker(endless, stopped.append)
+        worker.request()
+        await until(lambda: held)
+        worker.cancel()
+        await until(lambda: stopped and not held)
+
+    asyncio.run(cancel())
+
+
+def test_a_used_callback_does_not_hold_what_it_painted(monkeypatch):
+    callbacks, result = [], threading.Event()
+    monkeypatch.setattr(type(pn.state), "execute", lambda _, due, schedule: callbacks.append(due))
+    live.paint_soon(result.set)
+    callbacks[0]()
+    assert result.is_set()
+    result = weakref.ref(result)
+    assert result() is None
 
 
 def test_a_button_pressed_during_a_solve_is_answered(monkeypatch):
