@@ -2,6 +2,7 @@
 
 import ctypes
 import gc
+import platform
 import sys
 import threading
 
@@ -14,6 +15,9 @@ START_PROCESSES_AT, STOP_PROCESSES_AT = 5, 2
 """The numbers of open pages at which the solver processes start and stop."""
 
 CLEAN_UP_AFTER = 3.0
+
+_M_ARENA_MAX = -8
+"""The number of that setting of `mallopt`, from glibc's malloc.h."""
 
 
 class OpenPages:
@@ -69,6 +73,15 @@ class OpenPages:
 
 open_pages = OpenPages()
 studies.free_memory = open_pages._clean_up
+
+
+def limit_arenas() -> None:
+    """Have new threads share the arenas that glibc's allocator has. Call it before they start.
+
+    It otherwise makes eight for each core, and what is freed in one is of no use to another.
+    """
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def _prune_tables() -> None:

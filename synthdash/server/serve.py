@@ -29,7 +29,7 @@ from synthdash.server.addresses import (
     url_prefix,
 )
 from synthdash.server.admission import Admission
-from synthdash.server.open_pages import open_pages
+from synthdash.server.open_pages import limit_arenas, open_pages
 from synthdash.server.password import authentication
 from synthdash.server.shared_host import HOST
 from synthdash.server.studies import studies
@@ -129,7 +129,9 @@ def _run(server: Any) -> None:
     )
     remember_defaults()
     leave_out_mathjax()
-    if not in_room():  # a room is better served by fewer messages
+    if in_room():
+        limit_arenas()
+    else:  # a room is better served by fewer messages
         answer_sliders_sooner()
     for check in (settings.perform_document_validation, settings.perform_error_diagnostics):
         check.set_value(False)  # advice for a page's author, worked out anew for every visitor

@@ -3,8 +3,11 @@
 import asyncio
 import gc
 import os
+import platform
 import re
 import socket
+import subprocess
+import sys
 import threading
 import time
 import weakref
@@ -232,6 +235,32 @@ def test_a_password_guards_pages_and_sockets_under_a_prefix(tmp_path):
     }
     assert "Share this address: https://lab.example/class/\n" in log.read_text()
     assert not re.search("Traceback|tulip", log.read_text())
+
+
+THREADS_IN_A_ROOM = """
+import ctypes, threading, types
+from synthdash.server import serve
+
+def solve_together():
+    together = threading.Barrier(7)
+    ctypes.CDLL(None).malloc_stats()
+    for _ in range(6):
+        threading.Thread(target=lambda: (bytearray(10_000), together.wait())).start()
+    together.wait()
+    ctypes.CDLL(None).malloc_stats()
+
+serve.warm_up = int
+loop = types.SimpleNamespace(start=solve_together)
+serve._run(types.SimpleNamespace(start=int, io_loop=loop))
+"""
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="Arenas are glibc's.")
+def test_a_rooms_threads_get_no_arenas_of_their_own():
+    command, environment = [sys.executable, "-c", THREADS_IN_A_ROOM], {limits.LIMITS: "room"}
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, check=True)
+    _, before, after = done.stderr.split(b"Arena 0:")
+    assert after.count(b"Arena") == before.count(b"Arena")
 
 
 def test_a_room_allows_each_of_the_machines_addresses(monkeypatch):
