@@ -251,9 +251,11 @@ async def hold_class(
     sizes, room = [memory(server)], Class(address, own_seeds, earlier * options.visitors)
     routes = [*islice(cycle(options.pages or CLASS_PAGES), options.visitors)]
     started, used = time.monotonic(), sum(server.cpu_times()[:2])
+    by_minute = defaultdict[float, list[float]](list)
     lesson = asyncio.create_task(room.attend(routes, options.seconds + PERIOD))
     while not (await asyncio.wait([lesson], timeout=0.5))[0]:
         sizes.append(memory(server))
+        by_minute[(time.monotonic() - started) // 60].append(sizes[-1])
     print(
         f"Class {earlier + 1}, with {'their own seeds' if own_seeds else 'one seed'}: "
         f"{len(routes)} visitors arrived at once, and all had their page in {lesson.result():.1f} s"
@@ -274,6 +276,7 @@ async def hold_class(
         f"Memory: {sizes[0]:.0f} MiB at the start, {max(sizes):.0f} at the peak "
         f"(target: <= 2048), {memory(server):.0f} when all had been gone for 15 s"
     )
+    print("Its peak in each minute:", *(f"{max(minute):.0f}" for minute in by_minute.values()))
     checked = dict.fromkeys(own[at] for own in room.answers.values() for at in (0, -1))
     with no_warnings():
         wrong = [answer for answer in checked if not answer.is_true()]
