@@ -44,6 +44,11 @@ class Stages:
         self._last = other._last
 
 
+def settings_of(model: Any) -> dict[str, Any]:
+    """The parameters that decide a model's result."""
+    return {k: v for k, v in model.param.values().items() if k not in ("name", "pinned")}
+
+
 def kept_result_reader(model: Any) -> Callable[[], Any]:
     """A function that gives the result for a model's present settings, if it is kept."""
     twin = type(model)(**{k: v for k, v in model.param.values().items() if k != "name"})

@@ -20,7 +20,7 @@ from synthdash.comparison.methods import Run, score_run
 from synthdash.comparison.solve import finished_run, keep_only
 from synthdash.core.progress import Progress
 from synthdash.models.base import Model
-from synthdash.models.stage_cache import Stages, kept_result_reader
+from synthdash.models.stage_cache import Stages, kept_result_reader, settings_of
 from synthdash.server import visitor_limits
 from synthdash.server.example_parts import positions
 from synthdash.server.solve_queue import TIME_SLICE, deferred, outside_queue
@@ -53,7 +53,7 @@ def solve(model: Any, progress: Progress) -> Any:
     task = tasks.task_of(model)
     if task is None or not task.shares_results or kind is not tasks.load(task.model):
         return model.solve(progress)
-    settings, key = _settings(model), None
+    settings, key = settings_of(model), None
     with suppress(_NotShareable):
         key = _cache_key(settings)
     if key is None:
@@ -132,11 +132,7 @@ def _keep(kind: type[Model], key: Hashable, stages: Stages) -> None:
 @cache
 def _opening_keys(kind: type[Model]) -> set[Hashable]:
     models = (task.example() for task in tasks.TASKS)
-    return {_cache_key(_settings(model)) for model in models if type(model) is kind}
-
-
-def _settings(model: Model) -> dict[str, Any]:
-    return {k: v for k, v in model.param.values().items() if k not in ("name", "pinned")}
+    return {_cache_key(settings_of(model)) for model in models if type(model) is kind}
 
 
 def _cache_key(value: object) -> Hashable:

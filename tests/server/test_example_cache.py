@@ -14,6 +14,7 @@ import pytest
 import synthdash as sd
 from synthdash.comparison.solve import finished_run, partial_results, so_far
 from synthdash.core.progress import silent
+from synthdash.models.stage_cache import settings_of
 from synthdash.pairing import SOLVERS
 from synthdash.plots import pairing as plots
 from synthdash.server import example_cache, figure_cache, solve_queue, solver_processes
@@ -115,7 +116,7 @@ def test_what_another_process_sends_back_needs_no_second_solve(route):
     model.solve()  # as each process does first, since compiling would use up the time limit
     model = by_route()[route].example()
     model.seed = 3
-    settings = example_cache._settings(model)
+    settings = settings_of(model)
     example_cache._solved_after_last(type(model), settings | {"seed": 4}, silent)  # another's move
     job = partial(example_cache._solved_after_last, type(model), settings)
     packed = solver_processes._packed(job)
@@ -181,7 +182,7 @@ def test_a_long_run_ends_however_many_quick_ones_keep_coming(monkeypatch):
 def test_a_move_does_not_wait_for_deferred_work_on_the_same_result():
     with solve_queue.QueuedRun():
         solve_queue.defer()
-        settings = example_cache._settings(toy())
+        settings = settings_of(toy())
         key = sd.PairingModel, example_cache._cache_key(settings)
         with ThreadPoolExecutor(1) as pool, example_cache._one_at_a_time(key):
             assert pool.submit(example_cache.solve, toy(), silent).result(20).total_error >= 0

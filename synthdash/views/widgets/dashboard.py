@@ -9,14 +9,14 @@ import panel as pn
 from synthdash.core.errors import SynthdashError
 from synthdash.core.progress import Progress, part, silent
 from synthdash.core.warnings import no_warnings
-from synthdash.models.stage_cache import kept_result_reader
+from synthdash.models.stage_cache import kept_result_reader, settings_of
 from synthdash.views.hosting import host, served
 from synthdash.views.widgets import text
 from synthdash.views.widgets.keys import keys
 from synthdash.views.widgets.layout import grey, row
 from synthdash.views.widgets.live import Paint, Worker
 from synthdash.views.widgets.notebook import load_extension
-from synthdash.views.widgets.pinning import Pinning, settings_of
+from synthdash.views.widgets.pinning import Pinning
 from synthdash.views.widgets.tabs import Tab, lazy_tabs
 
 R = TypeVar("R")

@@ -20,11 +20,6 @@ class Pin(NamedTuple):
     settings: dict[str, Any] | None
 
 
-def settings_of(model: Any) -> dict[str, Any]:
-    """The parameters that decide a model's result."""
-    return {k: v for k, v in model.param.values().items() if k not in ("name", "pinned")}
-
-
 def pin_of(model: Any) -> Pin | None:
     """A model's pin. Where the model has a parameter `pinned`, a user's code may have set that."""
     pin: Pin | None = memory_of(model).kept.get("pin")

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import panel as pn
 
 from synthdash.core.errors import SynthdashError
+from synthdash.models.stage_cache import settings_of
 from synthdash.views.hosting import watch_closing
 from synthdash.views.widgets import text
 from synthdash.views.widgets.live import in_thread, paint_soon
@@ -65,10 +66,7 @@ class TrialBar(pn.viewable.Viewer):
         self._offer()
         self._show(None)
         model.param.watch(self._offer, "problem")
-        model.param.watch(self._follow, [*self._settings()])
-
-    def _settings(self) -> dict[str, Any]:
-        return {k: v for k, v in self._model.param.values().items() if k not in ("name", "pinned")}
+        model.param.watch(self._follow, [*settings_of(self._model)])
 
     def _offer(self, *_events: object) -> None:
         if (trials := self._trials(self._model.problem)) == self._offered:
@@ -91,7 +89,7 @@ class TrialBar(pn.viewable.Viewer):
         self._own = {name: getattr(self._model, name) for name in trial.settings} | earlier
         self._applied = None
         self._set(earlier | trial.settings)
-        self._applied = applied = self._settings()
+        self._applied = applied = settings_of(self._model)
         self._show(trial)
         pn.state.execute(partial(self._explain, trial, applied, self._reader(self._model)))
 
@@ -121,7 +119,7 @@ class TrialBar(pn.viewable.Viewer):
             self._set(self._own)
 
     def _follow(self, *_events: object) -> None:
-        if self._applied is not None and self._applied != self._settings():
+        if self._applied is not None and self._applied != settings_of(self._model):
             self._applied = None
             self._show(None)
 

@@ -15,6 +15,7 @@ from synthdash.comparison.solve import partial_results, so_far
 from synthdash.core.errors import InputError, SynthdashError
 from synthdash.core.progress import Progress, silent
 from synthdash.models.comparison import ComparisonModel
+from synthdash.models.stage_cache import settings_of
 from synthdash.views.hosting import host
 from synthdash.views.pages.comparison import files
 from synthdash.views.pages.comparison.controls import Controls
@@ -24,7 +25,6 @@ from synthdash.views.pages.comparison.rules import rules
 from synthdash.views.widgets import text
 from synthdash.views.widgets.dashboard import Dashboard
 from synthdash.views.widgets.live import Paint, paint_soon
-from synthdash.views.widgets.pinning import settings_of
 from synthdash.views.widgets.zone_selector import alone
 
 PAUSE = 1.5
