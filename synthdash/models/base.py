@@ -373,10 +373,10 @@ class Model(StrictParameters, Generic[R]):
         return [*names_in(format, self._table_names(**options)), "report.json"]
 
     def _outputs(self, progress: Progress, **options: Any) -> Files:
-        """Solve, and give the run's files as CSV."""
+        """Solve, and give the run's files as CSV. A task that uses the `options` overrides it."""
         task: Any = self
         task.solve(progress)
-        return task.files(**options)
+        return task.files()
 
     def _identity(self) -> Identity | None:
         """What decides the numbers, for a task that runs in groups of zones and has `_streamed`."""

@@ -150,10 +150,6 @@ class MatchingModel(Model[MatchingResult]):
     def _table_names(self, **options: Any) -> tuple[str, ...]:
         return formats.TABLES
 
-    def _outputs(self, progress: Progress, **options: Any) -> Files:
-        self.solve(progress)
-        return self.files()
-
     def _layout(self, files: Files) -> Layout:
         return Layout(records=formats.TABLES[:1], labels=set(self.result.on))
 

@@ -293,10 +293,6 @@ class PlacementModel(Model[Result]):
         self._check()
         return [*table_names(self.problem, self.column, self._places_homes).values()]
 
-    def _outputs(self, progress: Progress, **options: Any) -> Files:
-        self.solve(progress)
-        return self.files()
-
     def _layout(self, files: Files) -> Layout:
         result = self._reported()
         zones = [*filter(None, dict.fromkeys([*self.problem.geographies, result.zone]))]
