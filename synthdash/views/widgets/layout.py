@@ -31,6 +31,13 @@ def column(*items: object) -> pn.Column:
     return pn.Column(*items, sizing_mode="stretch_width", margin=(5, 0))
 
 
+def share_of_row(part: pn.Column, share: int) -> pn.Column:
+    """Give a column its share of a row's width, or a line of its own on a narrow screen."""
+    styles = {"flex": f"{share} 1 {150 + 80 * share}px", "min-width": "0"}
+    part.param.update(styles=styles, margin=0)
+    return part
+
+
 def settings_column(
     model: Any, first: Sequence[object], chosen: object, *rest: object
 ) -> pn.Column:

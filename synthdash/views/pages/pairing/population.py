@@ -16,9 +16,8 @@ from synthdash.plots.chart import Chart
 from synthdash.plots.pairing_links import STYLE, links_drawing
 from synthdash.views.pages.pairing.results import make_room
 from synthdash.views.widgets import text
-from synthdash.views.widgets.layout import column
+from synthdash.views.widgets.layout import column, share_of_row
 from synthdash.views.widgets.live import Paint
-from synthdash.views.widgets.population.browser import share_of_row
 from synthdash.views.widgets.population.tab import PopulationTab
 
 MOST_GENERATED = 2_000_000

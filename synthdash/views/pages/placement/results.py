@@ -15,11 +15,10 @@ from synthdash.plots.placement.colouring import DISTANCE, attributes
 from synthdash.plots.placement.distances import NOTE, distances
 from synthdash.plots.placement.tables import error_table, largest
 from synthdash.views.widgets import text
-from synthdash.views.widgets.layout import COMPACT, column, kept, offer, row
+from synthdash.views.widgets.layout import COMPACT, column, kept, offer, row, share_of_row
 from synthdash.views.widgets.live import LiveChart, Paint
 from synthdash.views.widgets.pinning import pinned_result
 from synthdash.views.widgets.population import PopulationTab
-from synthdash.views.widgets.population.browser import share_of_row
 from synthdash.views.widgets.zone_selector import ZoneSelector
 
 _ROWS = 100

@@ -13,7 +13,7 @@ from synthdash.crosstabs.people import People
 from synthdash.crosstabs.table import classes_of
 from synthdash.plots.population import rows
 from synthdash.views.widgets import text
-from synthdash.views.widgets.layout import column, kept, row
+from synthdash.views.widgets.layout import column, kept, row, share_of_row
 from synthdash.views.widgets.live import Paint
 from synthdash.views.widgets.population.choices import Choice, inline_select
 from synthdash.views.widgets.population.clickable import Clickable
@@ -22,13 +22,6 @@ PAGE = 25
 """Rows that are sent at a time."""
 
 _ANY = "(any)"
-
-
-def share_of_row(part: pn.Column, share: int) -> pn.Column:
-    """Give a column its share of a row's width, or a line of its own on a narrow screen."""
-    styles = {"flex": f"{share} 1 {150 + 80 * share}px", "min-width": "0"}
-    part.param.update(styles=styles, margin=0)
-    return part
 
 
 class Browser:

@@ -13,11 +13,11 @@ from synthdash.crosstabs.table import Limits, cross
 from synthdash.plots.chart import Chart
 from synthdash.plots.population import crosstab, pyramid
 from synthdash.views.widgets import text
-from synthdash.views.widgets.layout import column, row
+from synthdash.views.widgets.layout import column, row, share_of_row
 from synthdash.views.widgets.live import LiveChart, Paint, showing
 from synthdash.views.widgets.page_memory import memory_of
 from synthdash.views.widgets.pinning import pinned_result
-from synthdash.views.widgets.population.browser import Browser, share_of_row
+from synthdash.views.widgets.population.browser import Browser
 from synthdash.views.widgets.population.choices import Choice, Choices
 from synthdash.views.widgets.population.clickable import Clickable
 from synthdash.views.widgets.zone_selector import ZoneSelector
